@@ -1,0 +1,1 @@
+"""The built-in studies: each `NAME.toml` here runs as `--config NAME`."""

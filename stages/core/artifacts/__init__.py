@@ -1,0 +1,1 @@
+"""Tables that stages exchange: their row models, and the folder that stores them."""

@@ -1,0 +1,66 @@
+"""A running stage's way to its inputs, its outputs and the user."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts.manifest import file_hash
+from stages.core.artifacts.parquet import TableData, read_arrow, write_table
+from stages.core.artifacts.row import Row
+from stages.core.parallel import Executor, SerialExecutor
+from stages.core.study import Scheme, Study
+
+
+@dataclass
+class Context:
+    study: Study
+    scheme: Scheme | None
+    out: Path  # the run's folder, which holds the finished stages
+    staging: Path  # takes this stage's outputs until all are written
+    executor: Executor = field(default_factory=SerialExecutor)
+    inputs: dict[str, str | None] = field(default_factory=dict)  # hashes of what was read; None where absent
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def has(self, table: type[Row], scheme: Scheme | None = None) -> bool:
+        return self.track(_relative_path(table, scheme)).exists()
+
+    def read(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame:
+        """An earlier stage's table. Tables of stages that run by scheme need `scheme`."""
+        return self.read_arrow(table, scheme).to_pandas()
+
+    def read_arrow(self, table: type[Row], scheme: Scheme | None = None) -> Any:
+        return read_arrow(self.track(_relative_path(table, scheme)), table)
+
+    def track(self, relative: str) -> Path:
+        """Record a file of the run as an input, so that a change to it makes this stage stale."""
+        path = self.out / relative
+        if relative not in self.inputs:
+            self.inputs[relative] = file_hash(path)
+        return path
+
+    def write(self, table: type[Row], data: TableData) -> None:
+        write_table(self.staging / f"{table.table_name}.parquet", table, data, self.study.uses_synthetic_data)
+
+    def write_text(self, name: str, text: str) -> None:
+        (self.staging / name).write_text(text, encoding="utf-8")
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+    def seed(self, purpose: str) -> list[int]:
+        """Entropy for one purpose's draws, apart from every other purpose's."""
+        return [self.study.seed, *purpose.encode()]
+
+    def random(self, purpose: str) -> np.random.Generator:
+        return np.random.default_rng(self.seed(purpose))
+
+
+def _relative_path(table: type[Row], scheme: Scheme | None) -> str:
+    return "/".join(filter(None, (table.stage_name, scheme, f"{table.table_name}.parquet")))

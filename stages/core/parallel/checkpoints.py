@@ -1,0 +1,48 @@
+"""Finished tasks on disk, so that a killed run does not solve its weeks again."""
+
+import hashlib
+import pickle
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class Checkpoints:
+    """Keeps dataclasses of arrays and numbers, named by a hash of the task that made them."""
+
+    folder: Path
+    reused: int = 0
+
+    def name(self, function: Callable[..., Any], task: tuple[Any, ...]) -> str:
+        digest = hashlib.sha256(function.__qualname__.encode())
+        pickler = pickle.Pickler(_Digesting(digest), protocol=4)
+        pickler.fast = True  # no memo: equal tasks then give equal bytes, whichever objects they share
+        pickler.dump(task)
+        return digest.hexdigest()
+
+    def load(self, name: str, kind: type[Result]) -> Result | None:
+        try:
+            with np.load(self.folder / f"{name}.npz") as saved:
+                result = kind(**{field: array if array.ndim else array.item() for field, array in saved.items()})
+        except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile):
+            return None
+        self.reused += 1
+        return result
+
+    def save(self, name: str, result: Any) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        partial = self.folder / f"{name}.partial.npz"
+        np.savez(partial, **vars(result))
+        partial.replace(self.folder / f"{name}.npz")
+
+
+class _Digesting:
+    def __init__(self, digest: Any) -> None:
+        self.write = digest.update

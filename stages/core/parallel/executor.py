@@ -1,0 +1,64 @@
+"""The interface that every way of running tasks shares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from stages.core.parallel.checkpoints import Checkpoints
+
+Result = TypeVar("Result")
+Progress = Callable[[str, int, int], None]  # label, tasks done, tasks in all
+Task = tuple[Any, ...]
+
+
+class Executor(ABC):
+    """Runs pure functions. A task carries its data and its seed, so results do not depend on where it runs."""
+
+    def __init__(self) -> None:
+        self.progress: Progress = lambda label, done, total: None
+        self.checkpoints: Checkpoints | None = None
+
+    def map(
+        self,
+        function: Callable[..., Result],
+        tasks: Sequence[Task],
+        label: str,
+        *,
+        light: bool = False,
+        keep_as: type[Result] | None = None,
+    ) -> list[Result]:
+        """`function(*task)` for each task, in order.
+
+        `light` tasks are not worth starting a worker for. Results of the dataclass `keep_as` are saved as they
+        finish, and a run that was killed takes them up again.
+        """
+        store = self.checkpoints if keep_as and not light else None
+        names = [store.name(function, task) for task in tasks] if store else []
+        results: dict[int, Result] = {}
+        if store and keep_as:
+            results = {at: kept for at, name in enumerate(names) if (kept := store.load(name, keep_as)) is not None}
+        waiting = {at: task for at, task in enumerate(tasks) if at not in results}
+        self.progress(label, len(results), len(tasks))
+        run = run_here if light or len(waiting) < 2 else self.finished
+        for at, result in run(function, waiting):
+            results[at] = result
+            if store:
+                store.save(names[at], result)
+            self.progress(label, len(results), len(tasks))
+        return [results[at] for at in range(len(tasks))]
+
+    @abstractmethod
+    def finished(self, function: Callable[..., Result], tasks: dict[int, Task]) -> Iterator[tuple[int, Result]]:
+        """Each task's number and result, as it finishes."""
+
+    def close(self) -> None:  # noqa: B027
+        """Stop whatever still runs."""
+
+
+def run_here(function: Callable[..., Result], tasks: dict[int, Task]) -> Iterator[tuple[int, Result]]:
+    return ((at, function(*task)) for at, task in tasks.items())
+
+
+class SerialExecutor(Executor):
+    def finished(self, function: Callable[..., Result], tasks: dict[int, Task]) -> Iterator[tuple[int, Result]]:
+        return run_here(function, tasks)

@@ -1,0 +1,141 @@
+"""Study sections that describe the world: the system, its history, demand and households."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from stages.core.study.base import File, Positive, Section, Share, key, locate_file
+from stages.core.study.sources import Meters, PowerSeries, RenewableSeries, Series
+
+Hour = Annotated[int, Field(ge=0, le=24)]
+
+
+class Storage(Section):
+    """Pumped hydro."""
+
+    power_mw: float = key(..., "The limit on pumping and on generating.", ge=0)
+    energy_mwh: float = key(..., "The reservoir.", ge=0)
+    efficiency: float = key(..., "Round trip, all lost on pumping.", gt=0, le=1)
+
+
+class System(Section):
+    """The generator fleet, and the scenarios that it runs in unless `[history]` gives them."""
+
+    generators: File = key(..., "The generators table.")
+    scenarios: File | None = key(None, "The scenarios table.")
+    availability: float | Path = key(1.0, "The share of capacity that is available, or an availability table.")
+    forced_outage_rate: float = key(0, "The chance that a unit is out on a given day.", ge=0, lt=1)
+    outage_samples: int = key(50, "Draws of forced outages for each row of a scenarios table.", ge=1, le=10_000)
+    imports_mw: float = key(0, "Constant net imports, added to any profile.")
+    shedding_cost_eur_mwh: float = key(3000, "The cost of shedding other load.", gt=0)
+    storage: Storage | None = None
+
+    @field_validator("availability", mode="plain")
+    @classmethod
+    def _share_or_table(cls, given: Any, info: ValidationInfo) -> float | Path:
+        if isinstance(given, str | Path):
+            return locate_file(Path(given), info)
+        if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= 1:
+            raise ValueError(f"{given} is not a share. Give a number from 0 to 1, or the path of a table")
+        return float(given)
+
+
+class History(Section):
+    """Load and weather series, from which day types or whole years are built."""
+
+    residential_share: float = key(..., "Households' share of total load's energy.", ge=0, lt=1)
+    wind_days: int = key(3, "Kinds of day, calm to windy, for each day type.", ge=1, le=20)
+    wind_outcomes: int = key(2, "Wind outcomes in each period of the lattice.", ge=1, le=50)
+    sun_outcomes: int = key(2, "Sun outcomes in each period of the lattice.", ge=1, le=50)
+    load: PowerSeries
+    residential_shape: Series | None = None
+    wind: RenewableSeries | None = None
+    solar: RenewableSeries | None = None
+    imports: PowerSeries | None = None
+
+
+class Customers(Section):
+    """A group of customers on today's tariff. Each gets a demand line for every state of the world."""
+
+    name: str = key(..., "The group's name.")
+    share: float = key(..., "Its share of residential energy.", gt=0, le=1)
+    day_price_eur_mwh: float = key(..., "Today's price by day, with the network tariff.", gt=0)
+    night_price_eur_mwh: float | None = key(None, "The same by night; the day's if absent (a flat tariff).", gt=0)
+    day_elasticity: float = key(..., "Price elasticity by day.", lt=0)
+    night_elasticity: float | None = key(None, "The same by night; the day's if absent.", lt=0)
+    night_load_ratio: float = key(1, "The group's night-to-day load, over the other groups'.", gt=0)
+
+
+class Demand(Section):
+    """Consumer types. Give one of `intercept_mw`, `elasticity`, `customers`, `types` and `valuations`."""
+
+    intercept_mw: float | None = key(None, "A line's demand at a price of 0.", gt=0)
+    slope_mw_per_eur: float | None = key(None, "The MW that the line loses for each €/MWh.", gt=0)
+    elasticity: float | None = key(None, "A line's elasticity at the reference price and load.", lt=0)
+    reference_price_eur_mwh: float | None = key(None, "The observed price, with the network tariff.", gt=0)
+    reference_mw: float | None = key(None, "The observed load; history's residential mean if absent.", gt=0)
+    reference_reliability: float = key(1, "Today's reliability; an observed price over it is a value.", gt=0, le=1)
+    network_tariff_eur_mwh: float = key(0, "The part of an observed price that does not pay for energy.", ge=0)
+    customers: tuple[Customers, ...] = ()
+    day_hours: tuple[Hour, Hour] = key((7, 22), "When the day's price starts and ends.")
+    types: File | None = key(None, "A types table.")
+    shapes: File | None = key(None, "A table of the types' own load shapes, which the designer does not see.")
+    valuations: File | None = key(None, "A valuations table: slices with a value for each period.")
+    slices: int = key(1000, "Slices of equal width that a line is cut into.", ge=1, le=20_000)
+    years: int = key(1, "Years resampled from history for the design.", ge=1, le=100)
+    current_price_eur_mwh: float | None = key(
+        None, "Today's flat energy price, without the network tariff, to compare with.", ge=0
+    )
+    meter_cost_eur: float = key(0, "The overnight cost of the smart meters that a menu needs.", ge=0)
+    meter_rate: float = key(0.08, "The meters' discount rate.", ge=0, le=1)
+    meter_life_years: float = key(10, "The meters' life.", gt=0)
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        forms = ("intercept_mw", "elasticity", "customers", "types", "valuations")
+        given = [form for form in forms if getattr(self, form)]
+        if len(given) != 1:
+            raise ValueError(f"give exactly one of {', '.join(forms)}; found {' and '.join(given) or 'none'}")
+        if (self.intercept_mw is None) != (self.slope_mw_per_eur is None):
+            raise ValueError("intercept_mw and slope_mw_per_eur go together")
+        if self.elasticity and self.reference_price_eur_mwh is None:
+            raise ValueError("elasticity needs reference_price_eur_mwh, the price at which it was observed")
+        if self.shapes and not self.types:
+            raise ValueError("shapes needs a types table")
+        if self.customers and abs(sum(group.share for group in self.customers) - 1) > 1e-6:
+            raise ValueError("the customers' shares must sum to 1")
+        if self.day_hours[0] >= self.day_hours[1]:
+            raise ValueError("day_hours must give the start before the end, such as [7, 22]")
+        return self
+
+
+class Households(Section):
+    """Household types, from `types` and `loads` tables or clustered from `[households.meters]`."""
+
+    types: File | None = key(None, "The households table.")
+    loads: File | None = key(None, "The loads table.")
+    pv: File | None = key(None, "The pv table: each period's outcomes of sun.")
+    meters: Meters | None = None
+    count: float | None = key(None, "Homes that the meters stand for.", gt=0)
+    profiles: int = key(3, "Load profiles to cluster the meters into, from least energy to most.", ge=1, le=200)
+    profile_shares: tuple[Share, ...] = key((), "The profiles' shares of homes; the meters' own if absent.")
+    equipment: File | None = key(None, "The equipment table that profiles are crossed with.")
+    lost_load_eur_mwh: float = key(500, "What a household loses on energy that it goes without.", gt=0)
+    injection_limit_kw: float | None = key(None, "Surplus sun above this is curtailed, not injected.", ge=0)
+    fuse_limits_kw: tuple[Positive, ...] = key(
+        (), "Fuse limits to value; if absent, the midpoints of 50 equal steps up to each peak.", max_length=2000
+    )
+    gap: float = key(0.02, "The relative gap to its lower bound at which a subscription is accepted.", gt=0, lt=1)
+    max_rounds: int = key(2000, "Training rounds after which a subscription is reported as not proven.", ge=1)
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.meters and (self.types or self.loads):
+            raise ValueError("give either [households.meters] or the tables `types` and `loads`, not both")
+        if not self.meters and not (self.types and self.loads):
+            raise ValueError("give [households.meters], or both of the tables `types` and `loads`")
+        shares = self.profile_shares
+        if shares and (len(shares) != self.profiles or abs(sum(shares) - 1) > 1e-6):
+            raise ValueError(f"profile_shares must hold {self.profiles} shares, one a profile, that sum to 1")
+        return self

@@ -1,0 +1,99 @@
+"""Read a study file, apply overrides, and word its problems for the user."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from stages.core.errors import InputError
+from stages.core.study.base import Section
+from stages.core.study.study import Study
+
+
+def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    """`overrides` maps dotted keys to values."""
+    keys = {"name": path.stem} | _read_toml(path)
+    for dotted, value in (overrides or {}).items():
+        _override(keys, dotted, value)
+    try:
+        study = Study.model_validate(keys, context={"folder": path.parent})
+    except ValidationError as error:
+        raise InputError(dict.fromkeys(f"{path}: {_describe(each)}" for each in error.errors())) from None
+    if conflicts := list(study.conflicts()):
+        raise InputError(f"{path}: {conflict}" for conflict in conflicts)
+    return study
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value; a bare word is a string."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def section_model(annotation: Any) -> type[Section] | None:
+    """The section that a field holds, if it holds one."""
+    for candidate in (annotation, *get_args(annotation)):
+        if isinstance(candidate, type) and issubclass(candidate, Section):
+            return candidate
+    return None
+
+
+def dotted_keys(model: type[Section] = Study, prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        if section := section_model(field.annotation):
+            yield from dotted_keys(section, f"{prefix}{name}.")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path given to --config") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = "Text needs quotes, and a path needs / or single quotes"
+        raise InputError(f"{path}: this is not valid TOML: {error}. {hint}") from None
+
+
+def _override(keys: dict[str, Any], dotted: str, value: Any) -> None:
+    *sections, name = dotted.split(".")
+    for section in sections:
+        keys = keys.setdefault(section, {})
+        if not isinstance(keys, dict):
+            raise InputError(f"--set {dotted}: {section} is a value, not a section. Set it whole")
+    keys[name] = value
+
+
+def _describe(error: Any) -> str:
+    dotted = ".".join(part for part in error["loc"] if isinstance(part, str))
+    items = "".join(f", item {part + 1}" for part in error["loc"] if isinstance(part, int))
+    if error["type"] == "extra_forbidden":
+        return f"{dotted}{items}: unknown key. {_suggestion(dotted)}"
+    if error["type"] == "missing":
+        return f"{dotted}{items}: missing. Add it"
+    if error["type"] == "value_error":
+        return f"{dotted}{items}: {error['ctx']['error']}"
+    expected = error["msg"].replace("Input should", "should").replace("valid tuple", "list in [brackets]")
+    return f"{dotted}{items}: {error['input']!r} {expected}"
+
+
+def _suggestion(dotted: str) -> str:
+    section, _, name = dotted.rpartition(".")
+    known = list(dotted_keys())
+    siblings = [each.rpartition(".")[2] for each in known if each.rpartition(".")[0] == section]
+    elsewhere = [each for each in known if each.rpartition(".")[2] == name]
+    nearest = difflib.get_close_matches(name, siblings, n=1) or [each for each in siblings if each.startswith(name)]
+    if nearest or elsewhere:
+        return f"Did you mean {(nearest or elsewhere)[0]}?"
+    return f"The keys here are {', '.join(siblings)}"

@@ -1,0 +1,73 @@
+"""Study sections that say where a time series lies and how its files are written."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from stages.core.study.base import Files, Section, Zone, key
+
+
+class Notation(Section):
+    """How files write numbers, dates and text. Needed only where a whole file leaves it open."""
+
+    decimal: Literal[".", ","] | None = key(None, "The decimal mark; settles a number such as 1,234.")
+    date_order: Literal["day-first", "month-first"] | None = key(None, "Settles a date such as 01/02/2024.")
+    encoding: str | None = key(None, 'The text encoding, such as "cp1250".')
+
+
+class Source(Notation):
+    """A time series in one or more files. Its notation keys override `[notation]`."""
+
+    files: Files = key((), "A path, a pattern or a list of them. Files may overlap.")
+    sheet: str | None = key(None, "The worksheet, where a workbook has several with data.")
+    column: str | int | None = key(None, "The values' header, or their position from 1. Needed if there is a choice.")
+    time_column: str | int | tuple[str | int, str | int] | None = key(
+        None, "The stamps' column, or the date's and the time's. Found by itself if absent."
+    )
+    unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh"] | None = key(
+        None, "Power, or energy per interval. Taken from the header if absent."
+    )
+    timezone: Zone | None = key(None, "The clock of stamps that have no offset; the study's if absent.")
+    stamps: Literal["start", "end"] = key("start", "Which end of its interval a stamp marks.")
+    where: dict[str, str | tuple[str, ...]] = key({}, 'Keeps the rows with these values: `{ Region = "Belgium" }`.')
+    combine: Literal["sum"] | None = key(None, "Adds up several rows of one stamp, such as regions.")
+
+
+class Series(Source):
+    synthetic: bool = key(False, "Generate a synthetic Belgian series in place of `files`.")
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if bool(self.files) == self.synthetic:
+            raise ValueError("give either `files` or `synthetic = true`")
+        return self
+
+
+class PowerSeries(Series):
+    mean_mw: float | None = key(None, "Scales the series to this mean.", gt=0)
+
+
+class RenewableSeries(Series):
+    installed_mw: float = key(..., "Utility-scale capacity in the study, without the households' own panels.", ge=0)
+    capacity_column: str | int | None = key(None, "The capacity behind each reading.")
+    capacity_mw: float | None = key(
+        None, "The same as one figure. With neither, readings must be capacity factors.", gt=0
+    )
+
+
+class Meters(Source):
+    """Smart-meter files: one home a file, or many in one, long or wide."""
+
+    synthetic: int = key(0, "Generate this many synthetic homes in place of `files`.", ge=0, le=20_000)
+    meter_column: str | int | None = key(None, "The column that names the meter in a long file.")
+    tariff_column: str | int | None = key(None, "The column that labels a meter `flat` or `two-part`.")
+    two_part: tuple[str, ...] = key((), "Names or patterns of the meters on a two-part tariff; the rest are flat.")
+    min_days: int = key(30, "A meter with fewer whole days is left out.", ge=1)
+    min_kwh_day: float = key(2.5, "A meter that averages less is left out.", ge=0)
+    max_kwh_day: float = key(40, "A meter that averages more is left out.", gt=0)
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if bool(self.files) == bool(self.synthetic):
+            raise ValueError("give either `files` or `synthetic`, a number of homes")
+        return self

@@ -1,0 +1,114 @@
+"""The whole study, and the rules that span its sections."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import field_validator
+
+from stages.core.study.base import Section, Zone, key
+from stages.core.study.choices import Batteries, Menu, Simulation, Solver, Tlou
+from stages.core.study.inputs import Demand, History, Households, System
+from stages.core.study.sources import Meters, Notation
+
+Scheme = Literal["psp", "mdsp", "tlou"]
+MINUTES_PER_DAY = 1440
+
+
+class Study(Section):
+    """The keys at the top of a study file."""
+
+    name: str = key(..., "Names the default output folder; the file's stem if absent.", min_length=1)
+    description: str = key("", "Assumptions and sources in your words, shown in the report.")
+    synthetic: bool = key(False, "Marks the study's tables as made up, wherever its results show.")
+    seed: int = key(0, "Seeds every random draw.", ge=0)
+    step_minutes: int = key(60, "The length of a period. It must divide the day.", ge=15, le=360)
+    timezone: Zone = key("UTC", "The clock on which days begin.")
+    notation: Notation = Notation()
+    system: System | None = None
+    history: History | None = None
+    demand: Demand | None = None
+    households: Households | None = None
+    menu: Menu = Menu()
+    tlou: Tlou = Tlou()
+    solver: Solver = Solver()
+    simulation: Simulation = Simulation()
+    batteries: Batteries = Batteries()
+
+    @field_validator("step_minutes")
+    @classmethod
+    def _divides_the_day(cls, minutes: int) -> int:
+        if MINUTES_PER_DAY % minutes:
+            raise ValueError(f"{minutes} minutes do not divide a day. Use a step such as 15, 30, 60, 120, 240 or 360")
+        return minutes
+
+    @property
+    def step_h(self) -> float:
+        return self.step_minutes / 60
+
+    @property
+    def periods_per_day(self) -> int:
+        return MINUTES_PER_DAY // self.step_minutes
+
+    @property
+    def meters(self) -> Meters | None:
+        return self.households.meters if self.households else None
+
+    @property
+    def has_demand_curve(self) -> bool:
+        """Whether consumer types have one value each, as opposed to a value for each period."""
+        return self.demand is not None and self.demand.valuations is None
+
+    @property
+    def duration_hours(self) -> tuple[float, ...]:
+        """The durations of the mdsp menu."""
+        periods = sorted({round(self.periods_per_day * third / 3) for third in (1, 2, 3)})
+        return self.menu.duration_hours or tuple(count * self.step_h for count in periods)
+
+    @property
+    def uses_synthetic_data(self) -> bool:
+        history = self.history
+        series = (
+            (history.load, history.residential_shape, history.wind, history.solar, history.imports) if history else ()
+        )
+        return self.synthetic or any(source.synthetic for source in (*series, self.meters) if source)
+
+    def conflicts(self) -> Iterator[str]:
+        """Keys that are each valid and cannot hold together."""
+        scenarios = self.system and self.system.scenarios
+        if self.system and bool(scenarios) == bool(self.history):
+            yield "system.scenarios: give either this table or a [history] section"
+        if self.has_demand_curve:
+            yield from self._curve_conflicts()
+        else:
+            yield from self._valuation_conflicts()
+        if self.system and self.households and self.meters and self.households.count is None:
+            yield "households.count: give the number of homes that the meters stand for"
+        if self.history and self.households and self.households.pv:
+            yield "households.pv: with [history], sun comes from history.solar. Drop this key"
+        for hours in self.menu.duration_hours:
+            if abs(hours / self.step_h - round(hours / self.step_h)) > 1e-9:
+                yield f"menu.duration_hours: {hours:g} h is not a whole number of {self.step_minutes}-minute periods"
+        if len(self.tlou.base_price) not in (1, self.periods_per_day):
+            yield f"tlou.base_price: give one price, or one for each of the day's {self.periods_per_day} periods"
+
+    def _curve_conflicts(self) -> Iterator[str]:
+        assert self.demand is not None
+        if self.menu.reliabilities:
+            yield "menu.reliabilities: a demand curve's reliabilities follow from menu.breakpoints. Drop this key"
+        if self.menu.file:
+            yield "menu.file: a menu from a file is tested on households. Drop this key or [demand]"
+        if self.households:
+            yield "households: a study has either a demand curve or households. Make two studies"
+        if self.demand.customers and not self.history:
+            yield "demand.customers: lines for each state of the world need a [history] section"
+        if self.demand.elasticity and not (self.demand.reference_mw or self.history):
+            yield "demand.reference_mw: give the load at which the elasticity was observed"
+
+    def _valuation_conflicts(self) -> Iterator[str]:
+        needs_curve = "needs a demand curve: a [demand] section with a line or a types table"
+        if self.menu.method in ("closed-form", "admm"):
+            yield f"menu.method: {self.menu.method} {needs_curve}. Use fast or milp"
+        if self.menu.breakpoints:
+            yield f"menu.breakpoints: this {needs_curve}"
+        if self.menu.profit_target_eur_h is not None:
+            yield f"menu.profit_target_eur_h: this {needs_curve}"
