@@ -58,3 +58,8 @@ def columns_of(model: type[Row]) -> tuple[Column, ...]:
             )
         )
     return tuple(found)
+
+
+def tables_of(base: type[Row]) -> tuple[type[Row], ...]:
+    """Every table that derives from a stage's base row."""
+    return tuple(table for child in base.__subclasses__() for table in (child, *tables_of(child)) if table.table_name)

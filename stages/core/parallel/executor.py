@@ -51,6 +51,10 @@ class Executor(ABC):
     def finished(self, function: Callable[..., Result], tasks: dict[int, Task]) -> Iterator[tuple[int, Result]]:
         """Each task's number and result, as it finishes."""
 
+    def beside_files(self) -> "Executor":
+        """An executor whose workers see this machine's files."""
+        return self
+
     def close(self) -> None:  # noqa: B027
         """Stop whatever still runs."""
 

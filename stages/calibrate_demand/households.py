@@ -1,0 +1,187 @@
+"""Write the household types, their loads, and the distributions of their consumption."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from stages.calibrate_demand import profiles, table_checks
+from stages.calibrate_demand.day_types import CALENDAR_SHARES, DAY_TYPES, day_type_means, day_type_of
+from stages.calibrate_demand.history import History
+from stages.calibrate_demand.input_tables import GivenTables
+from stages.calibrate_demand.lattices import equal_chance_bins
+from stages.calibrate_demand.meters import Meter
+from stages.calibrate_demand.readers.log import some
+from stages.calibrate_demand.readers.tables import Table
+from stages.core.artifacts import calibration as tables
+from stages.core.context import Context
+from stages.core.errors import InputError
+from stages.core.study.inputs import Households
+from stages.core.units import KW_PER_MW, Bools, Floats, Ints
+
+_UNSEEN_EVERY_DAYS = 4  # shares no factor with a week, so every weekday is on both sides
+
+
+def write_households(
+    context: Context, given: GivenTables, history: History | None, meters: list[Meter], day_types: list[str] | None
+) -> None:
+    keys = context.study.households
+    if given.consumption:
+        merged = given.consumption.frame.groupby(["profile", "period", "kwh"], as_index=False).sum()
+        merged["probability"] /= merged.groupby(["profile", "period"])["probability"].transform("sum")
+        context.write(tables.Consumption, merged[merged["probability"] > 0])
+    if keys is None:
+        return
+    if given.households and given.loads:
+        types, loads = given.households.frame, _listed_loads(given.loads, day_types, check_names=not given.scenarios)
+    else:
+        types, loads = _from_meters(context, keys, given, history, meters, day_types or list(DAY_TYPES))
+    if day_types and types["pv_kw"].any() and not (given.pv or (history and history.keys.solar)):
+        context.warn("Some households have pv_kw, and the study has no sun. Add households.pv or [history.solar]")
+    context.write(tables.Households, types)
+    context.write(tables.Loads, loads)
+    if history and keys.count:
+        homes_mw = types["count"] @ types["profile"].map(loads.groupby("profile")["load_kw"].mean()) / KW_PER_MW
+        if not 0.5 <= homes_mw / max(history.residential_mw, 1e-9) <= 2:
+            context.warn(
+                f"The households use about {homes_mw:,.0f} MW, and history.residential_share takes "
+                f"{history.residential_mw:,.0f} MW off total load. Check households.count and the units"
+            )
+
+
+def _listed_loads(table: Table, day_types: list[str] | None, check_names: bool) -> pd.DataFrame:
+    frame = table.frame
+    problems = table_checks.known(table, "scenario", DAY_TYPES) if day_types and check_names else []
+    for profile, found in frame.groupby("profile")["scenario"]:
+        if lacking := [name for name in day_types or () if name not in set(found)]:
+            problems.append(f'{table.path}, column "scenario": profile {profile} lacks {some(lacking)}. Add the rows')
+    if problems:
+        raise InputError(problems)
+    return frame.rename(columns={"scenario": "day_type"})
+
+
+def _from_meters(
+    context: Context,
+    keys: Households,
+    given: GivenTables,
+    history: History | None,
+    meters: list[Meter],
+    day_types: list[str],
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    periods = context.study.periods_per_day
+    used = [meter for meter in meters if not meter.reason]
+    days = [meter.days.coarsened(periods) for meter in used]
+    means = _meter_means(context, used, _inflexible(context, used, days), history)
+    member = profiles.cluster(means, keys.profiles, context.random("profiles"))
+    names = table_checks.profile_names(int(member.max()) + 1)
+    if len(names) < keys.profiles:
+        if keys.profile_shares:
+            raise InputError(
+                f"households.profile_shares: the meters make only {len(names)} profiles. Lower households.profiles"
+            )
+        context.warn(f"The usable meters make {len(names)} profiles, not {keys.profiles}")
+    _write_meters(context, meters, dict(zip((meter.name for meter in used), (names[at] for at in member), strict=True)))
+    if not given.consumption:
+        _write_consumption(context, used, days, member, names)
+    loads = []
+    for at, name in enumerate(names):
+        mean = means[member == at].mean(axis=0)
+        for day_type in day_types:  # a scenario of the user's own gets the mean day
+            load_kw = mean[DAY_TYPES.index(day_type)] if day_type in DAY_TYPES else CALENDAR_SHARES @ mean
+            loads.append(
+                pd.DataFrame(
+                    {"profile": name, "day_type": day_type, "period": range(1, periods + 1), "load_kw": load_kw}
+                )
+            )
+    shares = np.array(keys.profile_shares) if keys.profile_shares else np.bincount(member) / len(member)
+    return _equip(dict(zip(names, shares * (keys.count or len(used)), strict=True)), given.equipment), pd.concat(loads)
+
+
+def _inflexible(context: Context, used: list[Meter], days: list[Floats]) -> list[Floats]:
+    if not {"flat", "two-part"} <= {meter.tariff for meter in used}:
+        return days
+    every_day = np.concatenate(days)
+    tariff = np.repeat([meter.tariff or "" for meter in used], [len(each) for each in days])
+    day_type = np.concatenate([day_type_of(meter.days.dates) for meter in used])
+    inflexible, random = every_day.copy(), context.random("inflexible")
+    for at in np.unique(day_type):
+        flat, two_part = ((day_type == at) & (tariff == label) for label in ("flat", "two-part"))
+        for own, other in ((flat, two_part), (two_part, flat)):
+            inflexible[own] = profiles.inflexible_days(every_day[own], every_day[other], random)
+    context.note(
+        f"Matching flat with two-part days leaves {inflexible.sum() / every_day.sum():.0%} of the meters' energy as inflexible"
+    )
+    return np.split(inflexible, np.cumsum([len(each) for each in days])[:-1])
+
+
+def _meter_means(context: Context, used: list[Meter], days: list[Floats], history: History | None) -> Floats:
+    """[meter, day type, period]."""
+    means = np.array([day_type_means(meter.days.dates, own) for meter, own in zip(used, days, strict=True)])
+    if partial := [meter.name for meter, own in zip(used, means, strict=True) if np.isnan(own).any()]:
+        scaled = ", scaled by the residential shape" if history else ""
+        context.warn(f"Day types missing from {some(partial)} were filled from the meter's other days{scaled}")
+    shape = np.nan_to_num(history.shape_means(), nan=1) if history else np.ones(means.shape[1:])
+    return np.array([profiles.fill_day_types(own, shape) for own in means])
+
+
+def _equip(homes: dict[str, float], equipment: Table | None) -> pd.DataFrame:
+    rows = (
+        equipment.frame if equipment else pd.DataFrame({"equipment": [""], "share": 1.0, "profile": None, "pv_kw": 0.0})
+    )
+    types = []
+    for profile, count in homes.items():
+        own = rows[rows["profile"].isna() | (rows["profile"] == profile)]
+        names = (profile + " " + own["equipment"]).str.strip()
+        types.append(own.assign(household=names, count=count * own["share"] / own["share"].sum(), profile=profile))
+    return pd.concat(types).drop(columns=["equipment", "share"])
+
+
+def _unseen(meter: Meter) -> Bools:
+    return np.arange(1, len(meter.days.dates) + 1) % _UNSEEN_EVERY_DAYS == 0
+
+
+def _write_meters(context: Context, meters: list[Meter], profile_of: dict[str, str]) -> None:
+    rows = [
+        (
+            each.name,
+            len(each.days.dates),
+            each.energy_kwh,
+            not each.reason,
+            profile_of.get(each.name),
+            each.tariff,
+            each.reason,
+        )
+        for each in meters
+    ]
+    context.write(tables.Meters, pd.DataFrame(rows, columns=list(tables.Meters.model_fields)))
+    used = [meter for meter in meters if not meter.reason]
+    dates = pd.DatetimeIndex(np.concatenate([meter.days.dates for meter in used]))
+    loads = [
+        pa.FixedSizeListArray.from_arrays(
+            meter.days.values.astype(np.float32).ravel(), meter.days.values.shape[1]
+        ).cast(pa.list_(pa.float32()))
+        for meter in used
+    ]
+    context.write(
+        tables.MeterDays,
+        {
+            "meter": np.repeat([meter.name for meter in used], [len(meter.days.dates) for meter in used]),
+            "day": dates.to_numpy().astype("datetime64[D]"),
+            "day_type": np.array(DAY_TYPES)[day_type_of(dates)],
+            "unseen": np.concatenate([_unseen(meter) for meter in used]),
+            "load_kw": pa.chunked_array(loads),
+        },
+    )
+
+
+def _write_consumption(context: Context, used: list[Meter], days: list[Floats], member: Ints, names: list[str]) -> None:
+    """Each outcome is the mean of an equally likely band of the profile's own days."""
+    study = context.study
+    rows = []
+    for at, name in enumerate(names):
+        kwh = np.concatenate([days[each][~_unseen(used[each])] for each in np.flatnonzero(member == at)]) * study.step_h
+        for period, values in enumerate(kwh.T.round(9), 1):
+            band = equal_chance_bins(values, study.tlou.outcomes)
+            sizes = np.bincount(band)
+            outcomes = {"kwh": np.bincount(band, values) / sizes, "probability": sizes / len(values)}
+            rows.append(pd.DataFrame({"profile": name, "period": period} | outcomes))
+    context.write(tables.Consumption, pd.concat(rows))

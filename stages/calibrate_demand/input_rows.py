@@ -1,0 +1,89 @@
+"""The columns of the tables that users write, where they differ from the tables that the stage writes."""
+
+from stages.core.artifacts import calibration
+from stages.core.artifacts.row import Row, column
+
+
+class Scenario(Row):
+    """The days, or longer spans, that a menu is designed on."""
+
+    scenario: str = column("", "The scenario's name.")
+    probability: float = column("", "The scenario's probability, repeated on its rows.", ge=0, le=1)
+    period: int = column("", "The period, from 1. Every scenario has the same periods.", ge=1)
+    other_load_mw: float = column("MW", "Load that is not residential.", 0.0, ge=0)
+    wind_mw: float = column("MW", "Wind on offer.", 0.0, ge=0)
+    solar_mw: float = column("MW", "Utility-scale sun on offer.", 0.0, ge=0)
+    imports_mw: float = column("MW", "Net imports.", 0.0)
+    residential_shape: float = column("", "The factor on a demand curve's MW.", 1.0, ge=0)
+
+
+class Availability(Row):
+    """Available shares of capacity. A later row overrides an earlier one, and what no row covers is 1."""
+
+    generator: str = column("", "The kind of unit.")
+    scenario: str | None = column("", "A scenario or a day type; all if empty.", None)
+    period: int | None = column("", "The period; all if empty.", None, ge=1)
+    availability: float = column("", "The share of capacity and of minimum output.", 1.0, ge=0, le=1)
+
+
+class Load(Row):
+    """Each profile's inflexible load, for every scenario and period."""
+
+    profile: str = column("", "The load profile.")
+    scenario: str = column("", "The scenario; with `[history]`, a day type such as winter-weekday.")
+    period: int = column("", "The period.", ge=1)
+    load_kw: float = column("kW", "One home's load.", ge=0)
+
+
+class Pv(Row):
+    """A row for each outcome of sun, independent between periods. A period without rows is dark."""
+
+    scenario: str = column("", "The scenario.")
+    period: int = column("", "The period.", ge=1)
+    probability: float = column("", "The outcome's chance.", ge=0, le=1)
+    pv_per_kw: float = column("kW/kW", "A panel's output.", ge=0, le=1.5)
+
+
+class Equipment(Row):
+    """What homes own. The shares that apply to one profile sum to 1."""
+
+    equipment: str = column("", "The name.")
+    share: float = column("", "The share of a profile's homes.", ge=0, le=1)
+    profile: str | None = column("", "The one profile that the row is for, such as profile-2; all if empty.", None)
+    pv_kw: float = column("kW", "Rooftop panels.", 0.0, ge=0)
+    battery_kwh: float = column("kWh", "The battery's energy.", 0.0, ge=0)
+    battery_kw: float = column("kW", "The battery's power, either way.", 0.0, ge=0)
+    efficiency: float = column("", "The battery's efficiency, each way.", 1.0, gt=0, le=1)
+
+
+class Type(Row):
+    """Consumer types, each with one value."""
+
+    type: str | None = column("", "A name, for `demand.shapes`; the row's count from 1 if empty.", None)
+    value_eur_mwh: float = column("€/MWh", "What it would pay for energy.", ge=0)
+    demand_mw: float = column("MW", "Its demand where its shape is 1.", gt=0)
+
+
+class Shape(Row):
+    """Types' own load shapes. Where a type has no row, it follows `residential_shape`."""
+
+    type: str = column("", "The type.")
+    scenario: str | None = column("", "The scenario; all if empty.", None)
+    period: int = column("", "The period.", ge=1)
+    shape: float = column("", "The factor on the type's MW.", ge=0)
+
+
+INPUT_TABLES: dict[str, type[Row]] = {
+    "system.generators": calibration.Generators,
+    "system.scenarios": Scenario,
+    "system.availability": Availability,
+    "demand.types": Type,
+    "demand.shapes": Shape,
+    "demand.valuations": calibration.GivenValuations,
+    "households.types": calibration.Households,
+    "households.loads": Load,
+    "households.pv": Pv,
+    "households.equipment": Equipment,
+    "menu.file": calibration.GivenMenu,
+    "tlou.consumption": calibration.Consumption,
+}

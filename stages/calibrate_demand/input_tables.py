@@ -1,0 +1,74 @@
+"""Read the study's explicit tables, and check each on its own and against the others."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from stages.calibrate_demand import table_checks as checks
+from stages.calibrate_demand.input_files import InputFiles
+from stages.calibrate_demand.input_rows import INPUT_TABLES
+from stages.calibrate_demand.readers.tables import Table, read_table
+from stages.calibrate_demand.unit_slips import likely_slips
+
+
+@dataclass(frozen=True)
+class GivenTables:
+    """None where the study has no such table. In the order of `INPUT_TABLES`."""
+
+    generators: Table | None
+    scenarios: Table | None
+    availability: Table | None
+    types: Table | None
+    shapes: Table | None
+    valuations: Table | None
+    households: Table | None
+    loads: Table | None
+    pv: Table | None
+    equipment: Table | None
+    menu: Table | None
+    consumption: Table | None
+
+
+def read_tables(files: InputFiles) -> GivenTables:
+    study = files.study
+    read = {key: _read(files, key) for key in INPUT_TABLES}
+    given = GivenTables(*read.values())
+    day = study.periods_per_day
+    found = files.problems.found
+    if given.generators:
+        found += checks.generators(given.generators)
+    if given.scenarios:
+        found += checks.scenarios(given.scenarios, None if study.has_demand_curve else day)
+    if given.availability and given.generators:
+        found += checks.known(given.availability, "generator", given.generators.frame["name"])
+    if given.types:
+        found += checks.unique(given.types, ["type"])
+    if given.valuations:
+        found += checks.valuations(given.valuations, day)
+    if given.households:
+        found += checks.households(given.households, given.loads)
+    if given.loads:
+        found += checks.periods(given.loads, ["profile", "scenario"], day)
+    if given.pv:
+        found += checks.outcomes(given.pv, ["scenario", "period"], day)
+    if given.equipment and study.households:
+        found += checks.equipment(given.equipment, study.households.profiles)
+    if given.menu:
+        found += checks.menu(given.menu)
+    if given.consumption:
+        found += checks.consumption(given.consumption, day)
+    for table in (given.loads, given.pv, given.shapes, given.availability):
+        if table and given.scenarios:
+            found += checks.known(table, "scenario", given.scenarios.frame["scenario"])
+    for key, table in read.items():
+        for slip in likely_slips(key, table) if table else ():
+            files.context.warn(slip)
+    return given
+
+
+def _read(files: InputFiles, key: str) -> Table | None:
+    section, name = key.split(".")
+    path = getattr(getattr(files.study, section), name, None)
+    if isinstance(path, Path):
+        with files.reading(key, [path]) as log:
+            return read_table(path, INPUT_TABLES[key], files.study.notation, log)
+    return None

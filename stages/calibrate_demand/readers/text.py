@@ -1,0 +1,103 @@
+"""Delimited text: its encoding, its delimiter and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+from charset_normalizer import from_bytes
+
+from stages.calibrate_demand.readers.log import Log
+from stages.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = "\t;|,"  # on a tie the comma loses, as it may be a decimal mark
+_SAMPLE_LINES = 200
+_CHUNK_CELLS = 2_000_000
+
+
+def read_delimited(path: Path, encoding: str | None, log: Log) -> tuple[pd.DataFrame, str]:
+    """Every line's cells as text, and the delimiter."""
+    text = _decode(path, path.read_bytes(), encoding, log).rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a table. Save it as CSV, TSV, xlsx, xls or Parquet")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty. Export it again")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() - 1 :]
+    delimiter, width = _layout(text, declared[1] if declared else _DELIMITERS)
+    try:
+        # A first line of full width stops pandas from taking a short title for the table's width.
+        chunks = pd.read_csv(
+            io.BytesIO((delimiter.join("x" * width) + "\n" + text).encode()),
+            sep=delimiter,
+            header=None,
+            dtype="str",
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=delimiter != "\t",
+            chunksize=max(_CHUNK_CELLS // width, 2),
+        )
+        return pd.concat(chunks).iloc[1:], delimiter
+    except pd.errors.ParserError as error:
+        if long_line := re.search(r"in line (\d+), saw (\d+)", str(error)):
+            place = f"row {int(long_line[1]) - 1}: has {long_line[2]} cells where the rows above have {width}"
+            raise InputError(f'{path}, {place}. Put quotes around text that holds a "{delimiter}"') from None
+        row = re.search(r"row (\d+)", str(error))
+        raise InputError(
+            f"{path}{f', row {row[1]}' if row else ''}: a quote never closes. Close or remove it"
+        ) from None
+
+
+def _decode(path: Path, raw: bytes, encoding: str | None, log: Log) -> str:
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    head = raw[:400]
+    if not (marked or encoding) and head.count(0) > len(head) / 3:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return raw.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f'{path}: "{encoding}" is not an encoding. Set notation.encoding to one such as "cp1252"'
+        ) from None
+    except UnicodeDecodeError as error:
+        if marked or encoding:
+            row = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, row {row}: this is not {marked or encoding} text. Save it as UTF-8") from None
+    # A few accents cannot tell code pages apart, so the commonest one stands unless it reads as noise.
+    sample = raw[:100_000]
+    guess = from_bytes(sample, cp_isolation=["cp1252"], threshold=0.5).best() or from_bytes(sample).best()
+    name = guess.encoding if guess else "cp1252"
+    log.warn(f"{path.name} is not UTF-8 and was read as {name}. If names look wrong, set notation.encoding")
+    return raw.decode(name, errors="replace")
+
+
+def _layout(text: str, delimiters: str) -> tuple[str, int]:
+    """The delimiter that cuts the most lines into equally many cells, and the widest line under it."""
+    lines = list(islice(io.StringIO(text[:2_000_000]), _SAMPLE_LINES))
+
+    def widths(delimiter: str) -> list[int]:
+        try:
+            return [len(row) for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")]
+        except csv.Error:
+            return [line.count(delimiter) + 1 for line in lines]
+
+    def agreeing_lines(delimiter: str) -> int:
+        return max(Counter(width for width in widths(delimiter) if width > 1).values(), default=0)
+
+    scores = {delimiter: agreeing_lines(delimiter) for delimiter in delimiters}
+    # Decimal commas can agree as well as the true delimiter does, and title rows may tip the count.
+    best = next(each for each in delimiters if scores[each] >= 0.7 * max(scores.values()))
+    return best, max(*widths(best), 1)

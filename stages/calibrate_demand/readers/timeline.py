@@ -1,0 +1,136 @@
+"""Readings on an even grid of time: their lengths, overlaps and gaps, and their days on a local clock."""
+
+from dataclasses import dataclass, replace
+from math import gcd
+
+import numpy as np
+import pandas as pd
+
+from stages.calibrate_demand.readers.log import Log
+from stages.calibrate_demand.readers.stamps import MINUTES_PER_DAY
+from stages.core.errors import InputError
+from stages.core.limits import MAX_SERIES_INTERVALS
+from stages.core.units import Floats, Ints
+
+MAX_FILLED_GAP_MINUTES = 120
+MAX_READING_MINUTES = 360
+_STEADY_MINUTES = 720  # a spacing that lasts this long is a resolution, not a run of missing readings
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One file's readings of one series, in order."""
+
+    origin: str
+    start_minutes: Ints  # since 1970, UTC
+    length_minutes: Ints
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Days:
+    """Whole days on a local clock."""
+
+    dates: pd.DatetimeIndex
+    values: Floats  # [day, interval]
+
+    def coarsened(self, periods: int) -> Floats:
+        return self.values.reshape(len(self.values), periods, -1).mean(axis=2)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    start_minutes: int  # since 1970, UTC
+    step_minutes: int
+    values: Floats  # NaN in gaps
+
+    def stamps(self) -> pd.DatetimeIndex:
+        return _utc(self.start_minutes + self.step_minutes * np.arange(len(self.values)))
+
+    def filled(self) -> tuple["Timeline", int]:
+        """With short gaps interpolated, and how many there were."""
+        known = np.flatnonzero(~np.isnan(self.values))
+        missing = np.diff(known) - 1
+        short = (missing > 0) & (missing * self.step_minutes <= MAX_FILLED_GAP_MINUTES)
+        blank = np.flatnonzero(np.isnan(self.values))
+        blank = blank[short[np.searchsorted(known, blank) - 1]]
+        values = self.values.copy()
+        values[blank] = np.interp(blank, known, values[known])
+        return replace(self, values=values), int(short.sum())
+
+    def days(self, zone: str, interval_minutes: int) -> tuple[Days, pd.DatetimeIndex]:
+        """The whole days, and the dates left out between the first and the last reading.
+
+        Every day gets 24 hours: the repeated hour is averaged and the skipped hour interpolated.
+        """
+        tick = gcd(self.step_minutes, interval_minutes, self.start_minutes, 15)
+        margin = np.full(26 * 60 // tick, np.nan)
+        values = np.concatenate([margin, np.repeat(self.values, self.step_minutes // tick), margin])
+        utc = self.start_minutes + tick * (np.arange(len(values)) - len(margin))
+        local = _utc(utc).tz_convert(zone).tz_localize(None).asi8 // 60
+        first_day, last_day = local[len(margin)] // MINUTES_PER_DAY, local[-len(margin) - 1] // MINUTES_PER_DAY
+        inside = (local >= first_day * MINUTES_PER_DAY) & (local < (last_day + 1) * MINUTES_PER_DAY)
+        interval = (local[inside] - first_day * MINUTES_PER_DAY) // interval_minutes
+        size = (last_day - first_day + 1) * MINUTES_PER_DAY // interval_minutes
+        ticks = np.bincount(interval, minlength=size)
+        means = np.bincount(interval, values[inside], size) / np.maximum(ticks, 1)
+        means[ticks == 0] = np.interp(np.flatnonzero(ticks == 0), np.flatnonzero(ticks), means[ticks > 0])
+        by_day = means.reshape(last_day - first_day + 1, -1)
+        dates = pd.DatetimeIndex(np.arange(first_day, last_day + 1).astype("datetime64[D]"))
+        whole = ~np.isnan(by_day).any(axis=1)
+        return Days(dates[whole], by_day[whole]), dates[~whole]
+
+
+def reading_lengths(stamps: Ints, marks_end: bool, origin: str) -> Ints:
+    """The minutes that each of these rising stamps stands for. The resolution may change along the way."""
+    spacing = np.diff(stamps)
+    if not len(spacing):
+        raise InputError(f"{origin}: one reading is not a series. Give at least two")
+    run = np.cumsum(np.r_[0, np.diff(spacing) != 0])
+    run_length = np.bincount(run)[run]
+    steady = (run_length >= 3) & (run_length * spacing >= _STEADY_MINUTES) & (spacing <= MAX_READING_MINUTES)
+    usual = pd.Series(spacing).mode()[0]
+    if usual > MAX_READING_MINUTES:
+        raise InputError(
+            f"{origin}: its readings are {usual / 60:g} hours apart, too coarse for a day's shape. "
+            "Export quarter-hours or hours, or name the date's and the time's columns with `time_column`"
+        )
+    if marks_end:
+        spacing, steady = spacing[::-1], steady[::-1]
+    resolution = pd.Series(np.where(steady, spacing, np.nan)).ffill().bfill().fillna(usual).to_numpy(np.int64)
+    lengths = np.minimum(spacing, resolution)
+    lengths = np.r_[lengths, lengths[-1]]
+    return lengths[::-1] if marks_end else lengths
+
+
+def merge(parts: list[Readings], log: Log) -> Timeline:
+    """Lay files on the finest grid among them. Where they overlap, the finer or else the later file stands."""
+    first = min(int(part.start_minutes[0]) for part in parts)
+    last = max(int(part.start_minutes[-1] + part.length_minutes[-1]) for part in parts)
+    step = gcd(*(int(np.gcd.reduce(np.r_[part.start_minutes - first, part.length_minutes])) for part in parts))
+    if (last - first) // step > MAX_SERIES_INTERVALS:
+        span = _utc(np.array([first, last]))
+        raise InputError(
+            f"{parts[0].origin}: {span[0]:%Y-%m-%d} to {span[1]:%Y-%m-%d} in steps of {step} minutes is beyond the "
+            f"limit of {MAX_SERIES_INTERVALS:,} intervals. Look for a mistyped stamp, or shorten the series"
+        )
+    values = np.full((last - first) // step, np.nan)
+    lengths = np.zeros(len(values), dtype=np.int64)
+    for part in sorted(parts, key=lambda part: -np.median(part.length_minutes)):
+        spans = part.length_minutes // step
+        within = np.arange(spans.sum()) - np.repeat(np.cumsum(spans) - spans, spans)
+        at = np.repeat((part.start_minutes - first) // step, spans) + within
+        new, new_lengths = np.repeat(part.values, spans), np.repeat(part.length_minutes, spans)
+        differs = (lengths[at] == new_lengths) & ~np.isclose(values[at], new)
+        if differs.any():
+            when = _utc(first + step * at[differs][:1])[0]
+            log.warn(
+                f"{part.origin} overlaps another file and differs from it in {differs.sum():,} readings, the first "
+                f"at {when:%Y-%m-%d %H:%M} UTC. Its own readings were kept"
+            )
+        values[at], lengths[at] = new, new_lengths
+    return Timeline(first, step, values)
+
+
+def _utc(minutes: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex((minutes * 60).astype("datetime64[s]"), tz="UTC")

@@ -1,0 +1,146 @@
+"""Synthetic Belgian history and meters, written as files so that they take the same path as real ones.
+
+The targets are statistics of Elia's load (2022), wind and sun (2018 to 2024), Synergrid's residential profile
+RLP0N (2022), and homes of UK Power Networks' Low Carbon London trial (2013).
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+from scipy.optimize import brentq
+from scipy.signal import lfilter
+from scipy.special import ndtr
+
+from stages.calibrate_demand.day_types import season_of
+from stages.core.errors import InputError
+from stages.core.units import Floats
+
+WIND_FACTORS = (0.380, 0.250, 0.176, 0.278)  # by season
+WIND_QUANTILES = {0: 0, 0.05: 0.010, 0.25: 0.066, 0.5: 0.192, 0.75: 0.451, 0.95: 0.731, 1: 0.88}
+WIND_AUTOCORRELATION = {0: 1, 1: 0.988, 6: 0.838, 12: 0.658, 24: 0.476, 48: 0.316}  # by hours apart
+SOLAR_FACTORS = (0.037, 0.153, 0.181, 0.082)
+SOLAR_DAY_SPREAD, SOLAR_NEXT_DAY = 0.485, 0.39  # of a day over its month's mean
+LOAD_MEAN_MW = 9329.7
+LOAD_SEASONS = (1.100, 1.001, 0.947, 0.954)
+SHAPE_SEASONS = (1.241, 0.977, 0.808, 0.979)
+HOME_KWH_DAY = {0: 1.5, 0.1: 2.8, 0.5: 8.8, 0.9: 19.5, 1: 36}  # quantiles; the ends are assumed
+TWO_PART_SHARE = 0.18  # Belgian connections on a day and night tariff
+# Hours 0 to 23 over the yearly mean: a winter weekday, then a summer weekend.
+LOAD_DAYS = (
+    (1.02, .98, .94, .93, .94, .98, 1.08, 1.18, 1.23, 1.25, 1.24, 1.25, 1.23, 1.22, 1.20, 1.20, 1.21, 1.26, 1.28, 1.24, 1.17, 1.11, 1.11, 1.09),
+    (.85, .81, .79, .77, .77, .76, .77, .80, .85, .90, .92, .94, .94, .92, .90, .89, .89, .90, .92, .91, .90, .90, .89, .86),
+)  # fmt: skip
+SHAPE_DAYS = (
+    (1.14, 1.01, .91, .86, .85, .90, 1.05, 1.17, 1.21, 1.26, 1.28, 1.32, 1.32, 1.29, 1.26, 1.27, 1.34, 1.52, 1.65, 1.59, 1.45, 1.33, 1.38, 1.34),
+    (.69, .61, .55, .52, .51, .50, .53, .61, .74, .87, .95, 1.02, 1.04, .99, .94, .91, .90, .94, .99, .98, .94, .92, .90, .79),
+)  # fmt: skip
+_LAST_YEAR, _WEATHER_YEARS = 2022, 5
+_LATITUDE, _SOLAR_NOON_H = np.radians(50.6), 12.7  # on winter time
+
+
+def write_series(name: str, folder: Path, random: np.random.Generator, zone: str) -> Path:
+    makers = {"load": _load, "residential_shape": _shape, "wind": wind, "solar": solar}
+    if name not in makers:
+        raise InputError(f"history.{name}.synthetic: there is no synthetic {name}. Give files, or system.imports_mw")
+    stamps = stamps_of(_WEATHER_YEARS if name in ("wind", "solar") else 1, 15, zone)
+    return _write(folder / f"synthetic-{name}.csv", stamps, {"synthetic": makers[name](stamps, random).round(5)})
+
+
+def write_meters(count: int, folder: Path, random: np.random.Generator, zone: str) -> tuple[Path, ...]:
+    stamps = stamps_of(1, 15, zone)
+    paths = []
+    for number, (kw, two_part) in enumerate(homes(count, stamps, random), 1):
+        columns = {"kWh": (kw / 4).round(3), "tariff": pa.repeat("two-part" if two_part else "flat", len(kw))}
+        paths.append(_write(folder / f"synthetic-{number:04}.csv", stamps, columns))
+    return tuple(paths)
+
+
+def stamps_of(years: int, minutes: int, zone: str) -> pd.DatetimeIndex:
+    start, end = f"{_LAST_YEAR - years + 1}-01-01", f"{_LAST_YEAR + 1}-01-01"
+    return pd.date_range(start, end, freq=f"{minutes}min", tz=zone, inclusive="left", unit="s")
+
+
+def _write(path: Path, stamps: pd.DatetimeIndex, columns: dict[str, object]) -> Path:
+    pyarrow.csv.write_csv(pa.table({"time (UTC)": stamps.tz_convert(None), **columns}), path)
+    return path
+
+
+def _persistent_noise(size: int, correlation: float, random: np.random.Generator) -> Floats:
+    """Standard normal, with that correlation from one value to the next."""
+    return lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], random.standard_normal(size))
+
+
+def _to_seasons(values: Floats, stamps: pd.DatetimeIndex, means: tuple[float, ...]) -> Floats:
+    season = season_of(stamps)
+    return values * (np.array(means) * np.bincount(season) / np.bincount(season, values))[season]
+
+
+def wind(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
+    """A Gaussian process with the target autocorrelation, shifted by season and mapped onto the target quantiles."""
+    lag_h = np.minimum(np.arange(len(stamps)), np.arange(len(stamps), 0, -1)) / 4
+    hours, correlations = zip(*WIND_AUTOCORRELATION.items(), strict=True)
+    # The seasons' shifts explain about a tenth of the variance at every lag.
+    correlation = (np.interp(lag_h, [*hours, 240], [*correlations, 0.1]) - 0.1) / 0.9
+    spectrum = np.fft.rfft(correlation).real.clip(min=0)
+    noise = np.fft.irfft(np.sqrt(spectrum) * np.fft.rfft(random.standard_normal(len(stamps))), len(stamps))
+    noise *= 0.95 / noise.std()
+
+    def mapped(latent: Floats) -> Floats:
+        return np.interp(ndtr(latent), list(WIND_QUANTILES), list(WIND_QUANTILES.values()))
+
+    season = season_of(stamps)
+    shifts = [
+        brentq(lambda by, at=at, mean=mean: mapped(noise[season == at] + by).mean() - mean, -3, 3)
+        for at, mean in enumerate(WIND_FACTORS)
+    ]
+    return mapped(noise + np.array(shifts)[season])
+
+
+def solar(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
+    """The sun's height, times each day's clearness, times passing cloud."""
+    day = np.asarray((stamps.tz_localize(None).normalize() - stamps[0].tz_localize(None)).days)
+    hour = (np.arange(len(stamps)) + 0.5) / 4 % 24
+    declination = np.radians(23.44) * np.sin(2 * np.pi * (np.asarray(stamps.dayofyear) - 81) / 365)
+    hour_angle = np.radians(15 * (hour - _SOLAR_NOON_H))
+    height = np.sin(_LATITUDE) * np.sin(declination) + np.cos(_LATITUDE) * np.cos(declination) * np.cos(hour_angle)
+    uniform = ndtr(_persistent_noise(day[-1] + 1, SOLAR_NEXT_DAY, random))
+    clearness = 1 + SOLAR_DAY_SPREAD * np.sqrt(12) * (uniform - 0.5)
+    cloud = np.exp(0.1 * _persistent_noise(len(stamps), 0.9, random))
+    return _to_seasons(height.clip(min=0) ** 1.2 * clearness[day] * cloud, stamps, SOLAR_FACTORS).clip(max=1)
+
+
+def _daily_pattern(stamps: pd.DatetimeIndex, days: tuple[tuple[float, ...], ...], seasons: tuple[float, ...]) -> Floats:
+    """Two of the eight day types are known. The others mix their shapes by season and by the day of the week."""
+    weekday_level, weekend_level = (np.mean(day) for day in days)
+    weekend = np.asarray(stamps.dayofweek) >= 5
+    summer_share = np.array([0, 0.5, 1, 0.5])[season_of(stamps)]
+    hour = np.asarray(stamps.hour + (stamps.minute + 7.5) / 60)
+    first, second = (np.interp(hour, np.arange(24) + 0.5, np.array(day) / np.mean(day), period=24) for day in days)
+    mix = (summer_share + weekend) / 2
+    level = np.where(weekend, weekend_level / seasons[2], weekday_level / seasons[0])
+    return level * (first * (1 - mix) + second * mix)
+
+
+def _load(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
+    weather = 1 + 0.04 * _persistent_noise(len(stamps), 0.997, random)
+    return LOAD_MEAN_MW * _to_seasons(_daily_pattern(stamps, LOAD_DAYS, LOAD_SEASONS) * weather, stamps, LOAD_SEASONS)
+
+
+def _shape(stamps: pd.DatetimeIndex, _: np.random.Generator) -> Floats:
+    return _to_seasons(_daily_pattern(stamps, SHAPE_DAYS, SHAPE_SEASONS), stamps, SHAPE_SEASONS)
+
+
+def homes(count: int, stamps: pd.DatetimeIndex, random: np.random.Generator) -> Iterator[tuple[Floats, bool]]:
+    """Each home's kW, and whether it is on a two-part tariff: the residential shape, times its habits, times bursts."""
+    shape = _shape(stamps, random)
+    quarter = np.asarray(stamps.hour * 4 + stamps.minute // 15)
+    night = (quarter >= 22 * 4) | (quarter < 6 * 4)
+    for rank in (random.permutation(count) + 0.5) / count:
+        two_part = bool(random.random() < TWO_PART_SHARE)
+        habits = np.exp(0.25 * _persistent_noise(96, 0.9, random))[quarter] * np.where(night & two_part, 2, 1)
+        kw = shape * habits * (0.3 + np.exp(0.78 * _persistent_noise(len(stamps), 0.75, random)))
+        yield kw / kw.mean() * np.interp(rank, list(HOME_KWH_DAY), list(HOME_KWH_DAY.values())) / 24, two_part
