@@ -1,0 +1,1 @@
+"""The `cpw` command line. The public Python API is `colorpower_cli.api`."""

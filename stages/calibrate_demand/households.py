@@ -156,9 +156,9 @@ def _write_meters(context: Context, meters: list[Meter], profile_of: dict[str, s
     used = [meter for meter in meters if not meter.reason]
     dates = pd.DatetimeIndex(np.concatenate([meter.days.dates for meter in used]))
     loads = [
-        pa.FixedSizeListArray.from_arrays(
-            meter.days.values.astype(np.float32).ravel(), meter.days.values.shape[1]
-        ).cast(pa.list_(pa.float32()))
+        pa.FixedSizeListArray.from_arrays(meter.days.values.ravel(), meter.days.values.shape[1]).cast(
+            pa.list_(pa.float64())
+        )
         for meter in used
     ]
     context.write(

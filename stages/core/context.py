@@ -11,6 +11,7 @@ from stages.core.artifacts.manifest import file_hash
 from stages.core.artifacts.parquet import TableData, read_arrow, write_table
 from stages.core.artifacts.row import Row
 from stages.core.parallel import Executor, SerialExecutor
+from stages.core.stage import Step
 from stages.core.study import Scheme, Study
 
 
@@ -21,6 +22,7 @@ class Context:
     out: Path  # the run's folder, which holds the finished stages
     staging: Path  # takes this stage's outputs until all are written
     executor: Executor = field(default_factory=SerialExecutor)
+    covers: tuple[Step, ...] = ()  # the steps that a report shows
     inputs: dict[str, str | None] = field(default_factory=dict)  # hashes of what was read; None where absent
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

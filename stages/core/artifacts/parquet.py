@@ -24,7 +24,7 @@ _ARROW_TYPES = {
     bool: pa.bool_(),
     date: pa.date32(),
     datetime: pa.timestamp("us", tz="UTC"),
-    list[float]: pa.list_(pa.float32()),
+    list[float]: pa.list_(pa.float64()),
 }
 
 

@@ -1,5 +1,16 @@
 """Independent tasks, run in this process, on this machine's cores or on a cluster."""
 
-from stages.core.parallel.executor import Executor, SerialExecutor
+from loky import cpu_count
 
-__all__ = ["Executor", "SerialExecutor"]
+from stages.core.parallel.cluster import ClusterExecutor
+from stages.core.parallel.executor import Executor, SerialExecutor
+from stages.core.parallel.pool import PoolExecutor
+
+__all__ = ["Executor", "SerialExecutor", "open_executor"]
+
+
+def open_executor(jobs: int | None, scheduler: str | None) -> Executor:
+    """`jobs` defaults to the cores that this process may use."""
+    jobs = jobs or cpu_count()
+    local = PoolExecutor(jobs) if jobs > 1 else SerialExecutor()
+    return ClusterExecutor(scheduler, local) if scheduler else local

@@ -1,0 +1,3 @@
+from colorpower_cli.app import main
+
+main()

@@ -1,0 +1,37 @@
+"""The entry point of `cpw`."""
+
+from typing import Annotated
+
+import typer
+
+from colorpower_cli.commands import stages
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cpw {version('colorpower')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _cpw(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Design residential electricity menus, and test what they deliver.
+
+    A stage first runs whatever it needs and finds missing or stale.
+    """
+
+
+for name, text in stages.HELP.items():
+    app.command(name, help=text, rich_help_panel="Stages")(stages.stage_command(name))
+
+
+def main() -> None:
+    app(prog_name="cpw")

@@ -1,0 +1,63 @@
+"""`cpw run` and the six stage commands, which differ only in how far they go."""
+
+from collections.abc import Callable
+
+from colorpower_cli.commands import options
+from colorpower_cli.failures import plain_failures
+
+HELP = {
+    "run": "Run every stage for every scheme, then the report.",
+    "calibrate-demand": "1. Read the inputs; build day types, households and demand.",
+    "fuse-limit-valuation": "2. Value households' fuse limits, and add them into a system curve.",
+    "design-menu": "3. Design a menu.",
+    "household-choice": "4. Find what each household buys.",
+    "simulate-rolling": "5. Test the menu on weather and days that it has not seen.",
+    "report": "6. Write report.html.",
+}
+_SHOWN_BY_RUN = ("/menu", "/comparison", "/reliability", "/bills", "/findings")
+
+
+def stage_command(name: str) -> Callable[..., None]:
+    def command(
+        config: options.Config = None,
+        out: options.Out = None,
+        scheme: options.Scheme = None,
+        method: options.Method = None,
+        solver: options.Solver = None,
+        jobs: options.Jobs = None,
+        scheduler: options.Scheduler = None,
+        settings: options.Settings = None,
+        force: options.Force = False,
+        as_json: options.Json = False,
+        debug: options.Debug = False,
+    ) -> None:
+        with plain_failures(debug, as_json):
+            from colorpower_cli.results import RunResult
+            from colorpower_cli.runner import Runner, jobs_for
+            from colorpower_cli.tables import headline_tables
+            from colorpower_cli.terminal import listening, print_result
+
+            request = options.request_from(config, out, settings, method, solver, as_json)
+            work = jobs_for(request, name, scheme)
+            with listening(as_json) as listener, Runner(jobs, scheduler, listener) as runner:
+                steps = runner.run(work, force)
+            whole = name in ("run", "report")
+            tables = headline_tables(request.out, [str(job.step) for job in work if whole or job.is_target])
+            if name == "run" and not as_json:
+                tables = {
+                    key: rows
+                    for key, rows in tables.items()
+                    if key.endswith(_SHOWN_BY_RUN) and not key.startswith("calibrate")
+                }
+            study, report = request.study, request.out / "report" / "report.html" if whole else None
+            result = RunResult(
+                study=study.name,
+                out=request.out,
+                synthetic=study.uses_synthetic_data,
+                steps=steps,
+                tables=tables,
+                report=report,
+            )
+            print_result(result, as_json)
+
+    return command

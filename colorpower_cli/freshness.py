@@ -1,0 +1,31 @@
+"""Whether a step's stored results are those that it would give now."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from stages.core.artifacts.manifest import MANIFEST_NAME, file_hash, read_manifest
+
+FRESH = "its inputs, study keys and outputs are unchanged"
+_NAMED = 3
+
+
+def staleness(folder: Path, keys: dict[str, Any] | None, out: Path) -> str | None:
+    """None if the step in `folder` is fresh for the run in `out`. With `keys` None, the study is not consulted."""
+    manifest = read_manifest(folder)
+    if manifest is None:
+        return "its manifest is damaged" if (folder / MANIFEST_NAME).exists() else "it has not run yet"
+    if keys is not None:
+        if manifest.versions.get("colorpower") != version("colorpower"):
+            return f"it was written by cpw {manifest.versions.get('colorpower')}"
+        if changed := [key for key in keys | manifest.keys if keys.get(key) != manifest.keys.get(key)]:
+            return f"{_few(changed)} changed"
+    if changed := [name for name, digest in manifest.inputs.items() if file_hash(out / name) != digest]:
+        return f"{_few([name.removesuffix('.parquet') for name in changed])} changed"
+    if damaged := [name for name, digest in manifest.outputs.items() if file_hash(folder / name) != digest]:
+        return f"{_few(damaged)} is missing, damaged or edited"
+    return None
+
+
+def _few(names: list[str]) -> str:
+    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")

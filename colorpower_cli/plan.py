@@ -1,0 +1,53 @@
+"""Which steps a command stands for, and in which order they run."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from stages import calibrate_demand, design_menu, fuse_limit_valuation, household_choice, report, simulate_rolling
+from stages.core.errors import InputError
+from stages.core.stage import Step
+from stages.core.study import Scheme, Study
+
+_PACKAGES = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report)
+STAGES = {package.STAGE.name: package.STAGE for package in _PACKAGES}
+SCHEMES: tuple[Scheme, ...] = get_args(Scheme)
+REPORT = Step("report")
+
+
+def obstacle(study: Study, step: Step) -> str | None:
+    """Why the study cannot run the step, or one that it needs."""
+    stage = STAGES[step.stage]
+    reasons = (stage.lacks(study, step.scheme), *(obstacle(study, need) for need in stage.needs(study, step.scheme)))
+    return next(filter(None, reasons), None)
+
+
+def steps_for(study: Study, stage: str, scheme: Scheme | None) -> list[Step]:
+    """A stage's steps: for one scheme, or for each that the study has inputs for."""
+    if stage not in STAGES:
+        raise InputError(f'"{stage}" is not a stage. Use run, or one of {", ".join(STAGES)}')
+    if scheme not in (None, *SCHEMES):
+        raise InputError(f'"{scheme}" is not a scheme. Use one of {", ".join(SCHEMES)}')
+    steps = (
+        [Step(stage, each) for each in ([scheme] if scheme else SCHEMES)] if STAGES[stage].by_scheme else [Step(stage)]
+    )
+    if possible := [step for step in steps if not obstacle(study, step)]:
+        return possible
+    raise InputError(f"{step} cannot run: {obstacle(study, step)}. Add that to the study file" for step in steps)
+
+
+def results_for(study: Study, scheme: Scheme | None) -> list[Step]:
+    """Every step before the report, for the schemes that the study can design."""
+    schemes = [step.scheme for step in steps_for(study, "design-menu", scheme)]
+    steps = [Step(name, each) for name, stage in STAGES.items() if stage.by_scheme for each in schemes]
+    return in_order(study, [step for step in steps if not obstacle(study, step)])
+
+
+def in_order(study: Study, targets: list[Step]) -> list[Step]:
+    """The targets and all that they need, each after what it needs."""
+
+    def walk(step: Step) -> Iterator[Step]:
+        for need in STAGES[step.stage].needs(study, step.scheme):
+            yield from walk(need)
+        yield step
+
+    return list(dict.fromkeys(each for target in targets for each in walk(target)))

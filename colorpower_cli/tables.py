@@ -1,0 +1,72 @@
+"""Stored tables by name, such as design-menu/psp/menu."""
+
+import difflib
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from colorpower_cli.plan import STAGES
+from stages.core.artifacts.manifest import file_hash, read_manifest
+from stages.core.artifacts.parquet import read_arrow
+from stages.core.artifacts.reporting import Sweep
+from stages.core.artifacts.row import Row
+from stages.core.errors import InputError
+
+_HEADLINES = {
+    "calibrate-demand": ("sources", "households"),
+    "design-menu": ("menu", "summary", "comparison", "realised", "profile"),
+    "household-choice": ("costs",),
+    "simulate-rolling": ("system", "reliability", "bills"),
+    "report": ("findings",),
+}
+_MAX_HEADLINE_ROWS = 300
+
+
+def model_of(name: str) -> type[Row] | None:
+    stage, *_, table = name.split("/")
+    known = STAGES[stage].tables if stage in STAGES else (Sweep,)
+    matches = [model for model in known if (model.stage_name, model.table_name) == (stage, table)]
+    # tlou has a summary and a costs table of its own.
+    return min(matches, key=lambda model: model.__name__.startswith("Tlou") != ("/tlou/" in name), default=None)
+
+
+def stored_names(out: Path) -> list[str]:
+    patterns = ("*/*.parquet", "*/*/*.parquet", "sweep/*/summary/*.parquet")
+    names = (path.relative_to(out).with_suffix("").as_posix() for pattern in patterns for path in out.glob(pattern))
+    order = [*STAGES, "sweep"]
+    return sorted(filter(model_of, names), key=lambda name: (order.index(name.partition("/")[0]), name))
+
+
+def full_name(out: Path, wanted: str) -> str:
+    """Any ending that fits just one table will do: `psp/menu`, or `comparison`."""
+    names, wanted = stored_names(out), wanted.removesuffix(".parquet").strip("/")
+    if not names:
+        raise InputError(f"{out}: holds no tables. Run `cpw run` first, or give the run's folder with --out")
+    matches = [name for name in names if f"/{name}".endswith(f"/{wanted}")]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise InputError(f'"{wanted}" fits several tables. Use one of {", ".join(matches)}')
+    nearest = difflib.get_close_matches(wanted, names, cutoff=0.4)
+    raise InputError(
+        f'{out}: has no table "{wanted}". '
+        + (f"Did you mean {' or '.join(nearest)}?" if nearest else "`cpw show` lists them")
+    )
+
+
+def read_stored(out: Path, name: str) -> pa.Table:
+    path, model = out / f"{name}.parquet", model_of(name)
+    assert model is not None
+    manifest = read_manifest(path.parent)
+    if manifest and manifest.outputs.get(path.name) != file_hash(path):
+        raise InputError(
+            f"{path}: is damaged or was edited since cpw wrote it. Run `cpw {model.stage_name}` to write it again"
+        )
+    return read_arrow(path, model)
+
+
+def headline_tables(out: Path, steps: list[str]) -> dict[str, list[dict[str, Any]]]:
+    names = [f"{step}/{table}" for step in steps for table in _HEADLINES.get(step.partition("/")[0], ())]
+    tables = {name: read_stored(out, name) for name in names if (out / f"{name}.parquet").exists()}
+    return {name: table.to_pylist() for name, table in tables.items() if len(table) <= _MAX_HEADLINE_ROWS}

@@ -1,0 +1,144 @@
+"""Progress on standard error, and results on standard output."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from colorpower_cli.results import RunResult, StepResult
+from colorpower_cli.runner import Listener
+from colorpower_cli.tables import model_of
+from stages.core.artifacts.row import columns_of
+from stages.core.presentation import SYNTHETIC_LABEL, cell, heading, printable
+
+_STYLES = {"ran": "green", "fresh": "dim", "copied": "dim", "stale": "yellow", "missing": "red"}
+_PIPED_WIDTH = 140
+_LOGGED_FROM_TASKS = 50
+_LEFT_OUT = ("price_eur_mw_h", "top_eur_mwh", "delivered_stderr", "meter_annuity_eur_h")  # from headline tables
+
+
+def new_console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, _PIPED_WIDTH)
+    return console
+
+
+def say(console: Console, text: str, style: str = "") -> None:
+    console.print(Text(printable(text), style), soft_wrap=True)
+
+
+class TerminalListener(Listener):
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._step = progress, ""
+        self._task = progress.add_task("", total=None, visible=False, count="")
+
+    def started(self, step: str, reason: str) -> None:
+        self._step = step
+        self._progress.reset(self._task, description=step, visible=True, count="")
+
+    def progress(self, label: str, done: int, total: int) -> None:
+        self._progress.update(
+            self._task,
+            description=f"{self._step}: {label}",
+            completed=done,
+            total=total + 1e-9,
+            count=f"{done}/{total}",
+        )
+        console = self._progress.console
+        if not console.is_terminal and total >= _LOGGED_FROM_TASKS and done * 4 // total > (done - 1) * 4 // total:
+            say(console, f"        {self._step}: {label} {done}/{total}")
+
+    def finished(self, result: StepResult) -> None:
+        self._progress.update(self._task, visible=False)
+        print_step(self._progress.console, result)
+
+
+@contextmanager
+def listening(quiet: bool) -> Iterator[Listener]:
+    if quiet:
+        yield Listener()
+        return
+    console = new_console(stderr=True)
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(20),
+        TextColumn("{task.fields[count]}"),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        yield TerminalListener(progress)
+
+
+def print_step(console: Console, result: StepResult) -> None:
+    took = f" in {result.seconds:.1f} s" if result.state == "ran" else ", skipped" * (result.state == "fresh")
+    console.print(
+        Text.assemble(
+            (f"{result.state:<8}", _STYLES[result.state]), result.step, (printable(f"{took}: {result.reason}"), "dim")
+        ),
+        soft_wrap=True,
+    )
+    for note in result.notes:
+        say(console, f"        note: {note}")
+    for warning in result.warnings:
+        say(console, f"        warning: {warning}", "yellow")
+
+
+def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: bool = True) -> None:
+    model = model_of(name)
+    assert model is not None
+    columns = [
+        each
+        for each in columns_of(model)
+        if not brief or (each.name not in _LEFT_OUT and any(row[each.name] is not None for row in rows))
+    ]
+    table = Table(
+        title=Text(printable(name), "bold"),
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    texts = [[cell(column, row[column.name]) for row in rows] for column in columns]
+    needed = sum(
+        max(map(len, [*heading(column).split(), *own])) + 2 for column, own in zip(columns, texts, strict=True)
+    )
+    if (
+        len(rows) <= 4 and len(columns) > 5 and (len(rows) == 1 or needed > console.width)
+    ):  # a few wide rows read better on their side
+        table.show_header = False
+        table.add_column()
+        for _ in rows:
+            table.add_column(justify="right", overflow="fold")
+        for column, own in zip(columns, texts, strict=True):
+            table.add_row(heading(column), *map(Text, own))
+    else:
+        for column in columns:
+            table.add_column(
+                heading(column).replace(" (", "\n("), justify="left" if column.kind is str else "right", overflow="fold"
+            )
+        for row in zip(*texts, strict=True):
+            table.add_row(*map(Text, row))
+    console.print(table)
+
+
+def print_result(result: RunResult, as_json: bool) -> None:
+    if as_json:
+        print(result.model_dump_json(indent=1))
+        return
+    console = new_console()
+    console.print()
+    for name, rows in result.tables.items():
+        print_table(console, name, rows)
+    if result.synthetic:
+        say(console, SYNTHETIC_LABEL, "yellow")
+    if result.out:
+        say(console, f"Tables: {result.out}")
+    if result.report:
+        say(console, f"Report: {result.report}")

@@ -1,0 +1,193 @@
+"""The tables of design-menu."""
+
+from stages.core.artifacts.row import Row, column
+
+
+class DesignRow(Row):
+    stage_name = "design-menu"
+
+
+class Menu(DesignRow, table="menu"):
+    """psp and mdsp: the options, by level and duration."""
+
+    level: int = column("", "The level; 1 is the least reliable.", ge=1)
+    colour: str = column("", "The level's name.")
+    reliability: float = column("", "The promised share that is served.", ge=0, le=1)
+    duration_h: float = column("h/day", "The hours of credit that a kW brings.", gt=0, le=24)
+    price_eur_kw_month: float = column("€/kW-month", "The price.", ge=0)
+    price_eur_mw_h: float = column("€/MW/h", "The same, for each hour of the contract.", ge=0)
+    subscribed_mw: float = column("MW", "The slices that the design expects to choose it.", ge=0)
+    value_eur_mwh: float = column("€/MWh", "Their mean value over the periods covered: the utility's bid.", ge=0)
+    floor_eur_mwh: float | None = column("€/MWh", "A demand curve's breakpoint below the level.", None)
+    top_eur_mwh: float | None = column("€/MWh", "The breakpoint above it.", None)
+
+
+class Summary(DesignRow, table="summary"):
+    """psp and mdsp: one row. The figures are empty for a menu from a file."""
+
+    welfare_eur_h: float | None = column("€/h", "Benefit less production cost.", None)
+    bound_eur_h: float | None = column("€/h", "A proven upper bound on welfare; empty if none.", None)
+    gap: float | None = column("", "Bound less welfare, over production cost.", None)
+    benefit_eur_h: float | None = column("€/h", "The value of the energy served.", None)
+    production_cost_eur_h: float | None = column("€/h", "The system's cost, less its cost without households.", None)
+    revenue_eur_h: float | None = column("€/h", "What subscribers pay.", None)
+    profit_eur_h: float | None = column("€/h", "Revenue less production cost.", None)
+    net_benefit_eur_h: float | None = column("€/h", "Consumers' benefit less what they pay.", None)
+    max_regret_eur_mw_h: float | None = column("€/MW/h", "The most that a slice would gain by switching.", None)
+    own_shapes_loss_eur_h: float | None = column("€/h", "Welfare lost because types do not move together.", None)
+    method: str = column("", "fast, milp, closed-form, admm or file.")
+    status: str = column("", "optimal (proven within `solver.gap`), feasible (not proven so) or given.")
+
+
+class Assignment(DesignRow, table="assignment"):
+    """psp and mdsp from valuations: the option that each slice takes. A slice may split between equally good ones."""
+
+    slice: int = column("", "The slice.")
+    level: int = column("", "The level.", ge=1)
+    duration_h: float = column("h/day", "The duration.", gt=0, le=24)
+    mw: float = column("MW", "What it subscribes.", ge=0)
+
+
+class Bids(DesignRow, table="bids"):
+    """psp and mdsp, except from a demand curve: what the utility bids for each level under the papers' rule."""
+
+    level: int = column("", "The level.", ge=1)
+    period: int = column("", "The period.", ge=1)
+    bid_eur_mwh: float = column("€/MWh", "The mean value of the level's options that cover the period.", ge=0)
+
+
+class Comparison(DesignRow, table="comparison"):
+    """psp from a demand curve: the menu beside other ways of pricing."""
+
+    policy: str = column("", "flat, psp, rtp, and today where the study gives today's tariff.")
+    welfare_eur_h: float = column("€/h", "Benefit less production cost.")
+    benefit_eur_h: float = column("€/h", "The value of the energy served.")
+    production_cost_eur_h: float = column("€/h", "The system's cost, less its cost without households.")
+    revenue_eur_h: float = column("€/h", "What consumers pay.")
+    profit_eur_h: float = column("€/h", "Revenue less production cost.")
+    net_benefit_eur_h: float = column("€/h", "Consumers' benefit less what they pay.")
+    mean_price_eur_mwh: float | None = column("€/MWh", "Revenue over energy served.", None)
+    share_of_gain: float | None = column(
+        "", "Its gain over flat, as a share of rtp's; empty if rtp gains nothing.", None
+    )
+    meter_annuity_eur_h: float = column("€/h", "The cost of the smart meters that it needs; in no other column.", 0.0)
+
+
+class Realised(DesignRow, table="realised"):
+    """psp by closed-form: the promise, checked against unit commitment."""
+
+    level: int = column("", "The level.", ge=1)
+    promised: float = column("", "The menu's reliability.", ge=0, le=1)
+    realised: float = column(
+        "", "The share served when the fleet is committed against the classes' values.", ge=0, le=1
+    )
+
+
+class DispatchRule(DesignRow, table="dispatch_rule"):
+    """psp from a demand curve: how to deliver it. Commit at the first values; dispatch a mix of the others."""
+
+    level: int = column("", "The level.", ge=1)
+    commit_eur_mwh: float = column("€/MWh", "The level's value when committing.")
+    first_eur_mwh: float = column("€/MWh", "Its value in the first dispatch.")
+    second_eur_mwh: float = column("€/MWh", "Its value in the second dispatch.")
+    second_share: float = column("", "The second dispatch's share of the mix.", ge=0, le=1)
+
+
+class RevealedDemand(DesignRow, table="revealed_demand"):
+    """psp from a demand curve: the curve that subscriptions reveal, beside the true one."""
+
+    value_eur_mwh: float = column("€/MWh", "A slice's true value.")
+    demand_mw: float = column("MW", "Mean demand of this value or more.", ge=0)
+    revealed_eur_mwh: float | None = column("€/MWh", "Its class's value; empty if it does not subscribe.", None)
+
+
+class DurationCurves(DesignRow, table="duration_curves"):
+    """psp from a demand curve: residential demand and the market price, each sorted from the highest."""
+
+    policy: str = column("", "The policy.")
+    share_of_time: float = column("", "The share of time at or above the values.", ge=0, le=1)
+    demand_mw: float = column("MW", "Residential demand served.", ge=0)
+    price_eur_mwh: float = column("€/MWh", "The dual of the relaxed balance.")
+
+
+class UnitProfits(DesignRow, table="unit_profits"):
+    """psp from a demand curve: what each kind of unit earns at market prices."""
+
+    policy: str = column("", "The policy.")
+    generator: str = column("", "The kind of unit.")
+    profit_eur_mw_h: float = column("€/MW/h", "Market revenue less running cost, over installed capacity.")
+    investment_eur_mw_h: float | None = column("€/MW/h", "The running cost of investment, if given.", None)
+
+
+class CutStatistics(Row):
+    level: int = column("", "The level.", ge=1)
+    cuts_per_year: float = column("1/year", "Unbroken spells in which it is cut, in whole or in part.", ge=0)
+    hours_cut_per_year: float = column("h/year", "Their total length.", ge=0)
+    longest_cut_h: float = column("h", "The longest spell seen. A spell ends with its scenario or day.", ge=0)
+
+
+class Interruptions(DesignRow, CutStatistics, table="interruptions"):
+    """psp from a demand curve: each level's cuts in the design's scenarios."""
+
+
+class InterruptionPattern(DesignRow, table="interruption_pattern"):
+    """psp from a demand curve: every period in which a level is cut."""
+
+    level: int = column("", "The level.", ge=1)
+    scenario: str = column("", "The scenario.")
+    period: int = column("", "The period.", ge=1)
+    served: float = column("", "The share of the level's demand that is served.", ge=0, le=1)
+
+
+class TlouOptions(DesignRow, table="options"):
+    """tlou: for each candidate capacity, the best tariff that makes the customer book it."""
+
+    profile: str = column("", "The load profile.")
+    period: int = column("", "The period.", ge=1)
+    capacity_kwh: float = column("kWh", "The candidate.", gt=0)
+    feasible: bool = column("", "Whether any tariff within the rules does so.")
+    revenue_eur: float | None = column("€", "Expected revenue from one home in the period.", None)
+    booking_fee: float | None = column("€/kWh", "The fee.", None)
+    low_price: float | None = column("€/kWh", "The price at that capacity when consumption stays within it.", None)
+    high_price: float | None = column("€/kWh", "The price of all energy when consumption passes it.", None)
+
+
+class TlouProfile(DesignRow, table="profile"):
+    """tlou: the capacity that the published tariff induces in each period."""
+
+    profile: str = column("", "The load profile.")
+    period: int = column("", "The period.", ge=1)
+    capacity_kwh: float = column("kWh", "The induced booking; 0 where no tariff induces any.", ge=0)
+    mean_kwh: float = column("kWh", "Mean consumption.", ge=0)
+    revenue_eur: float = column("€", "Expected revenue from one home.")
+
+
+class TlouTariff(DesignRow, table="tariff"):
+    """tlou: the published fee and both price curves, with a row wherever either curve steps."""
+
+    profile: str = column("", "The load profile.")
+    period: int = column("", "The period.", ge=1)
+    from_kwh: float = column("kWh", "The row holds for bookings from here, inclusive, up to the next row.", ge=0)
+    booking_fee: float = column("€/kWh", "The fee for each kWh booked.", ge=0)
+    low_price: float = column("€/kWh", "The price when consumption stays within the booking.", ge=0)
+    high_price: float = column("€/kWh", "The price of all energy when it does not.", ge=0)
+
+
+class TlouTradeOff(DesignRow, table="trade_off"):
+    """tlou: the smoothest profile under each weight."""
+
+    profile: str = column("", "The load profile.")
+    weight: float = column("", "The weight of mean capacity.", ge=0)
+    variation_kwh: float = column("kWh", "The sum of changes from one period to the next.", ge=0)
+    mean_capacity_kwh: float = column("kWh", "The mean booking.", ge=0)
+
+
+class TlouSummary(DesignRow, table="summary"):
+    """tlou: a row for each load profile."""
+
+    profile: str = column("", "The load profile.")
+    target: str = column("", "mean or smooth.")
+    objective: float = column("kWh", "Total distance from the mean, or variation plus weight × mean capacity.", ge=0)
+    revenue_eur_day: float = column("€/day", "Expected revenue from one home.")
+    margin_eur: float = column("€", "The margin by which each booking is the customer's best.", ge=0)
+    periods_booked: int = column("", "Periods with a booking above 0.", ge=0)

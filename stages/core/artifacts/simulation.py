@@ -1,0 +1,130 @@
+"""The tables of simulate-rolling."""
+
+from stages.core.artifacts.design import CutStatistics
+from stages.core.artifacts.row import Row, column
+
+
+class SimulationRow(Row):
+    stage_name = "simulate-rolling"
+
+
+def _stderr(unit: str) -> float | None:
+    return column(unit, "Its standard error; empty if there is one sample.", None, ge=0)  # type: ignore[no-any-return]
+
+
+class System(SimulationRow, table="system"):
+    """psp and mdsp: one row for all households together."""
+
+    production_cost_eur_month: float = column("€/month", "The system's cost, less its cost without households.")
+    production_cost_eur_month_stderr: float | None = _stderr("€/month")
+    shortage_cost_eur_month: float = column("€/month", "The cost of households' lost load.", ge=0)
+    shortage_cost_eur_month_stderr: float | None = _stderr("€/month")
+    total_cost_eur_month: float = column("€/month", "Their sum.")
+    total_cost_eur_month_stderr: float | None = _stderr("€/month")
+    payment_eur_month: float = column("€/month", "What households pay.")
+    payment_eur_month_stderr: float | None = _stderr("€/month")
+    supply_gwh_month: float = column("GWh/month", "The energy that they draw.", ge=0)
+    supply_gwh_month_stderr: float | None = _stderr("GWh/month")
+    max_imbalance_mw: float = column("MW", "The largest mismatch of production and use in any period.", ge=0)
+
+
+class FlatSystem(System, table="flat"):
+    """psp and mdsp for households: the same paths under a flat tariff that raises the same revenue."""
+
+    price_eur_mwh: float = column("€/MWh", "The flat price.", ge=0)
+    reliability: float = column("", "The share of asked energy that is served.", ge=0, le=1)
+    saving_eur_month: float = column("€/month", "Flat's total cost less the scheme's; negative if the scheme is worse.")
+    saving_eur_month_stderr: float | None = _stderr("€/month")
+
+
+class Reliability(SimulationRow, table="reliability"):
+    """psp and mdsp: promised against delivered."""
+
+    level: int = column("", "The level.", ge=1)
+    promised: float = column("", "The menu's reliability.", ge=0, le=1)
+    delivered: float = column("", "The share of time on; for a demand curve, of energy served.", ge=0, le=1)
+    delivered_stderr: float | None = _stderr("")
+    attainable: float = column("", "What the highest bid, for this level and those above, would deliver.", ge=0, le=1)
+    shortfall: float = column("", "By how much the promise is beyond what is attainable.", ge=0, le=1)
+
+
+class UsedBids(SimulationRow, table="bids"):
+    """psp and mdsp for households: the bids that the simulation ran on."""
+
+    level: int = column("", "The level.", ge=1)
+    period: int = column("", "The period.", ge=1)
+    bid_eur_mwh: float = column("€/MWh", "The dearest supply that is run for the level.")
+    share_at_bid: float = column("", "The share served of what needs supply that costs just the bid.", ge=0, le=1)
+    rule: str = column("", "valuation or promise.")
+
+
+class HouseholdResults(SimulationRow, table="households"):
+    """psp and mdsp for households: one home of each type."""
+
+    household: str = column("", "The household type.")
+    payment_eur_month: float = column("€/month", "The subscription's price.", ge=0)
+    shortage_eur_month: float = column("€/month", "The cost of its lost load.", ge=0)
+    shortage_eur_month_stderr: float | None = _stderr("€/month")
+    total_eur_month: float = column("€/month", "Their sum.", ge=0)
+    drawn_kwh_day: float = column("kWh/day", "Energy drawn.", ge=0)
+    drawn_kwh_day_stderr: float | None = _stderr("kWh/day")
+    subscribed_kwh_day: float = column("kWh/day", "kW × duration × promised reliability.", ge=0)
+    utilisation: float | None = column("", "Drawn over subscribed energy; empty without a subscription.", None, ge=0)
+    injected_kwh_day: float = column("kWh/day", "Surplus sun that it injects, unpaid.", ge=0)
+    flat_bill_eur_month: float = column("€/month", "Its bill under the flat tariff.", ge=0)
+    flat_shortage_eur_month: float = column("€/month", "The cost of its lost load there.", ge=0)
+
+
+class SimulatedCuts(SimulationRow, CutStatistics, table="interruptions"):
+    """psp and mdsp: each level's cuts."""
+
+
+class CutPattern(SimulationRow, table="interruption_pattern"):
+    """psp and mdsp for households: when each level is off."""
+
+    level: int = column("", "The level.", ge=1)
+    day_type: str = column("", "The day type.")
+    period: int = column("", "The period.", ge=1)
+    served: float = column("", "The expected share that is on.", ge=0, le=1)
+
+
+class MeterBills(SimulationRow, table="meters"):
+    """Every scheme: each used meter on its own days, with the subscription or booking that suits it."""
+
+    meter: str = column("", "The meter.")
+    profile: str = column("", "Its load profile.")
+    kwh_day: float = column("kWh/day", "Its mean consumption.", ge=0)
+    peak_over_mean: float = column("", "Its highest interval over its mean.", ge=0)
+    bill_eur_month: float = column("€/month", "What it pays under the scheme.", ge=0)
+    shortage_eur_month: float = column("€/month", "The cost of its lost load.", ge=0)
+    flat_bill_eur_month: float = column(
+        "€/month", "Its bill at the flat price that raises as much from all meters.", ge=0
+    )
+    flat_shortage_eur_month: float = column("€/month", "The cost of its lost load under that tariff.", 0.0, ge=0)
+    gain_eur_month: float = column("€/month", "Flat's bill and shortage less the scheme's.")
+    profile_bill_eur_month: float = column("€/month", "The bill that its profile's mean load predicts.", ge=0)
+    profile_shortage_eur_month: float = column("€/month", "The shortage that its profile's mean load predicts.", ge=0)
+
+
+class MeterSubscriptions(SimulationRow, table="meter_subscriptions"):
+    """psp and mdsp: what each used meter buys."""
+
+    meter: str = column("", "The meter.")
+    level: int = column("", "The level.", ge=1)
+    duration_h: float = column("h/day", "The duration.", gt=0, le=24)
+    kw: float = column("kW", "The subscription.", ge=0)
+
+
+class TlouBills(SimulationRow, table="bills"):
+    """tlou: each profile's booking, on days that the design did not see."""
+
+    profile: str = column("", "The load profile.")
+    days: int = column("days", "Days billed: unseen meter days, or draws from a consumption table.", ge=0)
+    expected_eur_month: float = column("€/month", "The bill that the design expects.", ge=0)
+    bill_eur_month: float = column("€/month", "The mean bill.", ge=0)
+    bill_eur_month_stderr: float | None = _stderr("€/month")
+    time_of_use_eur_month: float = column("€/month", "The same days at the base price.", ge=0)
+    overrun_share: float = column(
+        "", "The share of booked periods in which consumption passes the booking.", ge=0, le=1
+    )
+    overrun_kwh_day: float = column("kWh/day", "Energy beyond the booking in those periods.", ge=0)

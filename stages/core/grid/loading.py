@@ -1,0 +1,42 @@
+"""The grid, from calibrate-demand's tables."""
+
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration as tables
+from stages.core.context import Context
+from stages.core.grid.grid import Fleet, Grid, PumpedHydro
+from stages.core.units import HOURS_PER_WEEK
+
+
+def load_grid(context: Context, unseen: bool = False) -> tuple[Grid, pd.DataFrame]:
+    """The grid, and the scenarios table with a row for each of its slots."""
+    study, system = context.study, context.study.system
+    assert system is not None
+    generators = context.read(tables.Generators).fillna({"ramp_mw_per_h": np.inf})
+    scenarios = context.read(tables.UnseenScenarios if unseen else tables.Scenarios)
+    given = context.read(tables.UnseenAvailability if unseen else tables.Availability)
+    periods = int(scenarios["period"].max())
+    usual = system.availability if isinstance(system.availability, float) else 1.0
+    availability = np.full((len(generators), len(scenarios)), usual)
+    slot = (
+        pd.Index(scenarios["scenario"].unique()).get_indexer(given["scenario"]) * periods
+        + given["period"].to_numpy()
+        - 1
+    )
+    availability[pd.Index(generators["name"]).get_indexer(given["generator"]), slot] = given["availability"]
+    week_begins = (scenarios["period"] - 1) % round(HOURS_PER_WEEK / study.step_h) == 0
+    grid = Grid(
+        fleet=Fleet(*(generators[field.name].to_numpy(float) for field in fields(Fleet))),
+        storage=PumpedHydro(**dict(system.storage)) if system.storage else None,
+        step_h=study.step_h,
+        shedding_cost_eur_mwh=system.shedding_cost_eur_mwh,
+        block_starts=np.r_[np.flatnonzero(week_begins), len(scenarios)],
+        weight=scenarios["probability"].to_numpy() / periods,
+        must_serve_mw=(scenarios["other_load_mw"] - scenarios["imports_mw"]).to_numpy(),
+        renewable_mw=(scenarios["wind_mw"] + scenarios["solar_mw"]).to_numpy(),
+        availability=availability,
+    )
+    return grid, scenarios

@@ -1,0 +1,56 @@
+"""Supply in order of cost, each slot on its own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stages.core.grid.grid import Grid
+from stages.core.units import Floats
+
+
+@dataclass(frozen=True)
+class MeritOrder:
+    """What is left for households, after other load, at each cost. Shedding other load is the dearest supply."""
+
+    cost_eur_mwh: Floats  # [step] rising
+    reach_mw: Floats  # [step, slot] offered at this cost or less; negative while other load is not yet met
+    other_load_eur_h: Floats  # [slot] the cost of other load alone
+
+    def cost_eur_h(self, served_mw: Floats) -> Floats:
+        """[slot] cost beyond that of other load alone."""
+        return self.cost_eur_mwh @ np.diff(np.minimum(self.reach_mw.clip(min=0), served_mw), axis=0, prepend=0)
+
+    def supply_mw(self, price_eur_mwh: float) -> Floats:
+        step = int(np.searchsorted(self.cost_eur_mwh, price_eur_mwh, side="right"))
+        return self.reach_mw[step - 1].clip(min=0) if step else np.zeros(self.reach_mw.shape[1])
+
+    def serve(self, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
+        """[class, slot] the most valuable first, each for as long as supply costs no more than its value."""
+        served, taken = np.zeros_like(demand_mw), np.zeros(demand_mw.shape[1])
+        for at in np.argsort(value_eur_mwh, kind="stable")[::-1]:
+            served[at] = np.clip(self.supply_mw(value_eur_mwh[at]) - taken, 0, demand_mw[at])
+            taken += served[at]
+        return served
+
+    def marginal_cost(self, served_mw: Floats) -> Floats:
+        """[slot] cost of the last MW served."""
+        step = (self.reach_mw < served_mw - 1e-9).sum(axis=0)
+        return self.cost_eur_mwh[np.minimum(step, len(self.cost_eur_mwh) - 1)]
+
+
+def merit_order(grid: Grid) -> MeritOrder:
+    """Leaves out commitment, ramps and storage."""
+    costs, step = np.unique(np.r_[grid.fleet.marginal_cost, 0, grid.shedding_cost_eur_mwh], return_inverse=True)
+    offered = np.zeros((len(costs), grid.slots))
+    offers = [*(grid.fleet.count[:, None] * grid.unit_capacity_mw), grid.free_supply_mw, grid.firm_load_mw]
+    for at, offer in zip(step, offers, strict=True):
+        offered[at] += offer
+    reach_mw = offered.cumsum(axis=0)
+    other_load_eur_h = costs @ np.diff(np.minimum(reach_mw, grid.firm_load_mw), axis=0, prepend=0)
+    return MeritOrder(costs, reach_mw - grid.firm_load_mw, other_load_eur_h)
+
+
+def rough_production_cost(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> float:
+    """€ an hour: the scale that turns a relative gap into an absolute one before anything is solved."""
+    order = merit_order(grid.on_merit_order(with_no_load=True))
+    return abs(float(order.cost_eur_h(order.serve(demand_mw, value_eur_mwh).sum(axis=0)) @ grid.weight))

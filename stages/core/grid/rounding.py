@@ -1,0 +1,37 @@
+"""Round a relaxed commitment by diving: settle a few units at a time, and let the LP mend the rest."""
+
+import numpy as np
+
+from stages.core.solver.highs import LpSolution, WarmLp
+from stages.core.solver.program import Program
+from stages.core.units import Floats
+
+_INTEGRAL = 1e-6
+_SHARE_PER_STEP = 0.25
+_ROUND_UP_FROM = 0.35  # a spare unit costs less than a missing one
+
+
+def dive(lp: WarmLp, program: Program, relaxed: LpSolution) -> Floats | None:
+    """None at a dead end. Leaves `lp` with the bounds that it settled."""
+    integers = np.flatnonzero(program.integer)
+    lower, upper = program.lower[integers], program.upper[integers]
+    solution = relaxed
+    while True:
+        values = solution.values[integers]
+        fraction = values - np.floor(values)
+        unsettled = np.flatnonzero((fraction > _INTEGRAL) & (fraction < 1 - _INTEGRAL))
+        if not len(unsettled):
+            return solution.values
+        doubt = np.minimum(fraction / _ROUND_UP_FROM, (1 - fraction) / (1 - _ROUND_UP_FROM))[unsettled]
+        clearest = unsettled[np.argsort(doubt, kind="stable")[: int(np.ceil(_SHARE_PER_STEP * len(unsettled)))]]
+        rounds_up = fraction >= _ROUND_UP_FROM
+        for chosen, rises in ((clearest, rounds_up), (clearest[:1], rounds_up), (clearest[:1], ~rounds_up)):
+            new_lower, new_upper = lower.copy(), upper.copy()
+            new_lower[chosen] = np.where(rises, np.ceil(values), lower)[chosen]
+            new_upper[chosen] = np.where(rises, upper, np.floor(values))[chosen]
+            lp.set_bounds(integers, new_lower, new_upper)
+            if found := lp.solve():
+                solution, lower, upper = found, new_lower, new_upper
+                break
+        else:
+            return None

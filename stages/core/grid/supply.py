@@ -1,0 +1,196 @@
+"""The grid's variables and constraints in a program. One function for each family of constraints."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stages.core.grid.grid import Grid
+from stages.core.solver.program import Builder, Program, Term
+from stages.core.units import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Positions in cyclic blocks."""
+
+    start: Ints  # [position] of its block
+    length: Ints  # [position] of its block
+
+    @classmethod
+    def of(cls, block_starts: Ints) -> "Cycle":
+        lengths = np.diff(block_starts)
+        return cls(np.repeat(block_starts[:-1], lengths), np.repeat(lengths, lengths))
+
+    def back(self, steps: int | Ints) -> Ints:
+        return self.start + (np.arange(len(self.start)) - self.start - steps) % self.length
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Variable and row numbers. Demand joins `balance` with a coefficient of −1. Costs are in € an hour."""
+
+    grid: Grid
+    balance: Ints  # [slot]
+    on: Ints  # [committed kind, commitment period] units running
+    above_min: Ints  # [kind, slot] MW beyond the running units' minimum
+    storage: list[Term]  # net output
+    unit_costs: list[list[Term]]  # by kind
+    shedding_cost: Term
+    period_of: Ints  # [slot] commitment period
+
+    @property
+    def cost(self) -> list[Term]:
+        return [self.shedding_cost, *(term for terms in self.unit_costs for term in terms)]
+
+    def output_mw(self, values: Floats) -> Floats:
+        """[kind, slot]"""
+        fleet, output = self.grid.fleet, values[self.above_min]
+        least = (fleet.min_output_mw[:, None] * self.grid.availability)[fleet.committed]
+        output[fleet.committed] += least * values[self.on][:, self.period_of]
+        return output
+
+    def holding(self, program: Program, on: Floats) -> Program:
+        """With the commitment fixed to `on` [committed kind, slot]."""
+        return program.with_bounds(self.on[:, self.period_of], on.round(), on.round())
+
+    def storage_mw(self, values: Floats) -> Floats:
+        return sum((sign * values[flow] for sign, flow in self.storage), np.zeros(self.grid.slots))  # type: ignore[operator]
+
+
+def slots_per_commitment(grid: Grid) -> int:
+    """Steps shorter than an hour are committed by the hour."""
+    count = round(1 / grid.step_h)
+    return count if count * grid.step_h == 1 and not (grid.block_starts % count).any() else 1
+
+
+def add_supply(builder: Builder, grid: Grid, weight: Floats) -> Supply:
+    """`weight` [slot] is each slot's share of the objective."""
+    fleet, slots = grid.fleet, grid.slots
+    per_period = slots_per_commitment(grid)
+    timing = _Timing(Cycle.of(grid.block_starts), Cycle.of(grid.block_starts // per_period), per_period, grid.step_h)
+    room_mw = (fleet.capacity_mw - fleet.min_output_mw)[:, None] * grid.availability
+    above_min = builder.variables(room_mw.shape, upper=fleet.count[:, None] * room_mw)
+    renewable = builder.variables(slots, upper=grid.free_supply_mw)
+    shed = builder.variables(slots, upper=grid.firm_load_mw)
+    storage = _add_storage(builder, grid, timing.slots)
+    terms = [(1, above_min), (1, renewable), (1, shed), *storage]
+    balance = builder.rows(slots, terms, grid.firm_load_mw, grid.firm_load_mw)
+    unit_costs: list[list[Term]] = [[(cost * weight, above_min[kind])] for kind, cost in enumerate(fleet.marginal_cost)]
+    running = []
+    for kind, committed in enumerate(fleet.committed):
+        on = None
+        if committed:
+            on, starts = _add_commitment(builder, grid, kind, timing)
+            running.append(on)
+            least_mw = fleet.min_output_mw[kind] * grid.availability[kind]
+            builder.extend(balance, [(least_mw, on[timing.period_of])])
+            hourly = fleet.no_load_cost[kind] + fleet.marginal_cost[kind] * least_mw
+            unit_costs[kind].append((hourly * weight, on[timing.period_of]))
+            if starts is not None:
+                unit_costs[kind].append((fleet.startup_cost[kind] / grid.step_h * weight[::per_period], starts))
+            _add_output_limits(builder, grid, kind, timing, above_min[kind], on, starts)
+        _add_ramps(builder, grid, kind, timing, above_min[kind], on)
+    on_by_kind = np.array(running, dtype=np.int64).reshape(len(running), slots // per_period)
+    shedding_cost = (grid.shedding_cost_eur_mwh * weight, shed)
+    supply = Supply(grid, balance, on_by_kind, above_min, storage, unit_costs, shedding_cost, timing.period_of)
+    builder.add_cost(supply.cost)
+    return supply
+
+
+@dataclass(frozen=True)
+class _Timing:
+    slots: Cycle
+    periods: Cycle  # of commitment
+    per_period: int
+    step_h: float
+
+    @property
+    def period_of(self) -> Ints:
+        return np.arange(len(self.slots.start)) // self.per_period
+
+    def periods_in(self, hours: float) -> int:
+        return max(int(np.ceil(hours / (self.step_h * self.per_period) - 1e-9)), 1)
+
+
+def _add_storage(builder: Builder, grid: Grid, cycle: Cycle) -> list[Term]:
+    if grid.storage is None:
+        return []
+    pump, generate = builder.variables((2, grid.slots), upper=grid.storage.power_mw)
+    level = builder.variables(grid.slots, upper=grid.storage.energy_mwh)
+    flows = [(-grid.storage.efficiency * grid.step_h, pump), (grid.step_h, generate)]
+    builder.rows(grid.slots, [(1, level), (-1, level[cycle.back(1)]), *flows], 0, 0)
+    return [(-1, pump), (1, generate)]
+
+
+def _start_room_lost_mw(grid: Grid, kind: int) -> Floats:
+    """[slot] capacity that a unit cannot reach just after a start or just before a stop."""
+    least_mw = grid.fleet.min_output_mw[kind] * grid.availability[kind]
+    capacity_mw = grid.fleet.capacity_mw[kind] * grid.availability[kind]
+    return (capacity_mw - np.maximum(grid.fleet.ramp_mw_per_h[kind] * grid.step_h, least_mw)).clip(min=0)
+
+
+def _ramp_binds(grid: Grid, kind: int) -> bool:
+    room_mw = (grid.fleet.capacity_mw[kind] - grid.fleet.min_output_mw[kind]) * grid.availability[kind].max()
+    return bool(grid.fleet.ramp_mw_per_h[kind] * grid.step_h < room_mw - 1e-9)
+
+
+def needs_own_variables(grid: Grid) -> Bools:
+    """The kinds whose ramps a count of running units cannot express."""
+    brief = (grid.fleet.min_up_h <= grid.step_h) & (slots_per_commitment(grid) == 1)
+    limited = [
+        _ramp_binds(grid, kind) or (brief[kind] and _start_room_lost_mw(grid, kind).any()) for kind in range(len(brief))
+    ]
+    return grid.fleet.committed & np.array(limited)
+
+
+def _add_commitment(builder: Builder, grid: Grid, kind: int, timing: _Timing) -> tuple[Ints, Ints | None]:
+    """Units running and units starting. Starts are left out where they cost and limit nothing."""
+    fleet, cycle = grid.fleet, timing.periods
+    count, periods = fleet.count[kind], len(cycle.start)
+    up, down = timing.periods_in(fleet.min_up_h[kind]), timing.periods_in(fleet.min_down_h[kind])
+    if max(up, down) >= cycle.length.max():  # on throughout or off throughout
+        starts, block = np.unique(cycle.start, return_inverse=True)
+        return builder.variables(len(starts), upper=count, integer=True)[block], None
+    on = builder.variables(periods, upper=count, integer=True)
+    if max(up, down) == 1 and not fleet.startup_cost[kind] and not _start_room_lost_mw(grid, kind).any():
+        return on, None
+    starts = builder.variables(periods, upper=count * (max(up, down) < cycle.length))
+    builder.rows(periods, [(1, starts), (-1, on), (1, on[cycle.back(1)])], lower=0)
+    builder.rows(periods, [(1, starts[cycle.back(np.arange(up)[:, None])]), (-1, on)], upper=0)
+    builder.rows(periods, [(1, starts[cycle.back(np.arange(down)[:, None])]), (1, on[cycle.back(down)])], upper=count)
+    return on, starts
+
+
+def _add_output_limits(
+    builder: Builder, grid: Grid, kind: int, timing: _Timing, above_min: Ints, on: Ints, starts: Ints | None
+) -> None:
+    fleet, period = grid.fleet, timing.period_of
+    room_mw = (fleet.capacity_mw[kind] - fleet.min_output_mw[kind]) * grid.availability[kind]
+    if not room_mw.any():
+        return
+    within: list[Term] = [(1, above_min), (-room_mw, on[period])]
+    lost_mw = _start_room_lost_mw(grid, kind)
+    limits: list[list[Term]] = [[]]
+    if starts is not None and lost_mw.any():
+        place = np.arange(grid.slots) % timing.per_period
+        following = timing.periods.back(-1)[period]
+        after_start: list[Term] = [(lost_mw * (place == 0), starts[period])]
+        ending = lost_mw * (place == timing.per_period - 1)
+        before_stop: list[Term] = [(ending, starts[following]), (-ending, on[following]), (ending, on[period])]
+        may_do_both = timing.per_period == 1 and timing.periods_in(fleet.min_up_h[kind]) == 1
+        limits = [after_start, before_stop] if may_do_both else [after_start + before_stop]
+    for limit in limits:
+        builder.rows(grid.slots, within + limit, upper=0)
+
+
+def _add_ramps(builder: Builder, grid: Grid, kind: int, timing: _Timing, above_min: Ints, on: Ints | None) -> None:
+    if not _ramp_binds(grid, kind):
+        return
+    ramp_mw = grid.fleet.ramp_mw_per_h[kind] * grid.step_h
+    now, before = np.arange(grid.slots), timing.slots.back(1)
+    for higher, lower in ((now, before), (before, now)):
+        change: list[Term] = [(1, above_min[higher]), (-1, above_min[lower])]
+        if on is None:
+            builder.rows(grid.slots, change, upper=ramp_mw * grid.fleet.count[kind])
+        else:
+            builder.rows(grid.slots, [*change, (-ramp_mw, on[timing.period_of[higher]])], upper=0)

@@ -1,0 +1,276 @@
+"""One period of one home, comparison (6) to (17), by a dense dual simplex on the active set.
+
+Energy is in kWh a period and cost in kWh of lost load. The variables are each level's draw, then the battery's
+energy at the period's end, lost load, and the cost to come. Each constraint reads `row · variables >= side`.
+A basis is as many constraints as there are variables, and stays dual feasible when only sides change.
+
+A state is the battery's energy and each level's credits. `planes` holds cuts under the cost to come, one a
+column: an intercept, then a slope for each part of the state.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stages.core.compiled import compiled, compiled_inner
+from stages.core.units import Floats, Ints
+
+BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY = range(3)  # a battery array
+END_ENERGY, LOST, TO_COME = range(3)  # variables, after the draws
+# Constraints: first each draw's floor, then each draw's cap, then these, then the cuts.
+ENERGY_FLOOR, ENERGY_CAP, LOST_FLOOR, TO_COME_FLOOR, CHARGING, DISCHARGING, FIRST_CUT = range(7)
+
+_VIOLATED = 1e-11
+_PIVOT = 1e-9
+_STEEPEST_PIVOTS = 60  # after these, Bland's rule makes sure of an end
+_MAX_PIVOTS = 600
+
+
+class Work(NamedTuple):
+    """A basis and the space to pivot it in."""
+
+    inverse: Floats  # [basic constraint, variable]: how the variables move with that constraint's side
+    basis: Ints
+    duals: Floats  # [basic constraint]
+    values: Floats  # [variable]
+    sides: Floats  # of all constraints but the cuts
+    along: Floats  # the entering row in terms of the basis
+    heights: Floats  # scratch: each cut's value, or each bound's violation
+
+
+@compiled
+def new_work(levels: int, max_cuts: int) -> Work:
+    size = levels + 3
+    return Work(
+        np.zeros((size, size)),
+        np.zeros(size, dtype=np.int64),
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(2 * levels + FIRST_CUT),
+        np.zeros(size),
+        np.zeros(max(max_cuts, 2 * levels + FIRST_CUT)),
+    )
+
+
+@compiled_inner
+def restart(work: Work, draw_cost: Floats, lost_cost: float) -> None:
+    """Draw nothing, lose nothing, fill the battery: dual feasible for any cuts."""
+    levels = len(draw_cost)
+    for row in range(levels + 3):
+        for variable in range(levels + 3):
+            work.inverse[row, variable] = row == variable
+    for level in range(levels):
+        work.basis[level], work.duals[level] = level, draw_cost[level]
+    work.inverse[levels + END_ENERGY, levels + END_ENERGY] = -1
+    work.basis[levels + END_ENERGY], work.duals[levels + END_ENERGY] = 2 * levels + ENERGY_CAP, 0
+    work.basis[levels + LOST], work.duals[levels + LOST] = 2 * levels + LOST_FLOOR, lost_cost
+    work.basis[levels + TO_COME], work.duals[levels + TO_COME] = 2 * levels + TO_COME_FLOOR, 1
+
+
+@compiled_inner
+def solve(
+    work: Work, planes: Floats, first: int, last: int, credit_levels: int,
+    state: Floats, limit_kwh: Floats, on: Floats, net_kwh: float, battery: Floats,
+) -> float:  # fmt: skip
+    """Pivot from the present basis, against cuts `first` to `last`. Returns lost load plus the cost to come.
+
+    `on` is the share of each level's `limit_kwh` that is served. `credit_levels` is 0 if credits never bind.
+    """
+    levels, values, efficiency = len(limit_kwh), work.values, battery[EFFICIENCY]
+    _set_sides(work.sides, state, limit_kwh, on, net_kwh, battery)
+    _basic_values(work, planes, credit_levels, state, levels)
+    for pivots in range(_MAX_PIVOTS):
+        careful = pivots >= _STEEPEST_PIVOTS
+        entering, violation = _violated_bound(work, levels, efficiency, careful)
+        if entering < 0:
+            cut, height = _highest_cut(work, planes, first, last, credit_levels, state, levels)
+            entering, violation = 2 * levels + FIRST_CUT + cut, height - values[levels + TO_COME]
+            if violation <= _VIOLATED * (1 + height):
+                break
+        _express(work, entering, planes, credit_levels, levels, efficiency)
+        if not _pivot(work, entering, violation, careful):
+            break
+    # Where the cuts put no value on stored energy, the plan may spill some. Keeping it is never worse.
+    spare = values[levels + LOST] - net_kwh
+    for level in range(levels):
+        spare += values[level]
+    reachable = state[0] + (spare * efficiency if spare > 0 else spare / efficiency)
+    values[levels + END_ENERGY] = max(min(reachable, -work.sides[2 * levels + ENERGY_CAP]), 0.0)
+    return values[levels + LOST] + values[levels + TO_COME]
+
+
+@compiled_inner
+def write_next_state(work: Work, state: Floats, credit_levels: int, following: Floats) -> None:
+    levels = len(state) - 1
+    following[0] = work.values[levels + END_ENERGY]
+    for level in range(levels):
+        following[1 + level] = max(state[1 + level] - work.values[level], 0.0) if credit_levels else state[1 + level]
+
+
+@compiled_inner
+def add_gradient(
+    work: Work,
+    planes: Floats,
+    state: Floats,
+    limit_kwh: Floats,
+    on: Floats,
+    battery: Floats,
+    weight: float,
+    total: Floats,
+) -> None:
+    """Add the dual objective, then its slopes on the state and on each level's limit, to `total`.
+
+    It takes slopes on the limits from the rows of `planes` after the state's.
+    """
+    levels, efficiency = len(limit_kwh), battery[EFFICIENCY]
+    for at in range(levels + 3):
+        dual, constraint = weight * work.duals[at], work.basis[at]
+        kind = constraint - 2 * levels
+        if dual == 0 or constraint < levels:
+            continue
+        total[0] += dual * _side(work, constraint, planes, levels, state, levels)
+        if kind < 0:
+            level = constraint - levels
+            if limit_kwh[level] * on[level] <= state[1 + level]:
+                total[2 + levels + level] -= dual * on[level]
+            else:
+                total[2 + level] -= dual
+        elif kind >= FIRST_CUT:
+            for part in range(2, 2 + 2 * levels):
+                total[part] += dual * planes[part, kind - FIRST_CUT]
+        elif kind == CHARGING:
+            total[1] -= dual / efficiency
+        elif kind == DISCHARGING:
+            total[1] -= dual * efficiency
+        elif kind == ENERGY_FLOOR and work.sides[constraint] > 0:
+            total[1] += dual
+        elif kind == ENERGY_CAP and -work.sides[constraint] < battery[BATTERY_KWH]:
+            total[1] -= dual
+
+
+@compiled_inner
+def _set_sides(sides: Floats, state: Floats, limit_kwh: Floats, on: Floats, net_kwh: float, battery: Floats) -> None:
+    levels, energy, efficiency = len(limit_kwh), state[0], battery[EFFICIENCY]
+    for level in range(levels):
+        sides[levels + level] = -min(limit_kwh[level] * on[level], state[1 + level])
+    sides[2 * levels + ENERGY_FLOOR] = max(energy - battery[BATTERY_STEP_KWH] / efficiency, 0.0)
+    sides[2 * levels + ENERGY_CAP] = -min(energy + battery[BATTERY_STEP_KWH] * efficiency, battery[BATTERY_KWH])
+    # Draws and lost load cover net load and the battery's intake, which is convex in its change of energy.
+    sides[2 * levels + CHARGING] = net_kwh - energy / efficiency
+    sides[2 * levels + DISCHARGING] = net_kwh - energy * efficiency
+
+
+@compiled_inner
+def _side(work: Work, constraint: int, planes: Floats, credit_levels: int, state: Floats, levels: int) -> float:
+    cut = constraint - 2 * levels - FIRST_CUT
+    if cut < 0:
+        return work.sides[constraint]
+    side = planes[0, cut]
+    for level in range(credit_levels):
+        side += planes[2 + level, cut] * state[1 + level]
+    return side
+
+
+@compiled_inner
+def _basic_values(work: Work, planes: Floats, credit_levels: int, state: Floats, levels: int) -> None:
+    for variable in range(levels + 3):
+        work.values[variable] = 0
+    for at in range(levels + 3):
+        side = _side(work, work.basis[at], planes, credit_levels, state, levels)
+        if side != 0:
+            for variable in range(levels + 3):
+                work.values[variable] += side * work.inverse[at, variable]
+
+
+@compiled_inner
+def _violated_bound(work: Work, levels: int, efficiency: float, careful: bool) -> tuple[int, float]:
+    """The most violated constraint that is no cut, or the first one if `careful`; −1 if none."""
+    values, sides, shortfall = work.values, work.sides, work.heights
+    supplied = values[levels + LOST]
+    for level in range(levels):
+        shortfall[level] = -values[level]
+        shortfall[levels + level] = sides[levels + level] + values[level]
+        supplied += values[level]
+    base, energy = 2 * levels, values[levels + END_ENERGY]
+    shortfall[base + ENERGY_FLOOR] = sides[base + ENERGY_FLOOR] - energy
+    shortfall[base + ENERGY_CAP] = sides[base + ENERGY_CAP] + energy
+    shortfall[base + LOST_FLOOR] = -values[levels + LOST]
+    shortfall[base + TO_COME_FLOOR] = -values[levels + TO_COME]
+    shortfall[base + CHARGING] = sides[base + CHARGING] - supplied + energy / efficiency
+    shortfall[base + DISCHARGING] = sides[base + DISCHARGING] - supplied + energy * efficiency
+    worst, violation = -1, _VIOLATED
+    for constraint in range(base + FIRST_CUT):
+        if shortfall[constraint] > violation:
+            worst, violation = constraint, shortfall[constraint]
+            if careful:
+                break
+    return worst, violation
+
+
+@compiled_inner
+def _highest_cut(
+    work: Work, planes: Floats, first: int, last: int, credit_levels: int, state: Floats, levels: int
+) -> tuple[int, float]:
+    # Unsigned positions spare the check for negative indices, and let these loops run on vectors.
+    count, start, heights = np.uint64(last - first), np.uint64(first), work.heights
+    energy = work.values[levels + END_ENERGY]
+    for at in range(count):
+        heights[np.uint64(at)] = planes[0, start + np.uint64(at)] + planes[1, start + np.uint64(at)] * energy
+    for level in range(credit_levels):
+        left = state[1 + level] - work.values[level]
+        for at in range(count):
+            heights[np.uint64(at)] += planes[2 + level, start + np.uint64(at)] * left
+    highest, height = -1, 0.0
+    for at in range(last - first):
+        if heights[at] > height:
+            highest, height = at, heights[at]
+    return first + highest, height
+
+
+@compiled_inner
+def _express(work: Work, entering: int, planes: Floats, credit_levels: int, levels: int, efficiency: float) -> None:
+    inverse, kind = work.inverse, entering - 2 * levels
+    for at in range(levels + 3):
+        if kind >= FIRST_CUT:
+            along = inverse[at, levels + TO_COME] - planes[1, kind - FIRST_CUT] * inverse[at, levels + END_ENERGY]
+            for level in range(credit_levels):
+                along += planes[2 + level, kind - FIRST_CUT] * inverse[at, level]
+        elif kind >= CHARGING:
+            intake = 1 / efficiency if kind == CHARGING else efficiency
+            along = inverse[at, levels + LOST] - intake * inverse[at, levels + END_ENERGY]
+            for level in range(levels):
+                along += inverse[at, level]
+        elif kind >= LOST_FLOOR:
+            along = inverse[at, levels + LOST + kind - LOST_FLOOR]
+        elif kind >= ENERGY_FLOOR:
+            along = inverse[at, levels + END_ENERGY] * (1 if kind == ENERGY_FLOOR else -1)
+        else:
+            along = inverse[at, entering] if entering < levels else -inverse[at, entering - levels]
+        work.along[at] = along
+
+
+@compiled_inner
+def _pivot(work: Work, entering: int, violation: float, careful: bool) -> bool:
+    """False if no constraint can leave, which only rounding brings about: shedding load is always feasible."""
+    inverse, along, duals, size = work.inverse, work.along, work.duals, len(work.basis)
+    leaving, ratio = -1, 1e300
+    for at in range(size):
+        if along[at] > _PIVOT:
+            candidate = duals[at] / along[at]
+            if candidate < ratio or (
+                candidate == ratio and (work.basis[at] < work.basis[leaving] if careful else along[at] > along[leaving])
+            ):
+                leaving, ratio = at, candidate
+    if leaving < 0:
+        return False
+    scale = 1 / along[leaving]
+    for variable in range(size):
+        inverse[leaving, variable] *= scale
+        work.values[variable] += violation * inverse[leaving, variable]
+    for at in range(size):
+        if at != leaving and along[at] != 0:
+            duals[at] = max(duals[at] - ratio * along[at], 0.0)
+            for variable in range(size):
+                inverse[at, variable] -= along[at] * inverse[leaving, variable]
+    duals[leaving], work.basis[leaving] = ratio, entering
+    return True

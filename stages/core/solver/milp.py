@@ -1,0 +1,74 @@
+"""Solve a MILP with the chosen solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stages.core.errors import NoSolutionError
+from stages.core.solver.cbc import cbc_runs, solve_with_cbc
+from stages.core.solver.highs import WarmLp, solve_with_highs
+from stages.core.solver.program import Outcome, Program
+from stages.core.study.choices import Solver
+from stages.core.units import Bools, Floats
+
+_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class MilpSolver:
+    name: str = "cbc"
+    time_limit_s: float = 120
+
+    def solve(self, program: Program, gap: float, nodes: int | None = None, start: Floats | None = None) -> Outcome:
+        """`gap` is absolute. A limit on `nodes`, unlike one on time, ends the same way on every machine."""
+        free = program.lower < program.upper
+        if not (program.integer & free).any():
+            solution = WarmLp(program).solve()
+            return (
+                Outcome("optimal", solution.values, solution.objective)
+                if solution
+                else Outcome("infeasible", None, np.inf)
+            )
+        backend = solve_with_cbc if self.name == "cbc" else solve_with_highs
+        outcome = backend(
+            _without_fixed(program, free), gap, self.time_limit_s, nodes, None if start is None else start[free]
+        )
+        values = None
+        if outcome.values is not None:
+            values = program.lower.copy()
+            values[free] = outcome.values
+            values[program.integer] = values[program.integer].round()
+        return Outcome(outcome.status, values, outcome.bound + float(program.cost[~free] @ program.lower[~free]))
+
+    def values(self, outcome: Outcome, what: str) -> Floats:
+        """The solution, or the reason that there is none."""
+        if outcome.status == "infeasible":
+            raise NoSolutionError(f"No solution exists for {what}")
+        if outcome.values is None:
+            raise NoSolutionError(
+                f"The solver found no solution for {what} within its time limit of {self.time_limit_s:g} s. "
+                "Raise solver.time_limit_s, or try --method fast or --solver highs"
+            )
+        return outcome.values
+
+
+def _without_fixed(program: Program, free: Bools) -> Program:
+    """Drop fixed variables and the rows that can then never bind, so that less passes through PuLP."""
+    fixed = program.matrix[:, ~free] @ program.lower[~free]
+    matrix, lower, upper = program.matrix[:, free], program.lower[free], program.upper[free]
+    rising, falling = matrix.maximum(0), matrix.minimum(0)
+    row_lower, row_upper = program.row_lower - fixed, program.row_upper - fixed
+    binds = (rising @ lower + falling @ upper < row_lower - _TOLERANCE) | (
+        rising @ upper + falling @ lower > row_upper + _TOLERANCE
+    )
+    return Program(
+        program.cost[free], lower, upper, program.integer[free], matrix[binds], row_lower[binds], row_upper[binds]
+    )
+
+
+def choose_solver(keys: Solver, warn: Callable[[str], None]) -> MilpSolver:
+    if keys.name == "cbc" and not cbc_runs():
+        warn("PuLP's CBC does not run on this machine, so HiGHS takes its place")
+        return MilpSolver("highs", keys.time_limit_s)
+    return MilpSolver(keys.name, keys.time_limit_s)

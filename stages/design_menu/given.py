@@ -1,0 +1,34 @@
+"""Pass on a menu that the user already has."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration
+from stages.core.artifacts import design as tables
+from stages.core.context import Context
+from stages.core.errors import InputError
+from stages.core.units import HOURS_PER_DAY, KW_MONTH_PER_MW_H
+from stages.design_menu.publishing import write_menu
+
+
+def run(context: Context) -> None:
+    menu = context.read(calibration.GivenMenu)
+    if context.scheme == "psp":
+        whole_day = menu[menu["duration_h"] == HOURS_PER_DAY]
+        if lacking := sorted(set(menu["level"]) - set(whole_day["level"])):
+            raise InputError(
+                f'{context.study.menu.file}, column "duration_h": level {lacking[0]} has no 24-hour row, which psp '
+                "needs. Add one, or run --scheme mdsp"
+            )
+        menu = whole_day
+    price_eur_mw_h = menu["price_eur_kw_month"] / KW_MONTH_PER_MW_H
+    served_share = menu["reliability"] * menu["duration_h"] / HOURS_PER_DAY
+    value = menu["value_eur_mwh"].fillna((price_eur_mw_h / served_share).where(served_share > 0, 0))
+    write_menu(context, menu.assign(price_eur_mw_h=price_eur_mw_h, value_eur_mwh=value))
+    context.write(tables.Summary, {"method": "file", "status": "given"})
+
+    # A file does not say which periods an option covers, so a level bids the same all day.
+    weight = menu["subscribed_mw"].where(menu.groupby("level")["subscribed_mw"].transform("sum") > 0, 1)
+    bids = ((value * weight).groupby(menu["level"]).sum() / weight.groupby(menu["level"]).sum()).rename("bid_eur_mwh")
+    periods = pd.DataFrame({"period": np.arange(1, context.study.periods_per_day + 1)})
+    context.write(tables.Bids, bids.reset_index().merge(periods, "cross"))

@@ -1,0 +1,1 @@
+"""Time-and-level-of-use tariffs (Besançon et al., 2020)."""

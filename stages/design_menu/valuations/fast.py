@@ -1,0 +1,87 @@
+"""`--method fast`: choose reliabilities on a sketch of the grid, commit once, then assign slices on the real one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stages.core.grid.dispatch import Dispatcher
+from stages.core.grid.grid import Grid
+from stages.core.solver.highs import WarmLp
+from stages.core.solver.milp import MilpSolver
+from stages.core.solver.program import Builder, Program
+from stages.core.units import Bools, Floats
+from stages.design_menu.valuations.market import Design, Market, Terms
+from stages.design_menu.valuations.models import Allocation, add_allocation, add_incentives
+from stages.design_menu.valuations.search import Sketch, best_reliabilities, sketch
+
+_ONE_PIECE_UP_TO_INTEGERS = 400
+_NODES = 300
+_WHAT = "the assignment of slices"
+
+
+@dataclass(frozen=True)
+class _Problem:
+    market: Market
+    reliability: Floats
+    allowed: Bools  # [slice, option] what a slice may hold, with opting out last
+
+    def on(self, grid: Grid, covers: Bools) -> tuple[Allocation, Program]:
+        builder = Builder()
+        allocation = add_allocation(builder, grid, covers, self.market, self.reliability)
+        mw, stays = allocation.mw.reshape(len(self.allowed), -1), ~self.allowed[:, -1]
+        builder.rows(int(stays.sum()), [(1, mw[stays].T)], lower=self.market.demand_mw[stays])
+        return allocation, builder.build().with_bounds(mw[~self.allowed[:, :-1]], 0, 0)
+
+
+def design_fast(
+    dispatcher: Dispatcher, market: Market, terms: Terms, storage_mw: Floats, gap_eur_h: float
+) -> Design | None:
+    """None if the real grid cannot serve the assignment that comparable prices call for."""
+    sketched = sketch(dispatcher.grid, market, storage_mw)
+    reliability = best_reliabilities(sketched, market, terms.levels) if terms.reliability is None else terms.reliability
+    allowed = np.ones((len(market.demand_mw), terms.levels * len(market.covers) + 1), dtype=bool)
+    if terms.whole_day_price is not None:
+        supported = _supported_by_prices(
+            sketched, market, reliability, terms.whole_day_price, dispatcher.solver, gap_eur_h
+        )
+        if supported is None:
+            return None
+        allowed = supported
+    problem = _Problem(market, reliability, allowed)
+    grid = dispatcher.grid
+    allocation, program = problem.on(grid, market.slot_covers(grid.slots))
+    supply = allocation.service.supply
+    if supply.on.size > _ONE_PIECE_UP_TO_INTEGERS:
+        program = supply.holding(program, _commit_by_block(dispatcher, problem, sketched, gap_eur_h))
+    elif supply.on.size:
+        outcome = dispatcher.solver.solve(program, gap_eur_h)
+        if outcome.status == "infeasible":
+            return None
+        program = supply.holding(program, dispatcher.solver.values(outcome, _WHAT)[supply.on][:, supply.period_of])
+    solution = WarmLp(program).solve()
+    return solution and allocation.design(solution.values, reliability)
+
+
+def _supported_by_prices(
+    sketched: Sketch, market: Market, reliability: Floats, whole_day_price: Floats, solver: MilpSolver, gap_eur_h: float
+) -> Bools | None:
+    """Each slice's best options, under the prices for shorter durations that do the most good."""
+    builder = Builder()
+    allocation = add_allocation(
+        builder, sketched.grid.on_merit_order(with_no_load=True), sketched.covers, market, reliability
+    )
+    best = add_incentives(builder, allocation, reliability, whole_day_price)
+    outcome = solver.solve(builder.build(), gap_eur_h, _NODES)
+    return None if outcome.values is None else outcome.values[best] > 0.5
+
+
+def _commit_by_block(dispatcher: Dispatcher, problem: _Problem, sketched: Sketch, gap_eur_h: float) -> Floats:
+    """Each option enters the blocks as a class, valued at the dual of its promise, so that they serve about as much."""
+    allocation, program = problem.on(sketched.grid, sketched.covers)
+    solution = WarmLp(program).solve_feasible(_WHAT)
+    service, grid = allocation.service, dispatcher.grid
+    value = solution.duals[service.energy]
+    value[problem.reliability == 1] = 2 * grid.shedding_cost_eur_mwh
+    demand_mw = solution.values[service.subscribed].clip(min=0)[:, :, None] * problem.market.slot_covers(grid.slots)
+    # A dual often equals a unit's cost. A little more has that unit on, for the last LP to use or not.
+    return dispatcher.commit(demand_mw.reshape(-1, grid.slots), value.ravel() * 1.001, gap_eur_h, "commitment").on

@@ -1,0 +1,70 @@
+"""A menu with a reliability for each slice: the bound on welfare, and the storage profile that the search uses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stages.core.grid.dispatch import Dispatcher
+from stages.core.grid.merit import merit_order
+from stages.core.units import Floats
+from stages.design_menu.valuations.market import Market
+
+_ROUNDS, _LIGHT_ROUNDS = 4, 12
+_MOST_CLASSES = 150
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    bound_eur_h: float  # on benefit less system cost
+    storage_mw: Floats  # [slot]
+
+
+def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
+    """Any market prices prove a bound: what the fleet could earn at them, plus what each slice could gain.
+
+    Prices come from dispatching a guess at each slice's duration, and the guess then moves toward each slice's
+    best answer to them. With one duration the first round is exact.
+    """
+    grid = dispatcher.grid
+    covers, value = market.slot_covers(grid.slots), market.worth / market.day_share
+    order = merit_order(grid.on_merit_order(with_no_load=True))
+    prices = order.marginal_cost(np.full(grid.slots, market.demand_mw.sum() / 2))
+    prices = np.minimum(prices, np.median(value))
+    rounds = 1 if len(covers) == 1 else _LIGHT_ROUNDS if dispatcher.is_light else _ROUNDS
+    shares, bound = np.zeros(value.shape), np.inf
+    gains = _gains(value, covers, prices, grid.weight)
+    mean_prices, mean_earnings = np.zeros(grid.slots), 0.0
+    for done in range(rounds):
+        step = 2 / (done + 2)
+        shares += step * (np.eye(len(covers))[gains.argmax(axis=1)] - shares)
+        demand_mw, class_value = _classes(market.demand_mw[:, None] * shares, value, covers)
+        plan = dispatcher.relax(demand_mw, class_value, "the bound")
+        prices = plan.price_eur_mwh
+        earnings = (
+            plan.surplus_eur_h - ((class_value[:, None] - prices).clip(min=0) * demand_mw).sum(axis=0) @ grid.weight
+        )
+        # The fleet's earnings are convex in prices, so the running means prove a bound too.
+        mean_prices, mean_earnings = (
+            mean_prices + step * (prices - mean_prices),
+            mean_earnings + step * (earnings - mean_earnings),
+        )
+        for proof, earned in ((prices, earnings), (mean_prices, mean_earnings)):
+            gains = _gains(value, covers, proof, grid.weight)
+            bound = min(bound, earned + market.demand_mw @ gains.max(axis=1))
+    return Relaxation(float(bound), plan.storage_mw)
+
+
+def _gains(value: Floats, covers: np.ndarray, prices: Floats, weight: Floats) -> Floats:
+    """[slice, duration] from buying whenever the price is below the slice's mean value over that duration."""
+    return np.column_stack(
+        [(own[:, None] - prices[slots]).clip(min=0) @ weight[slots] for own, slots in zip(value.T, covers, strict=True)]
+    )
+
+
+def _classes(mw: Floats, value: Floats, covers: np.ndarray) -> tuple[Floats, Floats]:
+    """MW [class, slot] and values [class]. Slices of like value merge, so the LPs do not grow with their number."""
+    band = np.argsort(np.argsort(value, axis=0), axis=0) * _MOST_CLASSES // max(len(value), _MOST_CLASSES)
+    group = (band * len(covers) + np.arange(len(covers))).ravel()
+    size, worth = np.bincount(group, mw.ravel()), np.bincount(group, (mw * value).ravel())
+    used = np.flatnonzero(worth > 0)
+    return size[used, None] * covers[used % len(covers)], worth[used] / size[used]

@@ -1,0 +1,121 @@
+"""Search over the few reliabilities, with a warm-started LP for each guess."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import minimize
+
+from stages.core.grid.grid import Grid
+from stages.core.solver.highs import WarmLp
+from stages.core.solver.program import Builder
+from stages.core.units import Bools, Floats
+from stages.design_menu.valuations.market import Market
+from stages.design_menu.valuations.models import add_allocation
+
+_WHOLE_UP_TO_UNIT_SLOTS = 1500
+_SKETCH_SLOTS = 150
+_GRID = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97, 1])
+_FINE_GRID = np.r_[np.arange(0.025, 0.96, 0.025), 0.965, 0.98, 0.99, 0.997, 1]
+_STARTS = 3
+_BETTER = 1e-9
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The grid as the search sees it."""
+
+    grid: Grid
+    covers: Bools  # [duration, slot]
+
+
+def sketch(grid: Grid, market: Market, storage_mw: Floats) -> Sketch:
+    """A small grid stays whole. A large one goes on merit order, with storage fixed and like slots merged."""
+    covers = market.slot_covers(grid.slots)
+    if grid.availability.size <= _WHOLE_UP_TO_UNIT_SLOTS:
+        return Sketch(grid, covers)
+    grid = grid.with_storage_fixed(storage_mw).on_merit_order(with_no_load=True)
+    headroom = grid.fleet.count @ grid.unit_capacity_mw + grid.renewable_mw - grid.must_serve_mw
+    if grid.slots > _SKETCH_SLOTS:
+        # The tightest slots decide the top level, so bins are finest there.
+        position = np.sqrt((headroom - headroom.min()) / max(np.ptp(headroom), 1e-9))
+        key = np.floor(position * _SKETCH_SLOTS / len(covers)) * (len(covers) + 1) + covers.sum(axis=0)
+        _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        weight = np.bincount(group, grid.weight)
+        mean = sparse.csr_array((grid.weight / weight[group], (np.arange(grid.slots), group)))
+        merged = {name: getattr(grid, name) @ mean for name in ("must_serve_mw", "renewable_mw", "availability")}
+        grid, covers = replace(grid, weight=weight, **merged), covers[:, first]
+    return Sketch(replace(grid, block_starts=np.arange(grid.slots + 1)), covers)
+
+
+class _Surplus:
+    """Benefit less system cost, as a function of the reliabilities."""
+
+    def __init__(self, sketched: Sketch, market: Market, levels: int) -> None:
+        builder = Builder()
+        self._allocation = add_allocation(builder, sketched.grid, sketched.covers, market, np.ones(levels))
+        self._lp = WarmLp(builder.build(), presolve=False)
+        self._known: dict[tuple[float, ...], float] = {}
+
+    def __call__(self, reliability: Floats) -> float:
+        reliability = np.sort(np.clip(reliability, 0, 1)).round(9)
+        key = tuple(reliability)
+        if key not in self._known:
+            allocation, service = self._allocation, self._allocation.service
+            self._lp.set_costs(allocation.benefit, -reliability[:, None])
+            self._lp.set_coefficients(service.energy, service.subscribed, -allocation.promised_share(reliability))
+            cost = self._lp.optimum()
+            self._known[key] = -np.inf if cost is None else -cost
+        return self._known[key]
+
+
+def best_reliabilities(sketched: Sketch, market: Market, levels: int) -> Floats:
+    """A coarse grid gives a few starts. Each is refined a level at a time, then by Nelder–Mead."""
+    surplus = _Surplus(sketched, market, levels)
+    if levels <= 3:
+        starts = sorted(map(np.array, combinations(_GRID, levels)), key=surplus, reverse=True)[:_STARTS]
+    else:
+        starts = [np.linspace(1, 0, levels, endpoint=False)[::-1] ** power for power in (1, 0.5)]
+    swept = {tuple(_sweep(surplus, start)) for start in starts}
+    best = max((_polish(surplus, np.array(start)) for start in sorted({*swept, *map(tuple, starts)})), key=surplus)
+    if surplus(again := _sweep(surplus, best)) > surplus(best):
+        best = _polish(surplus, again)
+    return _tidy(surplus, best)
+
+
+def _is_better(new: float, old: float) -> bool:
+    return new > old + _BETTER * abs(old)
+
+
+def _sweep(surplus: _Surplus, reliability: Floats) -> Floats:
+    """Move one level to its best place on a fine grid, until none moves. This also finds work for an empty level."""
+    while True:
+        before = reliability
+        for level in range(len(reliability)):
+            moved = max(
+                (np.r_[reliability[:level], value, reliability[level + 1 :]] for value in _FINE_GRID), key=surplus
+            )
+            reliability = moved if _is_better(surplus(moved), surplus(reliability)) else reliability
+        if reliability is before:
+            return np.sort(reliability)
+
+
+def _polish(surplus: _Surplus, reliability: Floats) -> Floats:
+    for size in (0.03, 0.005):  # the surplus has ridges, on which one run stalls
+        simplex = np.vstack([reliability, reliability - size * np.eye(len(reliability))])
+        options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": np.inf, "maxfev": 60 * len(reliability)}
+        reliability = np.sort(
+            minimize(lambda guess: -surplus(guess), reliability, method="Nelder-Mead", options=options).x.clip(0, 1)
+        )
+    return reliability
+
+
+def _tidy(surplus: _Surplus, reliability: Floats) -> Floats:
+    """A level that adds nothing could stand anywhere. Put it on the next one up, where its idleness shows."""
+    for level in reversed(range(len(reliability))):
+        raised = reliability.copy()
+        raised[level] = np.r_[reliability, 1][level + 1]
+        if not _is_better(surplus(reliability), surplus(raised)):
+            reliability = raised
+    return reliability.round(9)

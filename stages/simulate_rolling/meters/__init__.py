@@ -1,0 +1,1 @@
+"""A bill for every real home, on its own days."""

@@ -1,0 +1,1 @@
+"""The rolling simulation of households and the utility (comparison, section III; thesis 3.4)."""

@@ -1,0 +1,185 @@
+"""The three steps of a period, and its settlement, compiled."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stages.core.compiled import compiled, compiled_inner
+from stages.core.household.stage_problem import EFFICIENCY, LOST, Work, new_work, restart, solve, write_next_state
+from stages.core.units import Floats, Ints
+
+_SERVE_NOW = 2.0  # shedding now to save for later never pays, so a higher cost on it only settles that tie
+_NEGLIGIBLE_MW = 1e-7
+_BISECTIONS = 16
+
+
+class Population(NamedTuple):
+    """Every household type on one day type."""
+
+    net_kwh: Floats  # [home, period, node]
+    battery: Floats  # [home, ...]
+    start: Floats  # [home, state]
+    limit_kwh: Floats  # [home, level]
+    mw_per_kwh: Floats  # [home] the type's MW when each home draws a kWh in a period
+    planes: Floats  # all homes' cuts, side by side
+    first: Ints  # [home, period, node] the first cut at the period's end
+    last: Ints
+    draw_cost: Floats
+    credit_levels: int
+
+
+class Headroom(NamedTuple):
+    """What the utility would give households, after other load."""
+
+    below_mw: Floats  # [path, period, level] from supply that costs less than the bid
+    at_mw: Floats  # [path, period, level] from supply that costs no more
+    share_at_bid: Floats  # [level]
+    priority: Ints  # [period, rank] levels, the first served first
+    ceiling_mw: Floats  # [path, period] all that can be produced
+
+
+class Rolled(NamedTuple):
+    on: Floats  # [path, period, level]
+    drawn_mw: Floats  # [path, period]
+    lost_kwh: Floats  # [path, home]
+    drawn_kwh: Floats  # [path, home]
+    injected_kwh: Floats  # [path, home]
+    imbalance_mw: Floats  # [path] the largest, within homes
+
+
+class _Plans(NamedTuple):
+    following: Floats  # [home, state]
+    lost_kwh: Floats  # [home]
+    drawn_kwh: Floats  # [home]
+    level_mw: Floats  # [level]
+
+
+@compiled
+def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: float) -> Rolled:
+    (paths, periods), (count, levels) = sun.shape, homes.limit_kwh.shape
+    work = new_work(levels, (homes.last - homes.first).max())
+    plans = _Plans(homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(levels))
+    by_home = np.zeros((3, paths, count))
+    rolled = Rolled(
+        np.ones((paths, periods, levels)),
+        np.zeros((paths, periods)),
+        by_home[0],
+        by_home[1],
+        by_home[2],
+        np.zeros(paths),
+    )
+    states, before, trial = homes.start.copy(), np.ones(levels), np.ones(levels)
+    for path in range(paths):
+        states[:], before[:] = homes.start, 1
+        for period in range(periods):
+            node, on, ceiling_mw = sun[path, period], rolled.on[path, period], headroom.ceiling_mw[path, period]
+            drawn_mw = _plan(work, homes, period, node, states, before, plans)  # 1: homes ask, given the last cuts
+            _dispatch(headroom, path, period, plans.level_mw, on)  # 2: the utility serves each level up to its bid
+            if (on != before).any():
+                drawn_mw = _plan(work, homes, period, node, states, on, plans)  # 3: homes adapt
+            if drawn_mw > ceiling_mw + _NEGLIGIBLE_MW:
+                _cut_further(work, homes, period, node, states, headroom.priority[period], ceiling_mw, on, trial, plans)
+                drawn_mw = _plan(work, homes, period, node, states, on, plans)
+            rolled.drawn_mw[path, period] = drawn_mw
+            _settle(homes, path, period, node, states, plans, injection_limit_kwh, rolled)
+            states[:], before[:] = plans.following, on
+    return rolled
+
+
+@compiled_inner
+def _plan(work: Work, homes: Population, period: int, node: int, states: Floats, on: Floats, plans: _Plans) -> float:
+    """Every home's decision under `on`. Returns the MW that they draw."""
+    levels, total_mw = len(on), 0.0
+    for level in range(levels):
+        plans.level_mw[level] = 0
+    for home in range(len(states)):
+        restart(work, homes.draw_cost, _SERVE_NOW)
+        first, last, net_kwh = (
+            homes.first[home, period, node],
+            homes.last[home, period, node],
+            homes.net_kwh[home, period, node],
+        )
+        solve(
+            work,
+            homes.planes,
+            first,
+            last,
+            homes.credit_levels,
+            states[home],
+            homes.limit_kwh[home],
+            on,
+            net_kwh,
+            homes.battery[home],
+        )
+        write_next_state(work, states[home], homes.credit_levels, plans.following[home])
+        plans.lost_kwh[home], plans.drawn_kwh[home] = max(work.values[levels + LOST], 0.0), 0
+        for level in range(levels):
+            drawn_kwh = work.values[level] if work.values[level] > 1e-10 and on[level] > 0 else 0.0
+            plans.drawn_kwh[home] += drawn_kwh
+            plans.level_mw[level] += drawn_kwh * homes.mw_per_kwh[home]
+        total_mw += plans.drawn_kwh[home] * homes.mw_per_kwh[home]
+    return total_mw
+
+
+@compiled_inner
+def _dispatch(headroom: Headroom, path: int, period: int, asked_mw: Floats, on: Floats) -> None:
+    taken_mw = 0.0
+    for level in headroom.priority[period]:
+        below = _served_share(headroom.below_mw[path, period, level] - taken_mw, asked_mw[level])
+        at = _served_share(headroom.at_mw[path, period, level] - taken_mw, asked_mw[level])
+        on[level] = below + headroom.share_at_bid[level] * (at - below)
+        taken_mw += on[level] * asked_mw[level]
+
+
+@compiled_inner
+def _served_share(room_mw: float, asked_mw: float) -> float:
+    """A level that nobody asks for is on only if the utility would serve its first MW."""
+    if room_mw <= _NEGLIGIBLE_MW:
+        return 0.0
+    return 1.0 if asked_mw <= room_mw else room_mw / asked_mw
+
+
+@compiled_inner
+def _cut_further(
+    work: Work, homes: Population, period: int, node: int, states: Floats,
+    priority: Ints, ceiling_mw: float, on: Floats, trial: Floats, plans: _Plans,
+) -> None:  # fmt: skip
+    """Cut from the last served level up, until what homes really draw can be produced."""
+    for level in range(len(on)):
+        trial[level] = on[level]
+    for level in priority[::-1]:
+        fits, too_much = 0.0, on[level]
+        on[level] = trial[level] = 0
+        if too_much > 0 and _plan(work, homes, period, node, states, trial, plans) <= ceiling_mw:
+            for _ in range(_BISECTIONS):
+                trial[level] = (fits + too_much) / 2
+                if _plan(work, homes, period, node, states, trial, plans) <= ceiling_mw:
+                    fits = trial[level]
+                else:
+                    too_much = trial[level]
+            on[level] = fits
+            return
+
+
+@compiled_inner
+def _settle(
+    homes: Population,
+    path: int,
+    period: int,
+    node: int,
+    states: Floats,
+    plans: _Plans,
+    injection_limit_kwh: float,
+    rolled: Rolled,
+) -> None:
+    """Book the period, and check each home's own balance apart from the solver."""
+    unbalanced_mw = 0.0
+    for home in range(len(states)):
+        change, efficiency = plans.following[home, 0] - states[home, 0], homes.battery[home, EFFICIENCY]
+        intake_kwh = change / efficiency if change > 0 else change * efficiency
+        surplus_kwh = plans.drawn_kwh[home] + plans.lost_kwh[home] - homes.net_kwh[home, period, node] - intake_kwh
+        unbalanced_mw += max(-surplus_kwh, 0.0) * homes.mw_per_kwh[home]
+        rolled.lost_kwh[path, home] += plans.lost_kwh[home]
+        rolled.drawn_kwh[path, home] += plans.drawn_kwh[home]
+        rolled.injected_kwh[path, home] += min(max(surplus_kwh, 0.0), injection_limit_kwh)
+    rolled.imbalance_mw[path] = max(rolled.imbalance_mw[path], unbalanced_mw)
