@@ -12,7 +12,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 from scipy.optimize import brentq
-from scipy.signal import lfilter
 from scipy.special import ndtr
 
 from stages.calibrate_demand.day_types import season_of
@@ -71,7 +70,14 @@ def _write(path: Path, stamps: pd.DatetimeIndex, columns: dict[str, object]) -> 
 
 def _persistent_noise(size: int, correlation: float, random: np.random.Generator) -> Floats:
     """Standard normal, with that correlation from one value to the next."""
-    return lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], random.standard_normal(size))
+    lag = np.minimum(np.arange(size), np.arange(size, 0, -1))
+    return _gaussian_process(correlation**lag, random)
+
+
+def _gaussian_process(correlation: Floats, random: np.random.Generator) -> Floats:
+    """Cyclic, with the given correlation at each lag, as nearly as any process can have it."""
+    spectrum = np.fft.rfft(correlation).real.clip(min=0)
+    return np.fft.irfft(np.sqrt(spectrum) * np.fft.rfft(random.standard_normal(len(correlation))), len(correlation))
 
 
 def _to_seasons(values: Floats, stamps: pd.DatetimeIndex, means: tuple[float, ...]) -> Floats:
@@ -85,8 +91,7 @@ def wind(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     hours, correlations = zip(*WIND_AUTOCORRELATION.items(), strict=True)
     # The seasons' shifts explain about a tenth of the variance at every lag.
     correlation = (np.interp(lag_h, [*hours, 240], [*correlations, 0.1]) - 0.1) / 0.9
-    spectrum = np.fft.rfft(correlation).real.clip(min=0)
-    noise = np.fft.irfft(np.sqrt(spectrum) * np.fft.rfft(random.standard_normal(len(stamps))), len(stamps))
+    noise = _gaussian_process(correlation, random)
     noise *= 0.95 / noise.std()
 
     def mapped(latent: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """One household type's best subscription: a master LP over the cuts at the start of each day type."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +12,11 @@ from stages.core.solver.program import Builder
 from stages.core.units import HOURS_PER_DAY, Floats
 from stages.household_choice.evaluation import lost_by_sampling, lost_on_every_path
 
-_DRAW_COST = 1e-9  # settles ties and is too small to move the choice; the bound allows for it
 _EXACT_UP_TO_PATHS = 200_000  # over all day types
 _PATHS_TO_SCREEN, _PATHS_TO_CONFIRM = 3, 24  # for each day type
-_STEP_TO_MASTER = float(
-    os.environ.get("ST", 0.3)
-)  # the master's optimum jumps about, and cuts made far from the answer are wasted
-_AVERAGING = float(os.environ.get("AV", 6))
-_DUST = 0.002
+# The master's optimum jumps about. Its running mean is the candidate, and training stays part of the way to it.
+_AVERAGING, _STEP_TO_MASTER = 6, 0.4
+_DUST = 0.002  # a smaller share of the mean subscription is a leftover of early rounds
 _FIRST_CHECK, _CHECKS_GROW = 15, 1.25
 _SOLVES_PER_ROUND = 600  # a short day gets several paths a round, to outweigh the round's overhead
 _ABSOLUTE_GAP_EUR = 1e-6
@@ -55,8 +51,6 @@ class _Master:
         self._kw = builder.variables(len(most_kw), upper=most_kw, cost=offer.price_eur_kw_month)
         self._lost = builder.variables(len(days.names), cost=days.probability * days.eur_month_per_kwh_day)
         self._lp = WarmLp(builder.build(), presolve=False)
-        most_drawn_kwh = (home.load_kw.sum(axis=1).max() * days.step_h + home.battery_kwh) / home.efficiency**2
-        self._allowance = 2 * _DRAW_COST * most_drawn_kwh * days.eur_month_per_kwh_day
 
     def add_cut(self, day_type: int, kw: Floats, lost_kwh: float, slopes: Floats) -> None:
         self._lp.add_row(np.r_[self._lost[day_type], self._kw], np.r_[1, -slopes], lost_kwh - slopes @ kw)
@@ -64,12 +58,12 @@ class _Master:
     def solve(self) -> tuple[Floats, float]:
         """The subscription that looks best, and the lower bound."""
         solution = self._lp.solve_feasible("a subscription")
-        return solution.values[self._kw].clip(min=0), max(solution.objective - self._allowance, 0)
+        return solution.values[self._kw].clip(min=0), max(solution.objective, 0)
 
 
 def choose(home: Home, days: DayTypes, offer: Offer, gap: float, max_rounds: int, seed: list[int]) -> Choice:
     random = np.random.default_rng(seed)
-    policies = [Policy(home, days, at, offer, _DRAW_COST) for at in range(len(days.names))]
+    policies = [Policy(home, days, at, offer, frugal=False) for at in range(len(days.names))]
     master = _Master(home, days, offer)
     day = policies[0].day
     paths = (
@@ -110,11 +104,7 @@ def choose(home: Home, days: DayTypes, offer: Offer, gap: float, max_rounds: int
         if not exact and (trial.within(gap, bound, errors=0.5) or done == max_rounds):
             trial = evaluate(kw, _PATHS_TO_CONFIRM)  # fresh paths, so that a lucky screening does not count
         elif not exact:
-            if os.environ.get("V"):
-                print(done, bound, trial.total_eur_month, trial.stderr_eur_month, kw.round(2))
             continue
-        if os.environ.get("V"):
-            print(done, bound, trial.total_eur_month, trial.stderr_eur_month, kw.round(2), "*")
         best = min(best, trial, key=lambda each: each.total_eur_month) if best and exact else trial
         if best.within(gap, bound):
             break

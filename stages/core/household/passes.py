@@ -8,7 +8,7 @@ from stages.core.compiled import compiled, compiled_inner
 from stages.core.household.stage_problem import (
     FIRST_CUT,
     Work,
-    add_gradient,
+    add_cut,
     new_work,
     restart,
     solve,
@@ -25,7 +25,8 @@ class Day(NamedTuple):
     on: Floats  # [outcome of cuts, level]
     chance: Floats  # [outcome of cuts]
     battery: Floats
-    draw_cost: Floats  # [level] tiny costs that settle ties
+    draw_cost: Floats  # [level] tiny costs that settle a decision's ties
+    counted_draw_cost: Floats  # [level] those that the cuts count; all equal
     credit_levels: int  # 0 if credits never bind
 
 
@@ -143,12 +144,10 @@ def _back_up(
             by_node[node, part] = 0
         if not reached:
             continue
-        restart(work, day.draw_cost, 1.0)
+        restart(work, day.counted_draw_cost, 1.0)
         for outcome in range(len(day.chance)):
             solve_at(work, day, cuts, period, node, state, limit_kwh, day.on[outcome])
-            add_gradient(
-                work, cuts.planes, state, limit_kwh, day.on[outcome], day.battery, day.chance[outcome], by_node[node]
-            )
+            add_cut(work, cuts.planes, state, limit_kwh, day.on[outcome], day.battery, day.counted_draw_cost[0], day.chance[outcome], by_node[node])
             for constraint in work.basis:
                 if constraint >= 2 * levels + FIRST_CUT:
                     cuts.last_used[constraint - 2 * levels - FIRST_CUT] = clock
@@ -160,11 +159,11 @@ def _back_up(
                 for part in range(parts):
                     mixed[part] += moves[previous, node] * by_node[node, part]
         if period and mixed[0] > height(cuts, period, previous, state) * (1 + _IMPROVES) + _IMPROVES:
-            _add_cut(cuts, period, previous, state, limit_kwh, mixed, clock)
+            _store(cuts, period, previous, state, limit_kwh, mixed, clock)
 
 
 @compiled_inner
-def _add_cut(cuts: Cuts, period: int, node: int, state: Floats, limit_kwh: Floats, cut: Floats, clock: int) -> None:
+def _store(cuts: Cuts, period: int, node: int, state: Floats, limit_kwh: Floats, cut: Floats, clock: int) -> None:
     """Where there is no room, the cut that has gone unused the longest makes way. Dominated cuts go first."""
     levels, first = len(limit_kwh), first_column(cuts, period, node)
     column = first + cuts.count[period, node]

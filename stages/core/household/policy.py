@@ -1,6 +1,6 @@
 """A home's cuts for one day type: set them up, train them along paths, and take them out."""
 
-import os
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +12,9 @@ from stages.core.household.passes import Cuts, Day, pick, set_limits, train
 from stages.core.lattice import constant_chain
 from stages.core.units import Floats, Ints
 
+_DRAW_COST, _FRUGAL_DRAW_COST = 1e-6, 1e-4  # of a kWh drawn, against one lost
 _LEVEL_PREMIUM = 1e-3  # of a draw's tie-breaking cost; less than any real battery loses
-_MEMORY_COLUMNS = int(os.environ.get("COL", 100_000))  # for one day type
+_MEMORY_COLUMNS = 200_000  # for one day type
 _LEAST_ROOM, _MOST_ROOM = 32, 1024
 
 
@@ -27,8 +28,12 @@ class Planes:
 
 
 class Policy:
-    def __init__(self, home: Home, days: DayTypes, day_type: int, offer: Offer, draw_cost: float) -> None:
-        """A kWh drawn costs `draw_cost` of one lost, so that ties go to the least energy, least reliable first."""
+    def __init__(self, home: Home, days: DayTypes, day_type: int, offer: Offer, frugal: bool) -> None:
+        """Ties go to the least energy now, and to the least reliable level.
+
+        A `frugal` policy also counts the energy that it will draw later. Its cuts then no longer bound lost load.
+        """
+        draw_cost = _FRUGAL_DRAW_COST if frugal else _DRAW_COST
         sun = days.sun[day_type] if home.pv_kw else constant_chain(home.load_kw.shape[1])
         on, chance = offer.cut_outcomes()
         self.sun, self._offer, self._step_h, self._clock = sun, offer, days.step_h, 0
@@ -39,6 +44,7 @@ class Policy:
             chance=chance,
             battery=home.battery(days.step_h),
             draw_cost=draw_cost * (1 + _LEVEL_PREMIUM * np.arange(offer.levels)),
+            counted_draw_cost=np.full(offer.levels, draw_cost * frugal),
             credit_levels=offer.levels * offer.has_credits,
         )
         periods, width = sun.pv_per_kw.shape

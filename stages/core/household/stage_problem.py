@@ -21,7 +21,8 @@ END_ENERGY, LOST, TO_COME = range(3)  # variables, after the draws
 ENERGY_FLOOR, ENERGY_CAP, LOST_FLOOR, TO_COME_FLOOR, CHARGING, DISCHARGING, FIRST_CUT = range(7)
 
 _VIOLATED = 1e-11
-_PIVOT = 1e-9
+_VIOLATED_CUT = 1e-9
+_PIVOT = 1e-7
 _STEEPEST_PIVOTS = 60  # after these, Bland's rule makes sure of an end
 _MAX_PIVOTS = 600
 
@@ -85,7 +86,8 @@ def solve(
         if entering < 0:
             cut, height = _highest_cut(work, planes, first, last, credit_levels, state, levels)
             entering, violation = 2 * levels + FIRST_CUT + cut, height - values[levels + TO_COME]
-            if violation <= _VIOLATED * (1 + height):
+            if violation <= _VIOLATED_CUT:
+                values[levels + TO_COME] = height
                 break
         _express(work, entering, planes, credit_levels, levels, efficiency)
         if not _pivot(work, entering, violation, careful):
@@ -108,44 +110,45 @@ def write_next_state(work: Work, state: Floats, credit_levels: int, following: F
 
 
 @compiled_inner
-def add_gradient(
-    work: Work,
-    planes: Floats,
-    state: Floats,
-    limit_kwh: Floats,
-    on: Floats,
-    battery: Floats,
-    weight: float,
-    total: Floats,
-) -> None:
-    """Add the dual objective, then its slopes on the state and on each level's limit, to `total`.
+def add_cut(
+    work: Work, planes: Floats, state: Floats, limit_kwh: Floats, on: Floats,
+    battery: Floats, draw_cost: float, weight: float, total: Floats,
+) -> None:  # fmt: skip
+    """Add `weight` × a cut under this problem's value to `total`: its height, then slopes on state and limits.
 
-    It takes slopes on the limits from the rows of `planes` after the state's.
+    Only the duals of the cuts and of the balance come from the basis. The bounds' duals are derived from them,
+    so the result is dual feasible, and the cut valid, whatever rounding did to the pivots.
     """
-    levels, efficiency = len(limit_kwh), battery[EFFICIENCY]
+    levels, efficiency, sides, mixed = len(limit_kwh), battery[EFFICIENCY], work.sides, work.heights
+    base = 2 * levels
+    charging = discharging = on_cuts = 0.0
+    for part in range(2 + base):
+        mixed[part] = 0
     for at in range(levels + 3):
-        dual, constraint = weight * work.duals[at], work.basis[at]
-        kind = constraint - 2 * levels
-        if dual == 0 or constraint < levels:
-            continue
-        total[0] += dual * _side(work, constraint, planes, levels, state, levels)
-        if kind < 0:
-            level = constraint - levels
-            if limit_kwh[level] * on[level] <= state[1 + level]:
-                total[2 + levels + level] -= dual * on[level]
-            else:
-                total[2 + level] -= dual
-        elif kind >= FIRST_CUT:
-            for part in range(2, 2 + 2 * levels):
-                total[part] += dual * planes[part, kind - FIRST_CUT]
+        dual, kind = work.duals[at], work.basis[at] - base
+        if kind >= FIRST_CUT:
+            dual = min(dual, 1 - on_cuts)
+            on_cuts += dual
+            for part in range(2 + base):
+                mixed[part] += dual * planes[part, kind - FIRST_CUT]
         elif kind == CHARGING:
-            total[1] -= dual / efficiency
+            charging = min(dual, 1 - discharging)
         elif kind == DISCHARGING:
-            total[1] -= dual * efficiency
-        elif kind == ENERGY_FLOOR and work.sides[constraint] > 0:
-            total[1] += dual
-        elif kind == ENERGY_CAP and -work.sides[constraint] < battery[BATTERY_KWH]:
-            total[1] -= dual
+            discharging = min(dual, 1 - charging)
+    height = mixed[0] + charging * sides[base + CHARGING] + discharging * sides[base + DISCHARGING]
+    intake = charging / efficiency + discharging * efficiency
+    keeping = mixed[1] + intake  # the cost of ending with one more kWh stored
+    end = sides[base + ENERGY_FLOOR] if keeping > 0 else -sides[base + ENERGY_CAP]
+    follows_start = end > 0 if keeping > 0 else end < battery[BATTERY_KWH]
+    height += keeping * end
+    total[1] += weight * (keeping * follows_start - intake)
+    for level in range(levels):
+        drawing = min(draw_cost - mixed[2 + level] - charging - discharging, 0.0)  # the cost of one more kWh drawn
+        height += mixed[2 + level] * state[1 + level] - drawing * sides[levels + level]
+        by_limit = limit_kwh[level] * on[level] <= state[1 + level]
+        total[2 + level] += weight * (mixed[2 + level] + drawing * (not by_limit))
+        total[2 + levels + level] += weight * (mixed[2 + levels + level] + drawing * on[level] * by_limit)
+    total[0] += weight * height
 
 
 @compiled_inner

@@ -30,20 +30,20 @@ class WarmLp:
         self._highs.setOptionValue("presolve", "on" if presolve else "off")
 
     def set_costs(self, variables: Ints, costs: ArrayLike) -> None:
-        self._highs.changeColsCost(variables.size, *_flat(variables, costs))
+        _require(self._highs.changeColsCost(*_flat(variables, costs)))
 
     def set_bounds(self, variables: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
-        self._highs.changeColsBounds(variables.size, *_flat(variables, lower, upper))
+        _require(self._highs.changeColsBounds(*_flat(variables, lower, upper)))
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
-        self._highs.changeRowBounds(row, lower, upper)
+        _require(self._highs.changeRowBounds(row, lower, upper))
 
     def set_coefficients(self, rows: Ints, variables: Ints, coefficients: ArrayLike) -> None:
         for row, variable, coefficient in np.broadcast(rows, variables, coefficients):
-            self._highs.changeCoeff(int(row), int(variable), float(coefficient))
+            _require(self._highs.changeCoeff(int(row), int(variable), float(coefficient)))
 
     def add_row(self, variables: Ints, coefficients: ArrayLike, lower: float, upper: float = np.inf) -> None:
-        self._highs.addRow(lower, upper, variables.size, *_flat(variables, coefficients))
+        _require(self._highs.addRow(lower, upper, *_flat(variables, coefficients)))
 
     def optimum(self) -> float | None:
         """Solve, and return the objective alone. None if infeasible."""
@@ -82,7 +82,7 @@ def solve_with_highs(
         if value is not None:
             highs.setOptionValue(name, value)
     if start is not None:
-        highs.setSolution(len(start), *_flat(np.arange(len(start)), start))
+        highs.setSolution(*_flat(np.arange(len(start)), start))
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _INFEASIBLE:
@@ -92,9 +92,16 @@ def solve_with_highs(
     return Outcome("optimal" if status == _Status.kOptimal else "stopped", values, info.mip_dual_bound)
 
 
-def _flat(variables: Ints, *numbers: ArrayLike) -> tuple[np.ndarray, ...]:
-    spread = (np.broadcast_to(each, variables.shape).astype(float).ravel() for each in numbers)
-    return variables.astype(np.int32).ravel(), *spread
+def _flat(variables: Ints, *numbers: ArrayLike) -> tuple[Any, ...]:
+    """As HiGHS takes them: a count, each variable once, and its numbers."""
+    unique, first = np.unique(variables, return_index=True)
+    return len(unique), unique.astype(np.int32), *(np.broadcast_to(each, variables.shape).ravel()[first].astype(float) for each in numbers)
+
+
+def _require(status: Any) -> None:
+    """HiGHS answers a change that it refuses with a status, and carries on with the old model."""
+    if status == highspy.HighsStatus.kError:
+        raise NoSolutionError("HiGHS refused a model's numbers. Look for extreme values in the input")
 
 
 def _load(program: Program, integer: bool) -> Any:
@@ -102,11 +109,12 @@ def _load(program: Program, integer: bool) -> Any:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     matrix = program.matrix
-    highs.passModel(
+    status = highs.passModel(
         *(len(program.cost), len(program.row_lower), matrix.nnz),
         *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
         *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
         *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
         (program.integer & integer).astype(np.int32),
     )
+    _require(status)
     return highs

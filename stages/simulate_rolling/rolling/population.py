@@ -8,7 +8,6 @@ from stages.core.household.policy import Planes, Policy
 from stages.core.units import KW_PER_MW, Floats
 from stages.simulate_rolling.rolling.protocol import Population
 
-DRAW_COST = 1e-4  # large enough for the cuts to tell frugal plans from wasteful ones
 _SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600
 
 
@@ -20,7 +19,7 @@ def populate(
     periods, width = sun.pv_per_kw.shape
     starts, planes, bounds, used = [], [], [], 0
     for at, home in enumerate(homes):
-        policy = Policy(home, days, day_type, offer, DRAW_COST)
+        policy = Policy(home, days, day_type, offer, frugal=True)
         own = refined(policy, kw[at], chosen[at], np.random.default_rng([*seed, day_type, at]))
         places = np.arange(1, periods + 1)[:, None] * width + np.arange(width) * bool(home.pv_kw)
         bounds.append(
