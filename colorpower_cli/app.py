@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from colorpower_cli.commands import stages
+from colorpower_cli.commands import check, init, show, stages, status, sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -31,6 +31,9 @@ def _cpw(
 
 for name, text in stages.HELP.items():
     app.command(name, help=text, rich_help_panel="Stages")(stages.stage_command(name))
+
+for command in (init.init, check.check, status.status, show.show, sweep.sweep):
+    app.command(rich_help_panel="Studies and results")(command)
 
 
 def main() -> None:

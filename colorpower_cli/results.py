@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from stages.core.study import Study
+
 
 class StepResult(BaseModel):
     step: str
@@ -17,8 +19,13 @@ class StepResult(BaseModel):
 
 class RunResult(BaseModel):
     study: str
-    out: Path | None
     synthetic: bool
+    out: Path | None = None
     steps: list[StepResult] = []
     tables: dict[str, list[dict[str, Any]]] = {}  # the headline tables' rows, by name
+    remarks: list[str] = []
     report: Path | None = None
+
+    @classmethod
+    def of(cls, study: Study, **fields: Any) -> "RunResult":
+        return cls(study=study.name, synthetic=study.uses_synthetic_data, **fields)

@@ -31,7 +31,9 @@ _RECORDED_VERSIONS = ("colorpower", "numpy", "pandas", "pyarrow", "scipy", "numb
 class Listener:
     """Hears of a run as it goes. This one says nothing."""
 
-    def started(self, step: str, reason: str) -> None: ...
+    def began(self, run: str) -> None: ...
+
+    def started(self, step: str) -> None: ...
 
     def progress(self, label: str, done: int, total: int) -> None: ...
 
@@ -71,6 +73,19 @@ def jobs_for(request: Request, command: str, scheme: Scheme | None) -> list[Job]
         )
         for step in steps
     ]
+
+
+def survey(jobs: list[Job]) -> list[StepResult]:
+    """Each step's state, without running or writing anything."""
+    results: dict[Step, StepResult] = {}
+    for job in jobs:
+        out, name = job.request.out, str(job.step)
+        needs = (*STAGES[job.step.stage].needs(job.request.study, job.step.scheme), *job.covers)
+        waiting = next((f"{need} must run first" for need in needs if results[need].state != "fresh"), None)
+        reason = staleness(out / name, job.keys(), out) or waiting
+        state: Any = "fresh" if reason is None else "stale" if (out / name).exists() else "missing"
+        results[job.step] = StepResult(step=name, state=state, reason=reason or FRESH)
+    return list(results.values())
 
 
 @contextmanager
@@ -119,7 +134,7 @@ class Runner:
         name, keys = str(job.step), job.keys()
         reason = staleness(folder.path / name, keys, folder.path) or ("--force" if force else None)
         if reason is None:
-            return stored_result(folder.path, job, "fresh", FRESH)
+            return stored_result(folder.path, job, "fresh", f"skipped, as {FRESH}")
         stage = STAGES[job.step.stage]
         staging = folder.staging(name, [*(f"{table.table_name}.parquet" for table in stage.tables), *stage.pages])
         donor = next((each for each in donors if not force and staleness(each / name, keys, folder.path) is None), None)
@@ -128,7 +143,7 @@ class Runner:
                 shutil.copyfile(donor / name / output, staging / output)
             folder.publish(name, staging, manifest)
             return stored_result(folder.path, job, "copied", f"unaffected, so taken from {donor}")
-        self.listener.started(name, reason)
+        self.listener.started(name)
         if force:
             shutil.rmtree(folder.checkpoints(name), ignore_errors=True)
         executor = self.executor()

@@ -38,11 +38,15 @@ def stored_names(out: Path) -> list[str]:
     return sorted(filter(model_of, names), key=lambda name: (order.index(name.partition("/")[0]), name))
 
 
+def require_names(out: Path) -> list[str]:
+    if names := stored_names(out):
+        return names
+    raise InputError(f"{out}: holds no tables. Run `cpw run` first, or give the run's folder with --out")
+
+
 def full_name(out: Path, wanted: str) -> str:
     """Any ending that fits just one table will do: `psp/menu`, or `comparison`."""
-    names, wanted = stored_names(out), wanted.removesuffix(".parquet").strip("/")
-    if not names:
-        raise InputError(f"{out}: holds no tables. Run `cpw run` first, or give the run's folder with --out")
+    names, wanted = require_names(out), wanted.removesuffix(".parquet").strip("/")
     matches = [name for name in names if f"/{name}".endswith(f"/{wanted}")]
     if len(matches) == 1:
         return matches[0]

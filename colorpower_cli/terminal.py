@@ -6,6 +6,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
+from rich.padding import Padding
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
@@ -13,6 +14,7 @@ from rich.text import Text
 from colorpower_cli.results import RunResult, StepResult
 from colorpower_cli.runner import Listener
 from colorpower_cli.tables import model_of
+from stages.core.artifacts.reporting import Findings
 from stages.core.artifacts.row import columns_of
 from stages.core.presentation import SYNTHETIC_LABEL, cell, heading, printable
 
@@ -34,11 +36,14 @@ def say(console: Console, text: str, style: str = "") -> None:
 
 
 class TerminalListener(Listener):
-    def __init__(self, progress: Progress) -> None:
-        self._progress, self._step = progress, ""
+    def __init__(self, progress: Progress, steps: bool) -> None:
+        self._progress, self._prints_steps, self._step = progress, steps, ""
         self._task = progress.add_task("", total=None, visible=False, count="")
 
-    def started(self, step: str, reason: str) -> None:
+    def began(self, run: str) -> None:
+        say(self._progress.console, run, "bold")
+
+    def started(self, step: str) -> None:
         self._step = step
         self._progress.reset(self._task, description=step, visible=True, count="")
 
@@ -56,11 +61,12 @@ class TerminalListener(Listener):
 
     def finished(self, result: StepResult) -> None:
         self._progress.update(self._task, visible=False)
-        print_step(self._progress.console, result)
+        if self._prints_steps:
+            print_step(self._progress.console, result)
 
 
 @contextmanager
-def listening(quiet: bool) -> Iterator[Listener]:
+def listening(quiet: bool, steps: bool = True) -> Iterator[Listener]:
     if quiet:
         yield Listener()
         return
@@ -73,11 +79,11 @@ def listening(quiet: bool) -> Iterator[Listener]:
         TimeElapsedColumn(),
     )
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        yield TerminalListener(progress)
+        yield TerminalListener(progress, steps)
 
 
 def print_step(console: Console, result: StepResult) -> None:
-    took = f" in {result.seconds:.1f} s" if result.state == "ran" else ", skipped" * (result.state == "fresh")
+    took = f" in {result.seconds:.1f} s" if result.state == "ran" else ""
     console.print(
         Text.assemble(
             (f"{result.state:<8}", _STYLES[result.state]), result.step, (printable(f"{took}: {result.reason}"), "dim")
@@ -90,9 +96,17 @@ def print_step(console: Console, result: StepResult) -> None:
         say(console, f"        warning: {warning}", "yellow")
 
 
-def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: bool = True) -> None:
+def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: bool) -> None:
     model = model_of(name)
     assert model is not None
+    if model is Findings:
+        console.print(
+            Text("Findings", "bold"),
+            *(Padding(Text(printable(row["finding"])), (0, 0, 0, 2)) for row in rows),
+            "",
+            sep="\n",
+        )
+        return
     columns = [
         each
         for each in columns_of(model)
@@ -128,14 +142,16 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
     console.print(table)
 
 
-def print_result(result: RunResult, as_json: bool) -> None:
+def print_result(result: RunResult, as_json: bool, brief: bool = True) -> None:
     if as_json:
         print(result.model_dump_json(indent=1))
         return
     console = new_console()
     console.print()
     for name, rows in result.tables.items():
-        print_table(console, name, rows)
+        print_table(console, name, rows, brief)
+    for remark in result.remarks:
+        say(console, remark, "yellow" * remark.startswith("warning"))
     if result.synthetic:
         say(console, SYNTHETIC_LABEL, "yellow")
     if result.out:

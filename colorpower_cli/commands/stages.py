@@ -49,15 +49,9 @@ def stage_command(name: str) -> Callable[..., None]:
                     for key, rows in tables.items()
                     if key.endswith(_SHOWN_BY_RUN) and not key.startswith("calibrate")
                 }
-            study, report = request.study, request.out / "report" / "report.html" if whole else None
-            result = RunResult(
-                study=study.name,
-                out=request.out,
-                synthetic=study.uses_synthetic_data,
-                steps=steps,
-                tables=tables,
-                report=report,
+            report = request.out / "report" / "report.html" if whole else None
+            print_result(
+                RunResult.of(request.study, out=request.out, steps=steps, tables=tables, report=report), as_json
             )
-            print_result(result, as_json)
 
     return command

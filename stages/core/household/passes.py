@@ -147,7 +147,17 @@ def _back_up(
         restart(work, day.counted_draw_cost, 1.0)
         for outcome in range(len(day.chance)):
             solve_at(work, day, cuts, period, node, state, limit_kwh, day.on[outcome])
-            add_cut(work, cuts.planes, state, limit_kwh, day.on[outcome], day.battery, day.counted_draw_cost[0], day.chance[outcome], by_node[node])
+            add_cut(
+                work,
+                cuts.planes,
+                state,
+                limit_kwh,
+                day.on[outcome],
+                day.battery,
+                day.counted_draw_cost[0],
+                day.chance[outcome],
+                by_node[node],
+            )
             for constraint in work.basis:
                 if constraint >= 2 * levels + FIRST_CUT:
                     cuts.last_used[constraint - 2 * levels - FIRST_CUT] = clock

@@ -1,6 +1,5 @@
 """A home's cuts for one day type: set them up, train them along paths, and take them out."""
 
-
 from dataclasses import dataclass
 
 import numpy as np

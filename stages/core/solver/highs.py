@@ -95,7 +95,11 @@ def solve_with_highs(
 def _flat(variables: Ints, *numbers: ArrayLike) -> tuple[Any, ...]:
     """As HiGHS takes them: a count, each variable once, and its numbers."""
     unique, first = np.unique(variables, return_index=True)
-    return len(unique), unique.astype(np.int32), *(np.broadcast_to(each, variables.shape).ravel()[first].astype(float) for each in numbers)
+    return (
+        len(unique),
+        unique.astype(np.int32),
+        *(np.broadcast_to(each, variables.shape).ravel()[first].astype(float) for each in numbers),
+    )
 
 
 def _require(status: Any) -> None:

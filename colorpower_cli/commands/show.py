@@ -1,0 +1,84 @@
+"""`cpw show`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from colorpower_cli.commands import options
+from colorpower_cli.failures import plain_failures
+
+_SEPARATORS = {".csv": ",", ".tsv": "\t"}
+
+
+def show(
+    table: Annotated[
+        str | None,
+        typer.Argument(metavar="[TABLE]", help="A table's name or its end, such as psp/menu. None lists them."),
+    ] = None,
+    config: options.Config = None,
+    out: options.Out = None,
+    rows: Annotated[int, typer.Option(min=0, metavar="N", help="Rows to print; 0 for all.")] = 40,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print every row as CSV.")] = False,
+    to: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Export to a new .csv, .tsv or .parquet file.")
+    ] = None,
+    as_json: options.Json = False,
+    debug: options.Debug = False,
+) -> None:
+    """Print or export a stored table."""
+    with plain_failures(debug, as_json):
+        from colorpower_cli import tables, terminal
+        from colorpower_cli.freshness import staleness
+        from colorpower_cli.results import RunResult
+        from stages.core import presentation
+
+        out = out or options.request_from(config, None, None, quiet=True).out
+        if table is None:
+            print(*tables.require_names(out), sep="\n")
+            return
+        name = tables.full_name(out, table)
+        stored = tables.read_stored(out, name)
+        synthetic = (stored.schema.metadata or {}).get(b"cpw.synthetic") == b"true"
+        if reason := staleness((out / name).parent, None, out):
+            terminal.say(terminal.new_console(stderr=True), f"warning: {name} is stale: {reason}", "yellow")
+        if to:
+            _export(stored, to, synthetic)
+            terminal.say(terminal.new_console(stderr=True), f"Wrote {len(stored):,} rows of {name} to {to}")
+        elif as_csv:
+            print(presentation.as_csv(stored.to_pandas(), synthetic), end="")
+        else:
+            shown = stored if as_json or not rows else stored.slice(0, rows)
+            remarks = [f"{len(shown):,} of {len(stored):,} rows. --rows 0 or --csv gives all."] * (
+                len(shown) < len(stored)
+            )
+            result = RunResult(study=out.name, synthetic=synthetic, tables={name: shown.to_pylist()}, remarks=remarks)
+            terminal.print_result(result, as_json, brief=False)
+
+
+def _export(stored: Any, path: Path, synthetic: bool) -> None:
+    import io
+
+    import pyarrow.parquet as pq
+
+    from colorpower_cli.runner import disk_errors
+    from stages.core.errors import InputError
+    from stages.core.presentation import as_csv
+
+    content, suffix = io.BytesIO(), path.suffix.lower()
+    if suffix == ".parquet":
+        pq.write_table(stored, content)
+    elif suffix in _SEPARATORS:  # the mark tells a spreadsheet that it is UTF-8
+        content.write(as_csv(stored.to_pandas(), synthetic, _SEPARATORS[suffix]).encode("utf-8-sig"))
+    else:
+        raise InputError(f"--to {path}: end the name with .csv, .tsv or .parquet")
+    if path.exists() or path.is_symlink() or not path.parent.is_dir():
+        raise InputError(
+            f"--to {path}: {'exists already' if path.parent.is_dir() else 'its folder does not exist'}. Choose another name"
+        )
+    with disk_errors(path):
+        try:
+            path.write_bytes(content.getvalue())
+        except OSError:
+            path.unlink(missing_ok=True)
+            raise

@@ -1,0 +1,97 @@
+"""The parts of a page, and the page as one HTML file that needs no network."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from stages.core.artifacts.row import Column, Row, columns_of
+from stages.core.presentation import SYNTHETIC_LABEL, as_csv, cell, heading, printable
+
+_SHOWN_ROWS, _OPEN_ROWS = 200, 14
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    svg: str
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    name: str  # of its CSV file
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    row_count: int
+    csv_base64: str
+
+    @property
+    def folded(self) -> bool:
+        return self.row_count > _OPEN_ROWS
+
+
+@dataclass
+class Section:
+    title: str
+    lead: str = ""
+    charts: list[Chart] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Tabulator:
+    synthetic: bool
+
+    def __call__(
+        self, title: str, frame: pd.DataFrame, model: type[Row] | None = None, show: Sequence[str] = ()
+    ) -> Table:
+        """The page shows the columns in `show`, or all that are filled. The CSV has every column and row."""
+        known = {column.name: column for column in columns_of(model)} if model else {}
+        names = [
+            name for name in (show or frame.columns) if name in frame and (frame[name].notna().any() or frame.empty)
+        ]
+        columns = [known.get(name) or _plain_column(name, frame[name]) for name in names]
+        rows = [list(map(cell, columns, row)) for row in frame[names].head(_SHOWN_ROWS).itertuples(index=False)]
+        csv = base64.b64encode(as_csv(frame, self.synthetic).encode("utf-8-sig")).decode()
+        numeric = [column.kind in (int, float) for column in columns]
+        return Table(title, slug(title), list(map(heading, columns)), numeric, rows, len(frame), csv)
+
+
+def _plain_column(name: str, values: pd.Series) -> Column:
+    kind = {"f": float, "i": int, "b": bool}.get(values.dtype.kind, str)
+    units = {"_eur_month": "€/month", "_kwh_day": "kWh/day", "_kw": "kW", "_mw": "MW"}
+    return Column(
+        name, kind, True, False, None, next((unit for end, unit in units.items() if name.endswith(end)), ""), "", {}
+    )
+
+
+def slug(title: str) -> str:
+    return "-".join("".join(char if char.isalnum() else " " for char in title.lower()).split())
+
+
+def render(
+    title: str, description: str, synthetic: bool, findings: Iterable[str], sections: Iterable[Section | None]
+) -> str:
+    environment = Environment(
+        loader=PackageLoader("stages.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"slug": slug, "printable": printable}
+    return environment.get_template("page.html").render(
+        title=title,
+        description=" ".join(description.split()),
+        synthetic_label=SYNTHETIC_LABEL if synthetic else "",
+        findings=list(findings),
+        sections=[section for section in sections if section],
+        version=version("colorpower"),
+    )

@@ -1,0 +1,85 @@
+"""Who gains and who loses among the real homes."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import simulation
+from stages.report.drawing import INK, chart, grouped_bars, series_fill, series_line
+from stages.report.page import Section, Tabulator
+from stages.report.results import ALL_SCHEMES, Results
+
+_MOST_POINTS = 400
+_AXES = {"kwh_day": ("consumption", "Consumption (kWh a day)"), "peak_over_mean": ("peakiness", "Peak over mean load")}
+
+
+def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
+    found = results.by_scheme(simulation.MeterBills, ALL_SCHEMES)
+    if not found:
+        return None
+    section = Section(
+        "Winners and losers",
+        "Each metered home takes the subscription or booking that suits it, and lives its own days. Its gain is "
+        "against a flat tariff that raises as much from these homes together, and counts shortage as well as the bill.",
+    )
+    for column, (name, label) in _AXES.items():
+        with chart(
+            section,
+            f"Gain by {name}",
+            label,
+            "Gain over flat (€ a month)",
+            "A mark is a home. Below the line, it loses.",
+        ) as axes:
+            axes.axhline(0, color=INK, linewidth=0.8)
+            for scheme, rows in found.items():
+                shown = rows.iloc[:: -(-len(rows) // _MOST_POINTS)]
+                axes.plot(
+                    shown[column],
+                    shown["gain_eur_month"],
+                    label=scheme,
+                    alpha=0.75,
+                    **series_line(scheme, marker=True) | {"linestyle": ""},
+                )
+    bills = results.stacked(simulation.MeterBills, ALL_SCHEMES)
+    means = bills.groupby("scheme", sort=False)[
+        ["bill_eur_month", "profile_bill_eur_month", "shortage_eur_month", "profile_shortage_eur_month"]
+    ].mean()
+    caption = "A profile's mean load is smoother than any home's. Pale bars are what it predicts."
+    with chart(
+        section, "How far the mean profile is off", "Mean over homes (€ a month)", caption=caption, bars=4 * len(means)
+    ) as axes:
+        names = [f"{scheme} {what}" for scheme in means.index for what in ("bill", "shortage")]
+        real, predicted = means.to_numpy().reshape(-1, 2).T
+        grouped_bars(
+            axes,
+            names,
+            {
+                "real homes": (real, series_fill("psp")),
+                "mean profile": (predicted, {"color": "#d5dde6", "hatch": "////"}),
+            },
+        )
+    section.tables += [
+        table(f"Gains by third of {name}", _by_thirds(bills, column)) for column, (name, _) in _AXES.items()
+    ]
+    section.tables.append(table("Real homes against their mean profile", means.reset_index(), simulation.MeterBills))
+    section.tables.append(table("Every meter's bill", bills, simulation.MeterBills))
+    return section
+
+
+def third_of(bills: pd.DataFrame, column: str) -> pd.Series:
+    """0, 1 or 2, within each scheme."""
+    by_scheme = bills.groupby("scheme")[column]
+    return ((by_scheme.rank(method="first") - 0.5) / by_scheme.transform("size") * 3).astype(int)
+
+
+def _by_thirds(bills: pd.DataFrame, column: str) -> pd.DataFrame:
+    ranked = bills.assign(
+        third=np.array(["lowest", "middle", "highest"])[third_of(bills, column)], loses=bills["gain_eur_month"] < 0
+    )
+    groups = ranked.sort_values(column).groupby(["scheme", "third"], sort=False)
+    summary = groups.agg(
+        homes=("meter", "size"),
+        losers=("loses", "sum"),
+        mean_gain_eur_month=("gain_eur_month", "mean"),
+        worst_gain_eur_month=("gain_eur_month", "min"),
+    )
+    return summary.reset_index().sort_values("scheme", key=lambda names: names.map(ALL_SCHEMES.index), kind="stable")

@@ -1,0 +1,137 @@
+"""Whether the promise holds, and when the cuts come."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration, design, simulation
+from stages.core.study import Scheme
+from stages.core.units import HOURS_PER_DAY
+from stages.report.drawing import (
+    INK,
+    chart,
+    day_steps,
+    heat_map,
+    level_colour,
+    level_fill,
+    line_style,
+    short,
+    stacked_bars,
+)
+from stages.report.page import Section, Tabulator
+from stages.report.results import Results
+
+_LONG_SCENARIO_DAYS, _MOST_MAPS = 7, 4
+
+
+def promise(results: Results, table: Tabulator) -> Section | None:
+    found = results.by_scheme(simulation.Reliability)
+    if not found:
+        return None
+    study = results.study
+    rule = f'The utility bids by the rule "{study.simulation.bids}".'
+    if study.has_demand_curve:
+        rule = (
+            "The menu is dispatched by its own rule"
+            + ", on years that its design did not see." * bool(study.history)
+            + "." * (not study.history)
+        )
+    section = Section("Promised and delivered", f"{rule} Attainable is what the highest bid would deliver.")
+    for scheme, rows in found.items():
+        names = results.level_names(scheme)
+        with chart(
+            section,
+            f"Reliability under {scheme}",
+            "Reliability (%)",
+            caption="Bars are what is delivered.",
+            bars=len(names) + 2,
+        ) as axes:
+            for at, colour in enumerate(names):
+                stacked_bars(
+                    axes, names, {"_": (100 * np.eye(len(names))[at] * rows["delivered"], level_fill(colour, at))}
+                )
+            marks = {"linestyle": "", "color": INK, "clip_on": False}
+            axes.plot(
+                100 * rows["attainable"],
+                range(len(names)),
+                marker="|",
+                markersize=22,
+                markeredgewidth=2,
+                label="attainable",
+                **marks,
+            )
+            axes.plot(
+                100 * rows["promised"],
+                range(len(names)),
+                marker="D",
+                markerfacecolor="white",
+                label="promised",
+                **marks,
+            )
+            axes.set_xlim(0, 102)
+    section.tables.append(
+        table("Promised and delivered reliability", results.stacked(simulation.Reliability), simulation.Reliability)
+    )
+    if (realised := results.get(design.Realised, "psp")) is not None:
+        section.tables.append(table("The closed-form promise under unit commitment", realised, design.Realised))
+    if results.by_scheme(simulation.UsedBids):
+        section.tables.append(table("Bids", results.stacked(simulation.UsedBids), simulation.UsedBids))
+    return section
+
+
+def interruptions(results: Results, table: Tabulator) -> Section | None:
+    if not results.by_scheme(simulation.SimulatedCuts):
+        return None
+    section = Section("Interruptions", "The same reliability can come as many short cuts or as a few long ones.")
+    scenarios = results.get(calibration.Scenarios)
+    for scheme, rows in results.by_scheme(simulation.CutPattern).items():
+        _by_day_type(section, results, scheme, rows, scenarios)
+    if (pattern := results.get(design.InterruptionPattern, "psp")) is not None:
+        _by_scenario(section, results, pattern, scenarios)
+        section.tables.append(
+            table("Cuts in the design's scenarios", results.get(design.Interruptions, "psp"), design.Interruptions)
+        )
+    section.tables.append(
+        table("Cuts in the simulation", results.stacked(simulation.SimulatedCuts), simulation.SimulatedCuts)
+    )
+    return section
+
+
+def _hour_lines(section: Section, title: str, names: list[str], off: np.ndarray) -> None:
+    with chart(section, title, "Hour of the day", "Share of the level cut (%)") as axes:
+        for at, colour in enumerate(names):
+            day_steps(axes, 100 * off[at], label=colour, **line_style(at, level_colour(colour)))
+        axes.set_ylim(-0.02 * axes.get_ylim()[1], None)
+
+
+def _by_day_type(
+    section: Section, results: Results, scheme: Scheme, rows: pd.DataFrame, scenarios: pd.DataFrame
+) -> None:
+    names, day_types = results.level_names(scheme), rows["day_type"].unique()
+    chance = scenarios.drop_duplicates("scenario").groupby("day_type")["probability"].sum()[day_types].to_numpy()
+    off = 1 - rows["served"].to_numpy().reshape(len(names), len(day_types), -1)
+    _hour_lines(section, f"Cuts through the day under {scheme}", names, np.einsum("d,ldp->lp", chance, off))
+    with chart(section, f"Cuts of {names[0]} by kind of day under {scheme}", "Hour of the day") as axes:
+        heat_map(
+            axes, 100 * off[0, ::-1], (0, HOURS_PER_DAY, -0.5, len(day_types) - 0.5), "Share cut (%)", "Greys", 100
+        )
+        labelled = np.arange(len(day_types))[:: -(-len(day_types) // 12)]
+        axes.set_yticks(labelled, [short(name) for name in day_types[::-1][labelled]])
+        axes.set_xticks(range(0, HOURS_PER_DAY + 1, 4))
+
+
+def _by_scenario(section: Section, results: Results, cuts: pd.DataFrame, scenarios: pd.DataFrame) -> None:
+    names, day = results.level_names("psp"), results.study.periods_per_day
+    chance = scenarios.drop_duplicates("scenario").set_index("scenario")["probability"]
+    periods = int(scenarios["period"].max())
+    off = np.zeros((len(names), len(chance), periods))
+    off[cuts["level"] - 1, chance.index.get_indexer(cuts["scenario"]), cuts["period"] - 1] = 1 - cuts["served"]
+    if periods % day:
+        return
+    by_day = off.reshape(len(names), len(chance), -1, day)
+    _hour_lines(section, "Cuts through the day", names, np.einsum("s,lsp->lp", chance, by_day.mean(axis=2)))
+    if periods // day < _LONG_SCENARIO_DAYS:
+        return
+    for at in np.flatnonzero(off[:, 0].any(axis=1))[:_MOST_MAPS]:
+        with chart(section, f"Every cut of {names[at]} in {chance.index[0]}", "Day", "Hour of the day") as axes:
+            heat_map(axes, 100 * by_day[at, 0].T, (0, periods // day, 0, HOURS_PER_DAY), "Share cut (%)", "Greys", 100)
+            axes.set_yticks(range(0, HOURS_PER_DAY + 1, 6))

@@ -1,0 +1,112 @@
+"""The system's results, how near to optimal they are, and what they rest on."""
+
+import pandas as pd
+
+from stages.core.artifacts import calibration, choice, design, simulation
+from stages.core.artifacts.manifest import key_values
+from stages.core.study import Study
+from stages.report.drawing import INK, chart, stacked_bars
+from stages.report.page import Section, Tabulator
+from stages.report.results import Results
+from stages.report.sections.households import LOST, PAID
+
+_MILLION = 1e6
+_UNASKED = (None, [], {}, "", False)
+
+
+def system(results: Results, table: Tabulator) -> Section | None:
+    if not results.by_scheme(simulation.System):
+        return None
+    section = Section("System results", "Production cost is the system's cost less its cost without households.")
+    rows = results.stacked(simulation.System)
+    flat = results.by_scheme(simulation.FlatSystem)
+    shown = pd.concat([next(iter(flat.values())).assign(scheme="flat"), rows]) if flat else rows
+    caption = "Whiskers are two standard errors of the total."
+    with chart(
+        section, "Production and shortage cost", "Cost (million € a month)", caption=caption, bars=len(shown) + 2
+    ) as axes:
+        parts = {
+            "production": (shown["production_cost_eur_month"] / _MILLION, PAID),
+            "shortage": (shown["shortage_cost_eur_month"] / _MILLION, LOST),
+        }
+        ends = stacked_bars(axes, list(shown["scheme"]), parts)
+        axes.errorbar(
+            ends,
+            range(len(shown)),
+            xerr=2 * shown["total_cost_eur_month_stderr"].fillna(0) / _MILLION,
+            fmt="none",
+            color=INK,
+            capsize=4,
+        )
+    section.tables.append(table("Simulated system results", rows, simulation.System))
+    if flat:
+        columns = (
+            "scheme",
+            "price_eur_mwh",
+            "reliability",
+            "total_cost_eur_month",
+            "total_cost_eur_month_stderr",
+            "saving_eur_month",
+            "saving_eur_month_stderr",
+        )
+        section.tables.append(
+            table(
+                "The flat tariff that raises each scheme's revenue",
+                results.stacked(simulation.FlatSystem),
+                simulation.FlatSystem,
+                columns,
+            )
+        )
+    return section
+
+
+def gaps(results: Results, table: Tabulator) -> Section | None:
+    if not results.by_scheme(design.Summary):
+        return None
+    section = Section(
+        "How near to optimal",
+        "A menu's gap is its bound less its welfare, over production cost. The bound of the fast method on valuations "
+        "lets every slice have its own reliability, so part of that gap is the price of having few levels.",
+    )
+    section.tables.append(table("Menu designs", results.stacked(design.Summary), design.Summary))
+    if results.by_scheme(choice.Costs) and not results.study.has_demand_curve:
+        section.tables.append(table("Subscriptions against their bounds", results.stacked(choice.Costs), choice.Costs))
+    return section
+
+
+def assumptions(results: Results, table: Tabulator) -> Section:
+    section = Section("Assumptions and data", "Below the tables is everything that the stages remarked on.")
+    section.tables.append(table("Where the data came from", results.get(calibration.Sources), calibration.Sources))
+    manifests = results.manifests()
+    read = {key for manifest in manifests for key in manifest.keys}
+    keys = key_values(results.study, Study.model_fields)
+    keys |= {key: manifest.keys[key] for manifest in manifests for key in manifest.replaced_keys}
+    rows = [
+        (key, _worded(value))
+        for key, value in keys.items()
+        if key in read and not any(value == each and type(value) is type(each) for each in _UNASKED)
+    ]
+    section.tables.append(table("Study keys that the stages read", pd.DataFrame(rows, columns=["key", "value"])))
+    for title, model in (
+        ("The fleet", calibration.Generators),
+        ("Meters", calibration.Meters),
+        ("Demand lines", calibration.DemandLines),
+    ):
+        if (found := results.get(model)) is not None:
+            section.tables.append(table(title, found, model))
+    section.remarks = [
+        f"{manifest.step}: {remark}." for manifest in manifests for remark in (*manifest.warnings, *manifest.notes)
+    ]
+    return section
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, dict):
+        return (
+            str(value["file"])
+            if "sha256" in value
+            else "(" + ", ".join(f"{key} = {each}" for key, each in value.items() if each is not None) + ")"
+        )
+    if isinstance(value, list):
+        return f"{len(value)} values" if len(value) > 24 else ", ".join(map(_worded, value))
+    return str(value)

@@ -1,0 +1,70 @@
+"""One table and one page for the runs of a sweep."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import design, simulation
+from stages.core.artifacts.reporting import Sweep
+from stages.core.artifacts.row import columns_of
+from stages.core.context import Context
+from stages.core.presentation import as_csv, heading
+from stages.report.drawing import chart, series_line, short
+from stages.report.page import Section, Tabulator, render
+from stages.report.results import ALL_SCHEMES, Results
+
+OUTPUTS = ("sweep.parquet", "sweep.csv", "sweep.html")
+_CHARTED = {
+    "welfare_eur_h": 1,
+    "share_of_gain": 100,
+    "total_cost_eur_month": 1,
+    "largest_miss": 100,
+    "home_bill_eur_month": 1,
+}
+
+
+def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
+    """`runs` are by the key's value as typed."""
+    rows = pd.DataFrame(
+        [row | {"key": key, "value": value} for value, run in runs.items() for row in _rows(Results(run))]
+    )
+    rows = rows.reindex(columns=list(Sweep.model_fields))
+    synthetic = context.study.uses_synthetic_data
+    section = Section(f"Sweep of {key}")
+    position = {value: at for at, value in enumerate(runs)}
+    for column in columns_of(Sweep):
+        if column.name in _CHARTED and rows[column.name].notna().any():
+            scale = _CHARTED[column.name]
+            with chart(section, column.meaning.rstrip("."), key, heading(column) + " (%)" * (scale > 1)) as axes:
+                for scheme, own in rows.dropna(subset=column.name).groupby("scheme", sort=False):
+                    errors = 2 * np.nan_to_num(own.get(f"{column.name}_stderr", 0))
+                    axes.errorbar(
+                        own["value"].map(position),
+                        scale * own[column.name],
+                        errors,
+                        label=scheme,
+                        **series_line(scheme, marker=True),
+                    )
+                axes.set_xticks(range(len(runs)), [short(value) for value in runs])
+    section.tables.append(Tabulator(synthetic)("Sweep", rows, Sweep))
+    context.write(Sweep, rows)
+    context.write_text("sweep.csv", as_csv(rows, synthetic))
+    context.write_text("sweep.html", render(context.study.name, "", synthetic, [], [section]))
+
+
+def _rows(results: Results) -> Iterator[dict[str, object]]:
+    for scheme in ALL_SCHEMES:
+        row: dict[str, object] = {}
+        if scheme != "tlou" and (summary := results.get(design.Summary, scheme)) is not None:
+            row["welfare_eur_h"] = summary["welfare_eur_h"][0]
+        if (comparison := results.get(design.Comparison, scheme)) is not None:
+            row["share_of_gain"] = comparison.set_index("policy")["share_of_gain"]["psp"]
+        if (system := results.get(simulation.System, scheme)) is not None:
+            row |= dict(system.loc[0, ["total_cost_eur_month", "total_cost_eur_month_stderr", "payment_eur_month"]])
+        if (levels := results.get(simulation.Reliability, scheme)) is not None:
+            row["largest_miss"] = max((levels["promised"] - levels["delivered"]).max(), 0)
+        if (bills := results.get(simulation.TlouBills, scheme)) is not None:
+            row["home_bill_eur_month"] = np.average(bills["bill_eur_month"], weights=bills["days"])
+        if row:
+            yield row | {"scheme": scheme}
