@@ -6,7 +6,6 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
@@ -100,12 +99,10 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
     model = model_of(name)
     assert model is not None
     if model is Findings:
-        console.print(
-            Text("Findings", "bold"),
-            *(Padding(Text(printable(row["finding"])), (0, 0, 0, 2)) for row in rows),
-            "",
-            sep="\n",
-        )
+        bullets = Table.grid(padding=(0, 1))
+        for row in rows:
+            bullets.add_row("•", Text(printable(row["finding"])))
+        console.print(Text("Findings", "bold"), bullets, "")
         return
     columns = [
         each

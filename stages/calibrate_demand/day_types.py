@@ -17,7 +17,7 @@ def season_of(dates: pd.DatetimeIndex) -> Ints:
 
 def day_type_of(dates: pd.DatetimeIndex) -> Ints:
     """Positions in `DAY_TYPES`."""
-    return 2 * season_of(dates) + (np.asarray(dates.dayofweek) >= 5)
+    return 2 * season_of(dates) + (np.asarray(dates.day_of_week) >= 5)
 
 
 def day_type_means(dates: pd.DatetimeIndex, values: Floats) -> Floats:

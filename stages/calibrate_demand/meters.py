@@ -19,7 +19,7 @@ from stages.core.study.sources import Meters
 from stages.core.units import HOURS_PER_DAY
 
 FINEST_MINUTES = 15
-_FILES_WORTH_WORKERS = 40
+_FILES_WORTH_WORKERS = 100
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,7 @@ def wind(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     hours, correlations = zip(*WIND_AUTOCORRELATION.items(), strict=True)
     # The seasons' shifts explain about a tenth of the variance at every lag.
     correlation = (np.interp(lag_h, [*hours, 240], [*correlations, 0.1]) - 0.1) / 0.9
-    noise = _gaussian_process(correlation, random)
+    noise = _gaussian_process(correlation.clip(min=0) ** 0.9, random)  # the mapping then takes a little off again
     noise *= 0.95 / noise.std()
 
     def mapped(latent: Floats) -> Floats:
@@ -109,7 +109,7 @@ def solar(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     """The sun's height, times each day's clearness, times passing cloud."""
     day = np.asarray((stamps.tz_localize(None).normalize() - stamps[0].tz_localize(None)).days)
     hour = (np.arange(len(stamps)) + 0.5) / 4 % 24
-    declination = np.radians(23.44) * np.sin(2 * np.pi * (np.asarray(stamps.dayofyear) - 81) / 365)
+    declination = np.radians(23.44) * np.sin(2 * np.pi * (np.asarray(stamps.day_of_year) - 81) / 365)
     hour_angle = np.radians(15 * (hour - _SOLAR_NOON_H))
     height = np.sin(_LATITUDE) * np.sin(declination) + np.cos(_LATITUDE) * np.cos(declination) * np.cos(hour_angle)
     uniform = ndtr(_persistent_noise(day[-1] + 1, SOLAR_NEXT_DAY, random))
@@ -121,7 +121,7 @@ def solar(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
 def _daily_pattern(stamps: pd.DatetimeIndex, days: tuple[tuple[float, ...], ...], seasons: tuple[float, ...]) -> Floats:
     """Two of the eight day types are known. The others mix their shapes by season and by the day of the week."""
     weekday_level, weekend_level = (np.mean(day) for day in days)
-    weekend = np.asarray(stamps.dayofweek) >= 5
+    weekend = np.asarray(stamps.day_of_week) >= 5
     summer_share = np.array([0, 0.5, 1, 0.5])[season_of(stamps)]
     hour = np.asarray(stamps.hour + (stamps.minute + 7.5) / 60)
     first, second = (np.interp(hour, np.arange(24) + 0.5, np.array(day) / np.mean(day), period=24) for day in days)

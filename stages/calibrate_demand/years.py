@@ -75,7 +75,7 @@ def _wind(days: Days, dates: pd.DatetimeIndex, random: np.random.Generator) -> F
 
 def _sun(days: Days, dates: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     def week(of: pd.DatetimeIndex) -> np.ndarray:
-        return np.minimum((np.asarray(of.dayofyear) - 1) // 7, 51)
+        return np.minimum((np.asarray(of.day_of_year) - 1) // 7, 51)
 
     apart = np.abs(week(dates)[:, None] - week(days.dates))
     apart = np.minimum(apart, 52 - apart)

@@ -7,9 +7,6 @@ import numpy as np
 
 from stages.core.units import Floats, Ints
 
-# Multiples of these fill the unit square more evenly than random points (Roberts' R2 sequence).
-_EVEN_STEPS = (0.7548776662466927, 0.5698402909980532)
-
 
 @dataclass(frozen=True)
 class Chain:
@@ -49,18 +46,18 @@ def constant_chain(periods: int) -> Chain:
 
 
 def sample_paths(chains: Sequence[Chain], count: int, random: np.random.Generator) -> Ints:
-    """Nodes [chain, path, period] of one or two independent chains.
+    """Nodes [chain, path, period] of independent chains.
 
-    Paths that stand on the same nodes get evenly spread draws (array-RQMC). Each path still follows the chains'
+    The paths that stand on one node get evenly spaced draws, in random order. Each path still follows the chains'
     law, and the mean over paths is far steadier than with independent draws.
     """
     nodes = np.zeros((len(chains), count, chains[0].periods), dtype=np.int64)
-    here = np.zeros((len(chains), count), dtype=np.int64)
-    for period in range(chains[0].periods):
-        rank = np.argsort(np.lexsort((random.random(count), *here)))
-        for at, chain in enumerate(chains):
-            draw = (random.random() + rank * _EVEN_STEPS[at]) % 1
-            cumulative = chain.transition[period, here[at]].cumsum(axis=1)
-            here[at] = (cumulative <= (draw * cumulative[:, -1])[:, None]).sum(axis=1)
-        nodes[:, :, period] = here
+    for chain, own in zip(chains, nodes, strict=True):
+        here = np.zeros(count, dtype=np.int64)
+        for period, moves in enumerate(chain.transition):
+            sizes = np.bincount(here)
+            rank = np.argsort(np.argsort(here + random.random(count))) - (np.cumsum(sizes) - sizes)[here]
+            draw = (rank + random.random(len(sizes))[here]) / sizes[here]
+            cumulative = moves.cumsum(axis=1)[here]
+            here = own[:, period] = (cumulative <= (draw * cumulative[:, -1])[:, None]).sum(axis=1)
     return nodes

@@ -41,8 +41,9 @@ def number(value: float) -> str:
     if abs(value) < 5e-5:
         return "0"
     decimals = min(max(3 - math.floor(math.log10(abs(value))), 0), 4)
-    text = f"{value:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if "." in text and round(value, decimals) == round(value) else text
+    if round(value, decimals) == round(value):
+        return f"{value:,.0f}"
+    return re.sub(r"(\.\d\d+?)0+$", r"\1", f"{value:,.{decimals}f}")
 
 
 def cell(column: Column, value: Any) -> str:

@@ -62,7 +62,7 @@ def chart(section: Section, title: str, x: str = "", y: str = "", caption: str =
         yield axes
         handles, labels = axes.get_legend_handles_labels()
         if len(labels) > 1:
-            columns = max(min(len(labels), 52 // (max(map(len, labels)) + 7)), 1)
+            columns = max(min(len(labels), 58 // (max(map(len, labels)) + 6)), 1)
             figure.set_figheight(figure.get_figheight() + 0.2 * (-(-len(labels) // columns) - 1))
             figure.legend(handles, labels, loc="outside upper left", ncols=columns)
         text = io.StringIO()

@@ -73,18 +73,14 @@ def _against_flat(results: Results) -> Iterator[str]:
     for scheme, flat in results.by_scheme(simulation.FlatSystem).items():
         saving, stderr, total = flat.loc[0, ["saving_eur_month", "saving_eur_month_stderr", "total_cost_eur_month"]]
         noise = 2 * np.nan_to_num(stderr)
-        size = f"{euros(abs(saving))} a month" + (
-            f" ({abs(saving) / total:.1%}; ± {euros(noise)})" if total > 0 else ""
-        )
+        size = f"{euros(abs(saving))} ± {euros(noise)} a month" + (f" ({abs(saving) / total:.1%})" if total > 0 else "")
         if abs(saving) <= noise + 1e-6 * abs(total):
-            yield f"{SCHEME_NAMES[scheme]} cannot be told from a flat tariff in production and shortage cost: the difference is {size}."
+            verdict = f"cannot be told from a flat tariff: they differ by {size} in"
+        elif saving > 0:
+            verdict = f"does better than a flat tariff: it takes {size} off"
         else:
-            verdict = (
-                "better than a flat tariff: production and shortage cost {} less"
-                if saving > 0
-                else "worse than a flat tariff: production and shortage cost {} more"
-            )
-            yield f"{SCHEME_NAMES[scheme]} does {verdict.format(size)}."
+            verdict = f"does worse than a flat tariff: it adds {size} to"
+        yield f"{SCHEME_NAMES[scheme]} {verdict} the cost of production and shortage."
 
 
 def _durations(results: Results) -> Iterator[str]:
@@ -119,6 +115,8 @@ def _homes(results: Results) -> Iterator[str]:
         gain = rows["gain_eur_month"]
         sentence = f"Under {SCHEME_NAMES[scheme]}, {(gain < -0.005).sum()} of {len(rows)} metered homes lose against a flat tariff"
         sentence += f", by up to {euros(-gain.min())} a month." if gain.min() < -0.005 else "."
+        if rows["shortage_eur_month"].any():
+            sentence += f" That counts shortage; on the bill alone, {(rows['bill_eur_month'] > rows['flat_bill_eur_month']).sum()} pay more."
         if len(rows) >= 6:
             steadiest, _, peakiest = gain.groupby(third_of(rows.assign(scheme=scheme), "peak_over_mean")).mean()
             sentence += (

@@ -10,7 +10,7 @@ import pandas as pd
 from stages.calibrate_demand.readers.log import Log, some
 from stages.calibrate_demand.readers.numbers import looks_numeric
 from stages.calibrate_demand.readers.sheet import Sheet, normal_name
-from stages.calibrate_demand.readers.stamps import STAMP, is_time_of_day, numeric_dates
+from stages.calibrate_demand.readers.stamps import is_stamp, is_time_of_day
 from stages.core.errors import InputError
 from stages.core.study.sources import Source
 
@@ -34,7 +34,7 @@ class Layout:
 
     def numeric_columns(self) -> list[int]:
         first_row = self.sheet.cells.iloc[0]
-        candidates = [at for at in self.other_columns() if not _is_stamp(first_row[[at]]).any()]
+        candidates = [at for at in self.other_columns() if not is_stamp(first_row[at])]
         # A leading column without a header is a row index.
         named = [at for at in candidates if at or not self.sheet.headers or self.sheet.headers[at]]
         return [at for at in named if looks_numeric(self.sheet.cells[at])]
@@ -42,7 +42,7 @@ class Layout:
 
 def find_layout(sheet: Sheet, source: Source, key: str, log: Log) -> Layout:
     top = sheet.cells.head(_DATA_WITHIN_ROWS)
-    flat = _is_stamp(pd.Series(top.to_numpy().ravel(), dtype="str")).to_numpy().reshape(top.shape)
+    flat = np.vectorize(is_stamp, [bool])(top.to_numpy())
     # A title may hold a date too, so the data begin where a column's stamps go on to the last row sampled.
     share_below = np.cumsum(flat[::-1], axis=0)[::-1] / np.arange(len(top), 0, -1)[:, None]
     has_values = ((top != "").sum(axis=1) > 1).to_numpy()[:, None]
@@ -91,10 +91,6 @@ def header_words(sheet: Sheet, column: int) -> set[str]:
 
 def names_an_end(sheet: Sheet, column: int) -> bool:
     return bool(header_words(sheet, column) & _END_WORDS)
-
-
-def _is_stamp(cells: pd.Series) -> pd.Series:
-    return numeric_dates(cells).str.contains(re.sub(r"\?P<\w+>", "?:", STAMP))
 
 
 def _header_row(above: pd.DataFrame, source: Source, data_width: int) -> int | None:

@@ -1,6 +1,7 @@
 """Numbers as people write them. The decimal mark is settled from the whole file, never guessed."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -60,6 +61,9 @@ def _bare(cells: pd.Series) -> pd.Series:
 
 
 def _parse(sheet: Sheet, column: int, written: pd.Series, decimal: str | None, log: Log) -> Floats:
+    if sheet.delimiter == "," and decimal != ",":
+        with suppress(pa.ArrowInvalid):  # the commonest case, at once
+            return pa.array(written).cast(pa.float64()).to_numpy()
     cells = _bare(written)
     mark = decimal or _settle_mark(sheet, column, cells)
     valid = cells.str.fullmatch(_pattern(mark))

@@ -115,7 +115,9 @@ def _read_workbook(path: Path, worksheet: str | None, zipped: bool) -> Sheet:
     _refuse_beyond(path, chosen.total_height * chosen.total_width, MAX_FILE_CELLS, "cells")
     rows = chosen.to_python(skip_empty_area=False)
     index = pd.RangeIndex(1, len(rows) + 1)
-    cells = pd.DataFrame([[_as_text(cell) for cell in row] for row in rows], index=index, dtype="str")
+    cells = pd.DataFrame(
+        [[cell if type(cell) is str else _as_text(cell) for cell in row] for row in rows], index=index, dtype="str"
+    )
     typed = np.array([[cell if type(cell) in (int, float) else np.nan for cell in row] for row in rows], dtype=float)
     return Sheet(path, cells, pd.DataFrame(typed, index=index))
 

@@ -19,6 +19,9 @@ _DATE = r"(?P<first>\d{1,4})[-/.](?P<middle>\d{1,2})[-/.](?P<last>\d{1,4})"
 STAMP = rf"^{_DATE}(?:[T ,_]+{TIME}\s*{_ZONE})?$"
 _ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120}
 _MONTHS = ("jan", "f[eé][bv]", "mar|mrt|maa", "a[pv]r", "ma[yi]|mei", "jun|juin", "jul|juil", "aug|ao", "sep", "o[ck]t", "nov", "d[eé]c")  # fmt: skip
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)(?:\d\d)?)?((?:[TZ +-].*)?)")
+_DAY_THEN_MONTH = re.compile(r"(?P<day>\d\d?)\.?[- /](?P<month>[^\W\d]{3,9})\.?[- /](?P<year>\d{4}|\d\d)\b")
+_MONTH_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
 MINUTES_PER_DAY = 1440
 Place = Callable[[int], str]  # a position's file, row and column
 
@@ -29,21 +32,20 @@ class Stamps:
     offset_minutes: Floats  # NaN where none is written
 
 
-def numeric_dates(cells: pd.Series) -> pd.Series:
-    """Rewrite `20240131` and dates with a month's name as year, month, day."""
-    cells = cells.str.replace(
-        r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T ]?([0-2]\d)([0-5]\d)(?:\d\d)?(Z?)$", r"\1-\2-\3 \4:\5\6", regex=True
-    )
-    cells = cells.str.replace(r"^((?:19|20)\d\d)([01]\d)([0-3]\d)($|[T ])", r"\1-\2-\3\4", regex=True)
-    if cells.str.contains(r"^[^:]*[A-Za-zé]{3}").any():
+def is_stamp(cell: str) -> bool:
+    return len(cell) >= 6 and re.match(STAMP, _with_numeric_date(cell)) is not None
+
+
+def _with_numeric_date(cell: str) -> str:
+    """Rewrite `20240131`, and a date with a month's name, as year, month and day."""
+    if compact := _COMPACT.fullmatch(cell):
+        year, month, day, hour, minute, rest = compact.groups()
+        return f"{year}-{month}-{day}" + (f" {hour}:{minute}" if hour else "") + rest
+    if named := _DAY_THEN_MONTH.match(cell) or _MONTH_THEN_DAY.match(cell):
         for number, start in enumerate(_MONTHS, 1):
-            month = f"(?i:{start})[A-Za-zéû]*\\.?"
-            for year, century in ((r"(\d{4})", ""), (r"(\d\d)\b", "20")):
-                cells = cells.str.replace(
-                    rf"^(\d\d?)\.?[- /]{month}[- /]{year}", rf"{century}\2-{number}-\1", regex=True
-                )
-            cells = cells.str.replace(rf"^{month} (\d\d?),? (\d{{4}})", rf"\2-{number}-\1", regex=True)
-    return cells
+            if re.match(start, named["month"], re.IGNORECASE):
+                return f"{('20' + named['year'])[-4:]}-{number}-{named['day']}{cell[named.end() :]}"
+    return cell
 
 
 def parse_stamps(cells: pd.Series, date_order: str | None, place: Place, log: Log) -> Stamps:
@@ -53,7 +55,7 @@ def parse_stamps(cells: pd.Series, date_order: str | None, place: Place, log: Lo
     except pa.ArrowInvalid:
         parts = pc.extract_regex(pa.array(cells), STAMP)
     if parts.null_count:
-        parts = pc.extract_regex(pa.array(numeric_dates(cells)), STAMP)
+        parts = pc.extract_regex(pa.array(cells.map(_with_numeric_date)), STAMP)
     _refuse(np.asarray(parts.is_null()), cells, place)
 
     def text(name: str) -> pd.Series:

@@ -9,6 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 from charset_normalizer import from_bytes
 
 from stages.calibrate_demand.readers.log import Log
@@ -38,6 +40,8 @@ def read_delimited(path: Path, encoding: str | None, log: Log) -> tuple[pd.DataF
     if declared:
         text = text[declared.end() - 1 :]
     delimiter, width = _layout(text, declared[1] if declared else _DELIMITERS)
+    if (cells := _read_regular(text, delimiter, width)) is not None:
+        return cells, delimiter
     try:
         # A first line of full width stops pandas from taking a short title for the table's width.
         chunks = pd.read_csv(
@@ -59,6 +63,23 @@ def read_delimited(path: Path, encoding: str | None, log: Log) -> tuple[pd.DataF
         raise InputError(
             f"{path}{f', row {row[1]}' if row else ''}: a quote never closes. Close or remove it"
         ) from None
+
+
+def _read_regular(text: str, delimiter: str, width: int) -> pd.DataFrame | None:
+    """Arrow is several times faster and leaner than pandas, where all rows are equally long and quoting is plain."""
+    if text.count('"') % 2 or f'{delimiter} "' in text:
+        return None
+    names = [str(at) for at in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return table.to_pandas().set_axis(pd.RangeIndex(1, len(table) + 1))
 
 
 def _decode(path: Path, raw: bytes, encoding: str | None, log: Log) -> str:

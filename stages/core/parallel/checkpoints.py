@@ -4,7 +4,7 @@ import hashlib
 import pickle
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +18,8 @@ class Checkpoints:
     """Keeps dataclasses of arrays and numbers, named by a hash of the task that made them."""
 
     folder: Path
-    reused: int = 0
+    reused: int = 0  # of those that an earlier run saved
+    _saved: set[str] = field(default_factory=set)
 
     def name(self, function: Callable[..., Any], task: tuple[Any, ...]) -> str:
         digest = hashlib.sha256(function.__qualname__.encode())
@@ -30,16 +31,17 @@ class Checkpoints:
     def load(self, name: str, kind: type[Result]) -> Result | None:
         try:
             with np.load(self.folder / f"{name}.npz") as saved:
-                result = kind(**{field: array if array.ndim else array.item() for field, array in saved.items()})
+                result = kind(**{part: array if array.ndim else array.item() for part, array in saved.items()})
         except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile):
             return None
-        self.reused += 1
+        self.reused += name not in self._saved
         return result
 
     def save(self, name: str, result: Any) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         partial = self.folder / f"{name}.partial.npz"
         np.savez(partial, **vars(result))
+        self._saved.add(name)
         partial.replace(self.folder / f"{name}.npz")
 
 

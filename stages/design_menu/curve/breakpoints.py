@@ -57,6 +57,10 @@ class Stack:
 
     def best_edges(self, levels: int, tilt: float = 0) -> Ints:
         """The lowest edge is free too: slices below it do not subscribe."""
+        return self.edges_by_lowest(levels, tilt)[0]
+
+    def edges_by_lowest(self, levels: int, tilt: float) -> Ints:
+        """[set, edge] the best set for each possible lowest edge, from the best set down."""
         candidates = np.arange(len(self.edges))
         surplus = self._class_surplus(candidates[:, None], candidates, tilt)
         best = np.where(candidates == candidates[-1], 0, -np.inf)
@@ -65,10 +69,10 @@ class Stack:
             totals = surplus + best
             next_edge.append(totals.argmax(axis=1))
             best = totals.max(axis=1)
-        chosen = [int(best.argmax())]
+        chosen = [np.argsort(-best, kind="stable")[: np.isfinite(best).sum()]]
         for following in reversed(next_edge):
-            chosen.append(int(following[chosen[-1]]))
-        return self.edges[chosen]
+            chosen.append(following[chosen[-1]])
+        return self.edges[np.column_stack(chosen)]
 
     def best_single_edge(self) -> int:
         candidates = np.arange(len(self.edges))

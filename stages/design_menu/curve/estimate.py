@@ -1,6 +1,7 @@
 """The menu on merit order: near enough to choose breakpoints, and to start the search for the multiplier."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from stages.core.grid.merit import MeritOrder
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.breakpoints import Stack
 from stages.design_menu.curve.classes import Classes
-from stages.design_menu.curve.target import Hunt, Point, least_tilt
+from stages.design_menu.curve.target import Point, least_tilt, meet_nearly
 
 _BISECTIONS = 12
+_LOWEST_EDGES = 30
 
 
 @dataclass(frozen=True)
@@ -36,36 +38,36 @@ class Estimate:
             self.production_cost(served.sum(axis=0)),
         )
 
-    def meet(self, classes: Classes, target: float) -> tuple[float, tuple[float, float]]:
-        """The tilt that meets the target or comes nearest, and a score: the miss, negated, then welfare."""
-        hunt = Hunt(target, least_tilt(classes, self.shedding_cost_eur_mwh))
-        mix = hunt.settle(lambda tilt: self.point(classes, tilt), 0.0, 1e-9 * abs(target))
-        if mix is None:
-            last = hunt.points[-1]
-            return last.tilt, (-min(abs(profit - target) for profit in last.profit_range), last.welfare)
-        return min(hunt.points, key=lambda point: point.lagrangian(target)).tilt, (0, mix.welfare)
-
-    def best_edges(self, stack: Stack, levels: int, target: float | None) -> Ints:
-        """Under a target, each tilt has its own best breakpoints. Bisect on it, and keep the set that does best."""
-        edges = stack.best_edges(levels)
-        if target is None:
-            return edges
-        tried = {tuple(edges)}
-        least, most = self.point(Classes.of(self.curve, edges), 0).profit_range
-        if least <= target <= most:
-            return edges
-        # λ runs from −1 to 0 for a low target; the tilt, from 0 to 1 for a high one.
-        low, high = (0.0, 1.0) if target > most else (-1.0, 0.0)
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            tilt = middle if middle > 0 else middle / (1 + middle)
-            edges = stack.best_edges(levels, tilt)
-            tried.add(tuple(edges))
-            classes = Classes.of(self.curve, edges)
-            profit = self.point(classes, max(tilt, least_tilt(classes, self.shedding_cost_eur_mwh))).profit_range[
-                tilt > 0
-            ]
-            low, high = (middle, high) if profit < target else (low, middle)
-        return np.array(
-            max(sorted(tried), key=lambda each: self.meet(Classes.of(self.curve, np.array(each)), target)[1])
+    def meet(self, classes: Classes, target: float | None) -> tuple[float, tuple[float, float]]:
+        return meet_nearly(
+            partial(self.point, classes), classes, target, self.shedding_cost_eur_mwh, 0, 1e-9 * abs(target or 0)
         )
+
+    def promising_edges(self, stack: Stack, levels: int, target: float | None) -> list[Ints]:
+        """Sets of breakpoints, the best first. Without a target that one is exactly the best.
+
+        Under a target each tilt has its own best set, and profit jumps between them with the lowest breakpoint.
+        So the sets with other lowest breakpoints are tried too.
+        """
+        tilts = [0.0] if target is None else self._tilts_toward(stack, levels, target)
+        nearby = stack.edges_by_lowest(levels, tilts[-1])[: max(len(stack.edges) // 5, _LOWEST_EDGES)]
+        nearby = nearby[np.argsort(nearby[:, 0])][:: max(len(nearby) // _LOWEST_EDGES, 1)]
+        sets = dict.fromkeys(map(tuple, [*(stack.best_edges(levels, tilt) for tilt in tilts[-4:]), *nearby]))
+        return sorted(
+            map(np.array, sets), key=lambda edges: self.meet(Classes.of(self.curve, edges), target)[1], reverse=True
+        )
+
+    def _tilts_toward(self, stack: Stack, levels: int, target: float) -> list[float]:
+        """A bisection: on λ from −1 to 0 for a low target, and on the tilt from 0 to 1 for a high one."""
+
+        def profit_range(tilt: float) -> tuple[float, float]:
+            classes = Classes.of(self.curve, stack.best_edges(levels, tilt))
+            return self.point(classes, max(tilt, least_tilt(classes, self.shedding_cost_eur_mwh))).profit_range
+
+        tilts, (least, most) = [0.0], profit_range(0)
+        low, high = (0.0, 1.0) if target > most else (-1.0, 0.0)
+        for _ in range(0 if least <= target <= most else _BISECTIONS):
+            middle = (low + high) / 2
+            tilts.append(middle if middle > 0 else middle / (1 + middle))
+            low, high = (middle, high) if profit_range(tilts[-1])[middle > 0] < target else (low, middle)
+        return tilts

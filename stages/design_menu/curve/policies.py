@@ -1,6 +1,6 @@
 """The policies that a menu is compared with: real-time pricing, the best flat tariff and today's tariff."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -21,6 +21,7 @@ _REAL_TIME_CLASSES = 40
 class Outcome:
     accounts: Accounts
     plan: Plan
+    first_slice: int = 0  # that buys under a flat tariff
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Policies:
             nearby = [each for each in (edge, edge - step, edge + step) if 0 <= each < self.curve.slices]
             best = max(nearby, key=lambda each: round(at(each).accounts.welfare, 6))
             edge, step = best, step if best != edge else step // 2
-        return at(edge)
+        return replace(at(edge), first_slice=edge)
 
     def today(self, share: Floats, value_eur_mwh: Floats, price_eur_mwh: Floats) -> Outcome:
         """All by slot. Demand stays where today's prices put it, and is rationed at random when short."""

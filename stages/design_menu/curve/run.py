@@ -11,6 +11,7 @@ from stages.core.context import Context
 from stages.core.curve import Curve, load_curve
 from stages.core.errors import InputError
 from stages.core.grid.dispatch import Dispatcher
+from stages.core.grid.grid import Grid
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order, rough_production_cost
@@ -26,6 +27,7 @@ from stages.design_menu.curve.fast import design_fast
 from stages.design_menu.curve.milp import design_by_milp
 from stages.design_menu.curve.policies import Outcome, Policies
 from stages.design_menu.curve.problem import Problem, Solution
+from stages.design_menu.curve.with_storage import StorageEstimate
 
 _ROUGH_CLASSES = 20
 
@@ -53,9 +55,9 @@ def run(context: Context) -> None:
     if target == "flat":
         target = outcomes["flat"].accounts.profit
     if edges is None:
-        edges = estimate.best_edges(stack, study.menu.level_count, target)
-        if len(edges) <= study.menu.level_count:
-            context.warn(f"The curve has {curve.slices} slices, so the menu has that many levels")
+        edges, tilt = _best_edges(context, policies.dispatcher.grid, estimate, stack, outcomes["flat"], target)
+    else:
+        tilt = estimate.meet(Classes.of(curve, edges), target)[0]
     breakpoints = np.array(study.menu.breakpoints or [*curve.floor_eur_mwh[edges[:-1]], curve.value_eur_mwh[-1]])
     problem = Problem(
         dispatcher,
@@ -71,9 +73,7 @@ def run(context: Context) -> None:
             context, replace(problem, dispatcher=committing), curve, estimate, breakpoints, outcomes["rtp"]
         )
     else:
-        solution = _optimised(
-            context, problem, estimate.meet(problem.classes, target)[0] if target is not None else 0.0
-        )
+        solution = _optimised(context, problem, tilt)
     outputs.write_all(context, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit)
 
 
@@ -89,6 +89,23 @@ def _given_edges(context: Context, curve: Curve) -> Ints | None:
             f"menu.breakpoints: no slice lies between {each}. {span}: move or drop a breakpoint" for each in empty
         )
     return edges
+
+
+def _best_edges(
+    context: Context, grid: Grid, estimate: Estimate, stack: Stack, flat: Outcome, target: float | None
+) -> tuple[Ints, float]:
+    """Also returns the tilt at which they should meet the target."""
+    curve, levels = estimate.curve, context.study.menu.level_count
+    edges, *others = estimate.promising_edges(stack, levels, target)
+    if len(edges) <= levels:
+        context.warn(f"The curve has {curve.slices} slices, so the menu has that many levels")
+    tilt = estimate.meet(Classes.of(curve, edges), target)[0]
+    if grid.storage or grid.fleet.committed.any():
+        context.note("Breakpoints are chosen on merit order. The bound is for these breakpoints")
+    if grid.storage is None:
+        return edges, tilt
+    context.executor.progress("breakpoints", 0, 1)
+    return StorageEstimate(grid, curve, len(edges) - 1, flat).refine([edges, *others], target, tilt)
 
 
 def _other_policies(

@@ -115,3 +115,22 @@ def least_tilt(classes: Classes, shedding_cost_eur_mwh: float) -> float:
     while tilt < -1e-3 and classes.tilted_values(tilt).max() >= shedding_cost_eur_mwh:
         tilt *= 0.9
     return tilt
+
+
+def meet_nearly(
+    dispatch: Callable[[float], Point],
+    classes: Classes,
+    target: float | None,
+    shedding_cost_eur_mwh: float,
+    tilt: float,
+    gap_eur_h: float,
+) -> tuple[float, tuple[float, float]]:
+    """The tilt that meets the target or comes nearest, and a score for the classes: the miss, negated, then welfare."""
+    if target is None:
+        return 0.0, (0, dispatch(0).welfare)
+    hunt = Hunt(target, least_tilt(classes, shedding_cost_eur_mwh))
+    mix = hunt.settle(dispatch, max(tilt, hunt.least_tilt), gap_eur_h)
+    if mix is None:
+        last = hunt.points[-1]
+        return last.tilt, (-min(abs(profit - target) for profit in last.profit_range), last.welfare)
+    return min(hunt.points, key=lambda point: point.lagrangian(target)).tilt, (0, mix.welfare)

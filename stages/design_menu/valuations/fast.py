@@ -6,6 +6,7 @@ import numpy as np
 
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import Grid
+from stages.core.grid.grouping import banded
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.milp import MilpSolver
 from stages.core.solver.program import Builder, Program
@@ -25,9 +26,9 @@ class _Problem:
     reliability: Floats
     allowed: Bools  # [slice, option] what a slice may hold, with opting out last
 
-    def on(self, grid: Grid, covers: Bools) -> tuple[Allocation, Program]:
+    def on(self, grid: Grid) -> tuple[Allocation, Program]:
         builder = Builder()
-        allocation = add_allocation(builder, grid, covers, self.market, self.reliability)
+        allocation = add_allocation(builder, grid, self.market.slot_covers(grid.slots), self.market, self.reliability)
         mw, stays = allocation.mw.reshape(len(self.allowed), -1), ~self.allowed[:, -1]
         builder.rows(int(stays.sum()), [(1, mw[stays].T)], lower=self.market.demand_mw[stays])
         return allocation, builder.build().with_bounds(mw[~self.allowed[:, :-1]], 0, 0)
@@ -49,10 +50,13 @@ def design_fast(
         allowed = supported
     problem = _Problem(market, reliability, allowed)
     grid = dispatcher.grid
-    allocation, program = problem.on(grid, market.slot_covers(grid.slots))
+    allocation, program = problem.on(grid)
     supply = allocation.service.supply
     if supply.on.size > _ONE_PIECE_UP_TO_INTEGERS:
-        program = supply.holding(program, _commit_by_block(dispatcher, problem, sketched, gap_eur_h))
+        on = _commit_by_block(dispatcher, problem, gap_eur_h)
+        if on is None:
+            return None
+        program = supply.holding(program, on)
     elif supply.on.size:
         outcome = dispatcher.solver.solve(program, gap_eur_h)
         if outcome.status == "infeasible":
@@ -75,13 +79,12 @@ def _supported_by_prices(
     return None if outcome.values is None else outcome.values[best] > 0.5
 
 
-def _commit_by_block(dispatcher: Dispatcher, problem: _Problem, sketched: Sketch, gap_eur_h: float) -> Floats:
-    """Each option enters the blocks as a class, valued at the dual of its promise, so that they serve about as much."""
-    allocation, program = problem.on(sketched.grid, sketched.covers)
-    solution = WarmLp(program).solve_feasible(_WHAT)
-    service, grid = allocation.service, dispatcher.grid
-    value = solution.duals[service.energy]
-    value[problem.reliability == 1] = 2 * grid.shedding_cost_eur_mwh
-    demand_mw = solution.values[service.subscribed].clip(min=0)[:, :, None] * problem.market.slot_covers(grid.slots)
-    # A dual often equals a unit's cost. A little more has that unit on, for the last LP to use or not.
-    return dispatcher.commit(demand_mw.reshape(-1, grid.slots), value.ravel() * 1.001, gap_eur_h, "commitment").on
+def _commit_by_block(dispatcher: Dispatcher, problem: _Problem, gap_eur_h: float) -> Floats | None:
+    """The promise ties the blocks together. Share it out among them on merit order, and commit each to its share."""
+    grid = dispatcher.grid
+    allocation, program = problem.on(banded(grid))
+    solution = WarmLp(program).solve()
+    if solution is None:
+        return None
+    served_mw = solution.values[allocation.service.served].sum(axis=(0, 1)).clip(min=0)
+    return dispatcher.commit(served_mw[None], np.array([2 * grid.shedding_cost_eur_mwh]), gap_eur_h, "commitment").on

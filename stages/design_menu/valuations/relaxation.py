@@ -36,7 +36,10 @@ def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
     mean_prices, mean_earnings = np.zeros(grid.slots), 0.0
     for done in range(rounds):
         step = 2 / (done + 2)
-        shares += step * (np.eye(len(covers))[gains.argmax(axis=1)] - shares)
+        change = np.eye(len(covers))[gains.argmax(axis=1)] - shares
+        if not change.any():
+            break
+        shares += step * change
         demand_mw, class_value = _classes(market.demand_mw[:, None] * shares, value, covers)
         plan = dispatcher.relax(demand_mw, class_value, "the bound")
         prices = plan.price_eur_mwh

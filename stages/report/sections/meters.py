@@ -49,6 +49,8 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
     ) as axes:
         names = [f"{scheme} {what}" for scheme in means.index for what in ("bill", "shortage")]
         real, predicted = means.to_numpy().reshape(-1, 2).T
+        used = real > 0
+        names, real, predicted = list(np.array(names)[used]), real[used], predicted[used]
         grouped_bars(
             axes,
             names,

@@ -31,7 +31,7 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
     name, day = profiles[0]
     busiest = day.loc[day["capacity_kwh"].idxmax()]
     hours = HOURS_PER_DAY / len(day) * (busiest["period"] - np.array([1, 0]))
-    when = f"Profile {name}, from hour {hours[0]:g} to {hours[1]:g}."
+    when = f"For {name}, from hour {hours[0]:g} to {hours[1]:g}."
     _tariff_charts(
         section,
         tariffs_from(published)[name, busiest["period"]],
@@ -87,7 +87,7 @@ def _tariff_charts(section: Section, tariff: Tariff, capacity_kwh: float, when: 
 
 def _booking_chart(section: Section, name: str, day: pd.DataFrame, outcomes: pd.DataFrame) -> None:
     spread = outcomes.groupby("period")["kwh"].agg(["min", "max"])
-    with chart(section, f"Bookings of profile {short(name)}", "Hour of the day", "Energy in a period (kWh)") as axes:
+    with chart(section, f"Bookings over the day: {short(name)}", "Hour of the day", "Energy in a period (kWh)") as axes:
         day_steps(
             axes,
             spread["max"],

@@ -16,7 +16,7 @@ from stages.core.units import Floats, Ints
 from stages.simulate_rolling.rolling.protocol import Population, Rolled, roll
 from stages.simulate_rolling.rolling.utility import Bids, headroom, path_supply
 
-_BATCH_PATHS, _LEAST_BATCHES, _TASK_BATCHES = 25, 5, 10
+_BATCH_PATHS, _LEAST_BATCHES, _TASK_BATCHES = 40, 3, 6
 _LIGHT_HOME_PERIODS = 300_000
 
 

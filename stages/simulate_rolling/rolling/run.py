@@ -1,5 +1,7 @@
 """Set up the day types, simulate the menu and the flat tariff on the same paths, and write the results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -22,6 +24,7 @@ from stages.simulate_rolling.rolling.population import populate
 from stages.simulate_rolling.rolling.promise import calibrate
 from stages.simulate_rolling.rolling.utility import Bids, bid_steps, day_type_grid, highest_bid
 
+_TRAINING_PERIODS = 2400  # for each day type: short days can afford more paths
 _LIGHT_TYPE_PERIODS = 600  # household types × day types × periods
 
 
@@ -37,8 +40,9 @@ def run(context: Context) -> None:
     grid, paths = simulator.worlds[0].grid, context.seed("paths")
     if context.study.simulation.bids == "promise":
         training = context.seed("training paths")
+        trainer = replace(simulator, paths=max(simulator.paths, _TRAINING_PERIODS // grid.slots))
         bids = calibrate(
-            lambda trial: delivered(simulator.run(trial, training, "calibrating bids"))[0],
+            lambda trial: delivered(trainer.run(trial, training, "calibrating bids"))[0],
             offer.reliability,
             bid_steps(grid),
             grid.slots,

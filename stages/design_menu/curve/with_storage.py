@@ -1,0 +1,111 @@
+"""Refine breakpoints where pumped hydro answers to them.
+
+Dynamic programming holds storage to one profile, which makes supply look stiffer than it is. That can cost a few
+per cent of the menu's gain, so its answers start a pattern search on an LP in which storage is free.
+"""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from stages.core.curve import Curve
+from stages.core.grid.block import BlockModel
+from stages.core.grid.grid import Grid
+from stages.core.grid.grouping import banded
+from stages.core.solver.highs import WarmLp
+from stages.core.solver.program import evaluate
+from stages.core.units import Floats, Ints
+from stages.design_menu.curve.classes import Classes
+from stages.design_menu.curve.policies import Outcome
+from stages.design_menu.curve.target import Point, meet_nearly
+
+_SAMPLE_SLOTS = 8800
+_STARTS = 8
+_STEPS = (0.25, 0.12, 0.05)  # of the way to the next breakpoint
+_MOST_TRIES = 150
+_WORTH_A_MOVE = 3e-6  # of the classes' whole value
+
+
+class StorageEstimate:
+    """Merit order and storage on a sample of the blocks, kept warm in one LP."""
+
+    def __init__(self, grid: Grid, curve: Curve, levels: int, flat: Outcome) -> None:
+        """The flat tariff's plan picks the sample and ties its profit to the whole study's."""
+        self._curve = curve
+        self._grid, slots = _sample(banded(grid), flat.plan.price_eur_mwh)
+        self._shape = curve.shape[slots] / (curve.shape[slots] @ self._grid.weight)
+        self._model = BlockModel.of(self._grid, np.zeros((levels, len(slots))), np.zeros(levels))
+        self._lp = WarmLp(self._model.program, presolve=False)
+        buyers = Classes.of(curve, np.array([flat.first_slice, curve.slices]))
+        served_mw, cost = self._dispatch(buyers.size_mw, buyers.value_eur_mwh)
+        self._cost_offset_eur_h = served_mw[0] * curve.floor_eur_mwh[flat.first_slice] - cost - flat.accounts.profit
+
+    def _dispatch(self, size_mw: Floats, value_eur_mwh: Floats) -> tuple[Floats, float]:
+        served, spare = self._model.served[: len(size_mw)], self._model.served[len(size_mw) :]
+        self._lp.set_bounds(served, 0, np.outer(size_mw, self._shape))
+        self._lp.set_bounds(spare, 0, 0)
+        self._lp.set_costs(served, -np.outer(value_eur_mwh, self._grid.weight))
+        values = self._lp.solve_feasible("the dispatch on merit order").values
+        return values[served] @ self._grid.weight, evaluate(self._model.supply.cost, values)
+
+    def _point(self, classes: Classes, tilt: float) -> Point:
+        values, pool = np.unique(classes.tilted_values(tilt), return_inverse=True)
+        pool_mw = np.bincount(pool, classes.size_mw)
+        served_mw, cost = self._dispatch(pool_mw, values)
+        return Point.of(classes, tilt, (served_mw / pool_mw)[pool] * classes.size_mw, cost + self._cost_offset_eur_h)
+
+    def refine(self, starts: list[Ints], target: float | None, tilt: float) -> tuple[Ints, float]:
+        """The best breakpoints found, and the tilt at which they meet the target."""
+        worth = _WORTH_A_MOVE * float(self._curve.value_eur_mwh @ self._curve.demand_mw)
+
+        def judge(trial: Ints) -> tuple[float, tuple[float, float]]:
+            classes = Classes.of(self._curve, trial)
+            return meet_nearly(
+                lambda at: self._point(classes, at), classes, target, self._grid.shedding_cost_eur_mwh, tilt, worth / 2
+            )
+
+        judged = [(*judge(start), start) for start in starts[:_STARTS]]
+        tilt, best, edges = max(judged, key=lambda each: each[1])
+        tried, steps = {tuple(edges)}, list(_STEPS)
+        count = len(edges) - 1
+        moves = [
+            slice(first, last) for first in range(count) for last in {first + 1, count}
+        ]  # alone, or with all above
+        while steps and len(tried) < _MOST_TRIES:
+            before = edges
+            for levels, way in product(moves, (1, -1)):
+                trial = _moved(edges, levels, way * steps[0])
+                if tuple(trial) not in tried:
+                    tried.add(tuple(trial))
+                    trial_tilt, score = judge(trial)
+                    if score > (best[0], best[1] + worth):
+                        edges, tilt, best = trial, trial_tilt, score
+            steps = steps[edges is before :]
+        return edges, tilt
+
+
+def _moved(edges: Ints, levels: slice, step: float) -> Ints:
+    moved = edges.copy()
+    moved[levels] += (np.sign(step) * np.ceil(abs(step) * np.diff(edges)[levels])).astype(np.int64)
+    return moved if moved[0] >= 0 and (np.diff(moved) > 0).all() else edges
+
+
+def _sample(grid: Grid, price_eur_mwh: Floats) -> tuple[Grid, Ints]:
+    """Blocks spread evenly from the cheapest to the dearest, each standing for its like. Also returns their slots."""
+    spans = list(grid.spans())
+    share = np.array([grid.weight[span].sum() for span in spans])
+    chosen = np.arange(len(spans))
+    if grid.slots > _SAMPLE_SLOTS:
+        by_price = np.argsort([price_eur_mwh[span].mean() for span in spans], kind="stable")
+        count = max(len(spans) * _SAMPLE_SLOTS // grid.slots, 1)
+        chosen, times = np.unique(
+            by_price[np.searchsorted(share[by_price].cumsum(), (np.arange(count) + 0.5) / count)], return_counts=True
+        )
+        share = times / count
+    lengths = np.diff(grid.block_starts)[chosen]
+    slots = np.concatenate([np.arange(grid.slots)[spans[at]] for at in chosen])
+    columns = {name: getattr(grid, name)[..., slots] for name in ("must_serve_mw", "renewable_mw", "availability")}
+    return replace(
+        grid, block_starts=np.r_[0, lengths.cumsum()], weight=np.repeat(share / lengths, lengths), **columns
+    ), slots

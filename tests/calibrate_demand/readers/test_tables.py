@@ -1,0 +1,117 @@
+"""Tables as people save them give the clean file's result."""
+
+import pandas as pd
+import pytest
+
+from stages.calibrate_demand.readers import sheet
+from stages.calibrate_demand.readers.log import Log
+from stages.calibrate_demand.readers.tables import read_table
+from stages.core.artifacts.calibration import Generators
+from stages.core.errors import InputError
+from stages.core.study.sources import Notation
+
+CLEAN = pd.DataFrame({"name": ["Liège", "peak, old"], "capacity_mw": [1250.5, 90], "marginal_cost": [21.25, 138.6]})
+COMMAS = 'name,capacity_mw,marginal_cost\nLiège,1250.5,21.25\n"peak, old",90,138.6\n'
+SEMICOLONS = "name;capacity_mw;marginal_cost\nLiège;1250,5;21,25\npeak, old;90;138,6\n"
+FORMS = {
+    "clean": COMMAS.encode(),
+    "utf-8 mark": COMMAS.encode("utf-8-sig"),
+    "utf-16": COMMAS.encode("utf-16"),
+    "utf-16 without a mark": COMMAS.encode("utf-16-le"),
+    "windows-1252": COMMAS.replace("\n", "\r\n").encode("cp1252"),
+    "old mac lines": COMMAS.replace("\n", "\r").encode(),
+    "semicolons": SEMICOLONS.encode(),
+    "declared delimiter": f"sep=;\n{SEMICOLONS}".encode(),
+    "tabs": SEMICOLONS.replace(";", "\t").encode(),
+    "thousands by point": SEMICOLONS.replace("1250,5", "1.250,5").encode(),
+    "thousands by space": SEMICOLONS.replace("1250,5", "1\u202f250,5").encode(),
+    "thousands by comma": COMMAS.replace("1250.5", '"1,250.5"').encode(),
+    "headers": COMMAS.replace("name,capacity_mw,marginal_cost", " NAME , Capacity (MW),Marginal Cost ").encode(),
+    "padding": COMMAS.replace(",1250.5,", " , 1250.5 , ").encode(),
+    "title and empty rows": ("Our fleet, 2030\n\n" + COMMAS.replace("\n", "\n\n,,\n")).encode(),
+    "trailing delimiters": COMMAS.replace("\n", ",,\n").encode(),
+}
+
+
+def read(tmp_path, content, **notation):
+    path = tmp_path / "generators.csv"
+    if content is not None:
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_table(path, Generators, Notation(**notation), Log()).frame
+
+
+def assert_clean(frame):
+    pd.testing.assert_frame_equal(frame[list(CLEAN)].reset_index(drop=True), CLEAN)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_text_forms(tmp_path, form):
+    assert_clean(read(tmp_path, FORMS[form]))
+
+
+@pytest.mark.parametrize(
+    "save",
+    [lambda file: CLEAN.to_excel(file, index=False, startrow=2, startcol=1), CLEAN.to_parquet],
+    ids=["xlsx", "parquet"],
+)
+def test_binary_forms_are_told_by_content(tmp_path, save):
+    with (tmp_path / "generators.csv").open("wb") as file:
+        save(file)
+    assert_clean(read(tmp_path, None))
+
+
+def test_xls(tmp_path):
+    book = pytest.importorskip("xlwt").Workbook()
+    page = book.add_sheet("fleet")
+    for row, values in enumerate([list(CLEAN), *CLEAN.to_numpy()]):
+        for column, value in enumerate(values):
+            page.write(row, column, value)
+    book.save(tmp_path / "generators.csv")
+    assert_clean(read(tmp_path, None))
+
+
+def test_an_ambiguous_number_is_settled_from_the_whole_file_or_by_a_key(tmp_path):
+    table = "name;capacity_mw;marginal_cost\na;1,234;{}\n"
+    assert read(tmp_path, table.format("2,5"))["capacity_mw"].item() == 1.234
+    assert read(tmp_path, table.format("2.5"))["capacity_mw"].item() == 1234
+    with pytest.raises(InputError, match=r'row 2, column "capacity_mw".*notation.decimal'):
+        read(tmp_path, table.format("2"))
+    assert read(tmp_path, table.format("2"), decimal=".")["capacity_mw"].item() == 1234
+
+
+def test_empty_optional_cells_take_their_defaults(tmp_path):
+    frame = read(tmp_path, "name,count,capacity_mw,marginal_cost,ramp_mw_per_h,startup_cost\na,,5,1,,")
+    assert frame[["count", "startup_cost"]].to_numpy().tolist() == [[1, 0]] and frame["ramp_mw_per_h"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "is empty"),
+        ("a,b\n1,2", "no header row"),
+        ("name,capacity_mw,marginal_cost", "a header and no rows"),
+        ("name,capacity_mw\na,1", '"marginal_cost" is missing'),
+        ("name,capacity_mw,marginal_cost,startup_cots\na,1,2,3", 'Did you mean "startup_cost"'),
+        ("name,capacity_mw,marginal_cost,name\na,1,2,b", "appears twice"),
+        ("title\n\nname,capacity_mw,marginal_cost\na,-5,2", 'row 4, column "capacity_mw": -5 must be at least 0'),
+        ("name,capacity_mw,marginal_cost\na,lots,2", 'row 2, column "capacity_mw": "lots" is not a number'),
+        ("name,capacity_mw,marginal_cost\na,inf,2", "row 2"),
+        ("name,capacity_mw,marginal_cost\na,,2", 'row 2, column "capacity_mw": is empty'),
+        ("name,count,capacity_mw,marginal_cost\na,1.5,1,2", "must be a whole number"),
+        ("name,capacity_mw,marginal_cost\na,1,5,2", "stands under no header"),
+        ('name,capacity_mw,marginal_cost\n"a,1,2\nb,1,2', "a quote never closes"),
+        (b"PK\x03\x04 broken", "cannot be read"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
+    ],
+)
+def test_faults_name_the_file_and_the_place(tmp_path, content, words):
+    with pytest.raises(InputError) as caught:
+        read(tmp_path, content)
+    assert words in str(caught.value) and "generators.csv" in str(caught.value)
+
+
+def test_a_file_beyond_the_limit_is_refused_unread(tmp_path, monkeypatch):
+    monkeypatch.setattr(sheet, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(sheet, "read_delimited", None)
+    with pytest.raises(InputError, match="the limit is 10 a file"):
+        read(tmp_path, COMMAS)

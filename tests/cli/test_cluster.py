@@ -1,0 +1,64 @@
+"""A real dask cluster on loopback."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+
+import pytest
+
+from colorpower_cli.api import run_stage
+from tests.helpers import LINE, METERS, assert_same_tables, history_study, wait_for
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path_factory.mktemp("dask"))}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as running:
+        yield running
+
+
+def test_households_and_paths_give_the_same_tables_on_a_cluster(cluster, tmp_path):
+    study = history_study(tmp_path, METERS, step=120)
+    with distributed.Client(cluster) as client, distributed.get_task_stream(client) as stream:
+        remote = run_stage(
+            "simulate-rolling",
+            study,
+            out=tmp_path / "remote",
+            scheme="psp",
+            scheduler=cluster.scheduler_address,
+            jobs=1,
+        )
+    assert {"choose", "populate"} <= {task["key"].partition("-")[0] for task in stream.data}
+    assert_same_tables(remote, run_stage("simulate-rolling", study, out=tmp_path / "local", scheme="psp", jobs=1))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path):
+    study, killed = history_study(tmp_path, LINE + "[solver]\ngap = 0.2", step=240), []
+
+    def kill_a_worker():
+        wait_for(lambda: len(list(tmp_path.glob("remote/.cpw/checkpoints/*/*.npz"))) > 10)
+        killed.append(next(iter(cluster.workers.values())).pid)
+        os.kill(killed[0], signal.SIGKILL)
+
+    killer = threading.Thread(target=kill_a_worker)
+    killer.start()
+    remote = run_stage("design-menu", study, out=tmp_path / "remote", scheduler=cluster.scheduler_address, jobs=1)
+    killer.join()
+    assert killed
+    assert_same_tables(remote, run_stage("design-menu", study, out=tmp_path / "local", jobs=1))
+
+
+def test_an_unreachable_scheduler_is_named(cpw, tmp_path):
+    with socket.socket() as reserved:  # bound and not listening, so that nothing else can be there
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        assert (
+            f"--scheduler {address}: no dask scheduler answered"
+            in cpw("run", "--config", "toy", "--scheduler", address, status=2).text
+        )
+    assert not list(tmp_path.iterdir())

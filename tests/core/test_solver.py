@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from stages.core.errors import NoSolutionError
+from stages.core.solver import cbc, milp
+from stages.core.solver.highs import WarmLp
+from stages.core.solver.milp import MilpSolver, choose_solver
+from stages.core.solver.program import Builder
+from stages.core.study.choices import Solver
+
+SOLVERS = pytest.mark.parametrize("name", ["cbc", "highs"])
+
+
+def knapsack(least_weight=0):
+    builder = Builder()
+    take = builder.variables(3, upper=1, cost=[-5, -4, -3], integer=True)
+    fixed = builder.variables(1, 2, 2, cost=10)
+    builder.rows((), [([4, 3, 2], take), (1, fixed)], least_weight, 7.5)
+    return builder.build()
+
+
+def market_split():
+    """Easy to satisfy, and far too hard to prove."""
+    weights = np.random.default_rng(0).integers(0, 100, (50, 6))
+    builder = Builder()
+    take, miss = builder.variables((50, 1), upper=1, integer=True), builder.variables((2, 6), cost=1)
+    builder.rows(6, [(weights, take), (1, miss[0]), (-1, miss[1])], weights.sum(axis=0) // 2, weights.sum(axis=0) // 2)
+    return builder.build()
+
+
+@SOLVERS
+def test_optimum_and_bound_count_fixed_variables(name):
+    outcome = MilpSolver(name).solve(knapsack(), 0)
+    assert (outcome.status, outcome.values.tolist(), outcome.bound) == ("optimal", [0, 1, 1, 2], pytest.approx(13))
+
+
+@SOLVERS
+def test_an_infeasible_program_has_no_values(name):
+    outcome = MilpSolver(name).solve(knapsack(least_weight=7.2), 0)
+    assert (outcome.status, outcome.values) == ("infeasible", None)
+    with pytest.raises(NoSolutionError, match="No solution exists for this"):
+        MilpSolver(name).values(outcome, "this")
+
+
+@SOLVERS
+def test_a_time_limit_is_not_reported_as_optimal(name):
+    program = market_split()
+    outcome = MilpSolver(name, time_limit_s=1).solve(program, 0)
+    assert outcome.status == "stopped"
+    assert outcome.values is None or outcome.bound < program.cost @ outcome.values
+
+
+def test_a_variable_named_twice_still_gets_its_bounds():
+    lp = WarmLp(knapsack())
+    lp.set_bounds(np.array([0, 0, 1, 2]), 0, 0)
+    assert lp.optimum() == 20
+
+
+def test_highs_takes_over_where_cbc_does_not_run(monkeypatch):
+    monkeypatch.setattr(cbc, "cbc_path", lambda: "no-such-program")
+    monkeypatch.setattr(milp, "cbc_runs", cbc.cbc_runs.__wrapped__)
+    said = []
+    assert choose_solver(Solver(), said.append).name == "highs"
+    assert "HiGHS takes its place" in said[0]

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stages.core.grid.dispatch import Dispatcher
+from stages.core.parallel import SerialExecutor
+from stages.core.solver.milp import MilpSolver
+from stages.design_menu.publishing import colours, max_regret
+from stages.design_menu.valuations import fast, search
+from stages.design_menu.valuations.fast import design_fast
+from stages.design_menu.valuations.market import Market, Terms, lowest_prices
+from stages.design_menu.valuations.mccormick import design_by_milp
+from stages.design_menu.valuations.relaxation import relax
+from tests.helpers import make_grid
+
+
+def random_market(seed, committed):
+    random = np.random.default_rng(seed)
+    values = np.sort(random.uniform(10, 300, (5, 1)) * random.uniform(0.3, 1.5, (5, 4)))[:, ::-1]
+    rules = {"min_output_mw": 30, "startup_cost": 2000, "no_load_cost": 200} if committed else {}
+    units = [
+        {"capacity_mw": 150, "marginal_cost": 20},
+        {"capacity_mw": 90, "marginal_cost": 60} | rules,
+        {"capacity_mw": 50, "marginal_cost": 140},
+    ]
+    grid = make_grid(units, random.uniform(20, 260, 8), step_h=6.0)
+    return Dispatcher(grid, SerialExecutor(), MilpSolver("highs")), Market.of(
+        np.full(5, 30.0), values, np.arange(4), np.array([2, 4])
+    )
+
+
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**6), committed=st.booleans())
+def test_fast_lies_between_the_milp_and_the_bound_and_nobody_would_switch(seed, committed):
+    dispatcher, market = random_market(seed, committed)
+    relaxed = relax(dispatcher, market)
+    design = design_fast(dispatcher, market, Terms(2), relaxed.storage_mw, 1e-6)
+    reference = design_by_milp(dispatcher.grid, market, Terms(2), dispatcher.solver, 1e-6)[0]
+    allowed = (0.01 if committed else 2e-4) * reference.benefit_eur_h(market)
+    assert reference.surplus_eur_h(market) - allowed <= design.surplus_eur_h(market) <= relaxed.bound_eur_h + 1e-6
+    for each in (design, reference):
+        price, worth = (
+            lowest_prices(market, each.reliability, each.mw),
+            market.option_worth(each.reliability).reshape(5, -1),
+        )
+        assert max_regret(worth, price.ravel(), each.mw.reshape(5, -1), market.demand_mw) < 1e-5
+        assert (np.diff(price, axis=0) > -1e-6).all() and (np.diff(price, axis=1) > -1e-6).all()
+
+
+def test_prices_are_the_lowest_that_work():
+    market = Market.of(np.ones(3), np.array([[10.0], [50], [100]]), np.zeros(1), np.ones(1))
+    mw = np.array([[0, 0], [1, 0], [0, 1.0]])[:, :, None]
+    assert lowest_prices(market, np.array([0.5, 1]), mw).ravel() == pytest.approx([5, 30])
+
+
+@pytest.mark.parametrize("method", ["fast", "milp"])
+def test_a_comparable_menu_keeps_the_priority_menu(case, solve, method):
+    table = solve("design-menu", case("durations"), menu__comparable=True, menu__method=method)
+    columns = ["reliability", "price_eur_mw_h"]
+    assert table("mdsp/menu").query("duration_h == 24")[columns].to_numpy() == pytest.approx(
+        table("psp/menu")[columns].to_numpy()
+    )
+    assert table("mdsp/summary")["welfare_eur_h"][0] > table("psp/summary")["welfare_eur_h"][0]
+    assert table("mdsp/summary")["max_regret_eur_mw_h"][0] < 1e-4
+
+
+def test_pinned_reliabilities_are_kept_by_both_methods(case, solve):
+    tables = [
+        solve("design-menu", case("durations"), "psp", out=method, menu__reliabilities=[0.5, 0.9], menu__method=method)
+        for method in ("fast", "milp")
+    ]
+    assert [table("menu")["reliability"].tolist() for table in tables] == [[0.5, 0.9]] * 2
+    assert tables[0]("summary")["welfare_eur_h"][0] >= tables[1]("summary")["welfare_eur_h"][0] - 1e-6
+
+
+def test_a_system_that_is_never_short_says_that_levels_coincide(cpw, case):
+    (case("durations") / "generators.csv").write_text("name,capacity_mw,marginal_cost\nbig,5000,5")
+    assert "levels 1 and 2 coincide" in cpw("design-menu", "--scheme", "psp").text
+
+
+def test_the_route_for_large_grids_comes_near_the_one_for_small(solve, monkeypatch):
+    whole = solve("design-menu", "toy", "mdsp", out="whole")
+    monkeypatch.setattr(search, "_WHOLE_UP_TO_UNIT_SLOTS", 0)
+    monkeypatch.setattr(fast, "_ONE_PIECE_UP_TO_INTEGERS", 0)
+    sketched = solve("design-menu", "toy", "mdsp", out="sketched")
+    for name in ("psp/summary", "mdsp/summary"):
+        assert sketched(name)["welfare_eur_h"][0] == pytest.approx(whole(name)["welfare_eur_h"][0], rel=0.02)
+        assert sketched(name)["max_regret_eur_mw_h"][0] < 1e-4
+
+
+def test_a_periods_bid_is_the_mean_over_the_options_that_cover_it(case, solve):
+    table = solve("design-menu", case("durations"), "mdsp")
+    top, bids = (
+        table("mdsp/menu").query("level == 2"),
+        table("bids").query("level == 2").set_index("period")["bid_eur_mwh"],
+    )
+    assert bids[4] == pytest.approx(np.average(top["value_eur_mwh"], weights=top["subscribed_mw"]))
+    assert bids[3] == pytest.approx(top["value_eur_mwh"].iloc[-1])
+
+
+def test_psp_takes_the_24_hour_rows_of_a_file(cpw, case, solve):
+    folder = case("prosumers")
+    assert solve("design-menu", scheme="psp")("psp/menu")["price_eur_kw_month"].tolist() == pytest.approx(
+        [26.4, 39.3, 48.5]
+    )
+    (folder / "menu.csv").write_text("level,reliability,duration_h,price_eur_kw_month\n1,1,8,20")
+    assert "level 1 has no 24-hour row" in cpw("design-menu", "--scheme", "psp", status=2).text
+
+
+def test_colours():
+    assert colours(3) == ["green", "yellow", "red"]
+    assert all(len(set(colours(count))) == count for count in range(1, 21))

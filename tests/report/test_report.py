@@ -1,0 +1,103 @@
+import base64
+import io
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+from colorpower_cli.api import load_table, run_stage
+from stages.core.units import annuity_eur_year
+from tests.helpers import CASES, METERS, history_study
+
+HOSTILE = "=<script>alert(1)</script>[bold]$x_1$\x1b[31m"
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# For each chart: its smallest text in CSS pixels, and the texts that reach beyond it.
+MEASURE = """() => [...document.querySelectorAll('figure svg')].map(svg => {
+  const box = svg.getBoundingClientRect(), scale = box.width / svg.viewBox.baseVal.width, texts = [...svg.querySelectorAll('text')];
+  const cut = texts.filter(text => { const own = text.getBoundingClientRect();
+    return own.left < box.left - 3 || own.right > box.right + 3 || own.top < box.top - 3 || own.bottom > box.bottom + 3; });
+  return [Math.min(...texts.map(text => parseFloat(getComputedStyle(text).fontSize) * scale)), cut.map(text => text.textContent)];
+})"""
+
+
+@pytest.fixture(scope="module")
+def reports(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reports")
+    studies = {"meters": history_study(folder, METERS), "curve": CASES / "commitment"}
+    return {
+        name: run_stage("run", study, out=folder / name, jobs=1) / "report/report.html"
+        for name, study in studies.items()
+    }
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None)
+    if program is None:
+        pytest.skip("Chromium is not on PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+@pytest.mark.parametrize(("name", "least_charts"), [("meters", 20), ("curve", 8)])
+def test_the_page_is_legible_offline_and_without_errors(browser, reports, name, least_charts, width):
+    page, errors, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", errors.append)
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(reports[name].as_uri())
+    charts = page.evaluate(MEASURE)
+    assert errors == [] and [url for url in requests if not url.startswith(("file:", "data:"))] == []
+    assert page.locator("h2").first.text_content() == "Findings"
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert len(charts) >= least_charts
+    assert min(size for size, _ in charts) >= 9 and [cut for _, cut in charts if cut] == []
+
+
+def test_a_table_downloads_as_csv(browser, reports):
+    page = browser.new_page()
+    page.goto(reports["meters"].as_uri())
+    with page.expect_download() as download:
+        page.click("a[download='the-psp-menu.csv']")
+    assert pd.read_csv(download.value.path())["colour"].tolist() == ["green", "yellow", "red"]
+
+
+def test_names_stay_text_in_the_page_the_terminal_and_the_csv(cpw, case):
+    folder = case("rolling")
+    (folder / "households.csv").write_text((folder / "households.csv").read_text().replace("flat,", f"{HOSTILE},"))
+    cpw("run", "--scheme", "psp", "--out", "out")
+    page = (folder / "out/report/report.html").read_text()
+    assert "<script" not in page and "&lt;script&gt;alert(1)" in page and "\x1b" not in page
+    shown = cpw("show", "subscriptions", "--out", "out").stdout
+    assert "[bold]$x_1$" in shown and "\x1b" not in shown
+    embedded = base64.b64decode(
+        re.search(r'download="household-types.csv" href="[^"]*base64,([^"]*)"', page)[1]
+    ).decode("utf-8-sig")
+    for text in (embedded, cpw("show", "calibrate-demand/households", "--out", "out", "--csv").stdout):
+        assert pd.read_csv(io.StringIO(text))["household"][0].startswith("'=<script>")
+
+
+def test_findings_are_computed_from_the_tables(toy_run):
+    findings = " ".join(load_table(toy_run, "findings")["finding"])
+    saving, green = (
+        load_table(toy_run, "psp/flat")["saving_eur_month"][0],
+        load_table(toy_run, "psp/reliability").iloc[0],
+    )
+    assert f"Priority service does {'better' if saving > 0 else 'worse'} than a flat tariff" in findings
+    assert f"green gets {green['delivered']:.1%} where {green['promised']:.1%} is promised" in findings
+    assert "Synthetic data" in (toy_run / "report/report.html").read_text()
+
+
+def test_a_battery_is_set_against_the_same_home_without_one(toy_run):
+    row = load_table(toy_run, "batteries").iloc[0]
+    totals = load_table(toy_run, "psp/costs").set_index("household")["total_eur_month"]
+    assert row["saving_eur_month"] == pytest.approx(totals["solar"] - totals["solar-battery"])
+    assert row["annuity_eur_month"] == pytest.approx(annuity_eur_year(8 * 80, 0.03, 10) / 12)
+
+
+def test_a_report_for_one_scheme_leaves_out_older_results(cpw, toy_run, tmp_path):
+    out = shutil.copytree(toy_run, tmp_path / "out")
+    cpw("report", "--config", "toy", "--out", out, "--scheme", "psp")
+    assert "The mdsp menu" not in (out / "report/report.html").read_text()

@@ -1,0 +1,73 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stages.simulate_rolling.meters.own_subscription import best_options, best_strips, replay
+from tests.helpers import METERS, history_study, random_offer
+
+
+def spiky(seed):
+    return np.random.default_rng(seed).lognormal(-1, 0.9, (8, 30)).astype(np.float32)
+
+
+@given(seed=st.integers(0, 10**6), price=st.tuples(st.floats(1, 400), st.floats(1, 400)))
+def test_strips_beat_every_subscription_on_a_grid(seed, price):
+    load_kw, price = spiky(seed), np.array(price)
+
+    def cost(kw):
+        return price @ kw + 360 * sum(
+            chance * (load_kw - limit).clip(min=0).mean() for chance, limit in ((0.6, sum(kw)), (0.3, kw[1]))
+        )
+
+    best = best_strips(load_kw, np.array([0.6, 0.9]), price, 360)
+    assert (best >= 0).all()
+    assert cost(best) <= min(map(cost, product(np.linspace(0, 2, 15), repeat=2))) + 1e-3
+
+
+@given(seed=st.integers(0, 10**6))
+def test_replay_matches_a_plain_loop(seed):
+    load_kw, on = spiky(seed), np.random.default_rng(seed).random((2, 4, 30)).astype(np.float32)
+    level_kw, credits_kwh, lost = np.array([0.5, 0.7]), np.array([2.0, 5.0]), 0.0
+    for day in range(30):
+        left = credits_kwh.copy()
+        for interval in range(8):
+            need = 3 * float(load_kw[interval, day])
+            for level in range(2):
+                drawn = min(need, 3 * level_kw[level] * on[level, interval // 2, day], left[level])
+                need, left[level] = need - drawn, left[level] - drawn
+            lost += need
+    assert replay(load_kw, on, level_kw, credits_kwh) == pytest.approx(lost / 30, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_over_durations_beats_a_coarse_grid(seed):
+    load_kw, offer = spiky(seed), random_offer(seed)
+    on = (np.random.default_rng(seed).random((4, 30)) < offer.reliability[:, None, None]).astype(np.float32)
+
+    def cost(kw):
+        return offer.price_eur_kw_month @ kw + 15 * replay(
+            load_kw, on, offer.level_kw(np.array(kw)), offer.credits_kwh(np.array(kw))
+        )
+
+    assert cost(best_options(load_kw, on, offer, 15.0)) <= 1.005 * min(
+        map(cost, product(np.linspace(0, 1.8, 7), repeat=4))
+    )
+
+
+def test_every_used_meter_is_billed_under_every_scheme(tmp_path, solve):
+    table = solve("simulate-rolling", history_study(tmp_path, METERS), simulation__bids="promise")
+    used = table("calibrate-demand/meters").query("used")["meter"].tolist()
+    for scheme in ("psp", "mdsp", "tlou"):
+        bills = table(f"{scheme}/meters")
+        assert bills["meter"].tolist() == used
+        assert bills["flat_bill_eur_month"].sum() == pytest.approx(bills["bill_eur_month"].sum())
+    bills = table("psp/meters")
+    assert bills["shortage_eur_month"].sum() > bills["profile_shortage_eur_month"].sum()
+    for scheme in ("psp", "mdsp"):
+        levels = table(f"{scheme}/reliability")
+        assert levels["delivered"].to_numpy() == pytest.approx(
+            np.minimum(levels["promised"], levels["attainable"]), abs=0.015
+        )

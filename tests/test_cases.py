@@ -1,0 +1,26 @@
+"""Small studies with known answers: the thesis' own figures, and the optima of the papers' literal models."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from tests.helpers import CASES
+
+RUNS = [
+    pytest.param(path.parent, run, id=f"{path.parent.name}-{at}")
+    for path in sorted(CASES.glob("*/expected.json"))
+    for at, run in enumerate(json.loads(path.read_text()))
+]
+
+
+@pytest.mark.parametrize(("folder", "run"), RUNS)
+def test_case(cpw, folder, run):
+    said = cpw(*run["args"], "--config", folder, "--out", "out", status=run.get("exit", 0))
+    assert run.get("says", "") in said.text.lower()
+    for check in run["expect"]:
+        rows = pd.read_parquet(f"out/{check['table']}.parquet")
+        for column, wanted in check["where"].items():
+            rows = rows[rows[column] == wanted]
+        assert len(rows) == 1 or (len(rows) > 1 and check.get("sum")), check
+        assert check["min"] <= rows[check["column"]].astype(float).sum(skipna=False) <= check["max"], check
