@@ -79,7 +79,7 @@ class Request:
             return {}
 
     def as_last_designed(self, step: Step) -> "Request":
-        """With the method and solver that flags gave this menu, unless the command or the file has changed them since."""
+        """With the method and solver that flags gave this menu, unless the command or the file now differs."""
         manifest = read_manifest(self.out / str(step)) if step.stage == "design-menu" else None
         replaced = manifest.replaced_keys if manifest else {}
         kept = {

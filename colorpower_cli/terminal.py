@@ -109,9 +109,8 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
         for each in columns_of(model)
         if not brief or (each.name not in _LEFT_OUT and any(row[each.name] is not None for row in rows))
     ]
+    say(console, name, "bold")
     table = Table(
-        title=Text(printable(name), "bold"),
-        title_justify="left",
         box=box.SIMPLE_HEAD,
         pad_edge=False,
         collapse_padding=True,
@@ -134,8 +133,8 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
             table.add_column(
                 heading(column).replace(" (", "\n("), justify="left" if column.kind is str else "right", overflow="fold"
             )
-        for row in zip(*texts, strict=True):
-            table.add_row(*map(Text, row))
+        for cells in zip(*texts, strict=True):
+            table.add_row(*map(Text, cells))
     console.print(table)
 
 

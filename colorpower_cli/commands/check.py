@@ -37,9 +37,7 @@ def check(
                 )
         study = request.study
         remarks = [f"warning: {warning}" for warning in read.warnings] + [f"note: {note}" for note in read.notes]
-        remarks.append(
-            f"A day has {study.periods_per_day} periods of {study.step_minutes} minutes, on the clock of {study.timezone}."
-        )
+        remarks.append(f"A day has {study.periods_per_day} periods of {study.step_minutes} minutes ({study.timezone}).")
         for scheme in SCHEMES:
             why = obstacle(study, Step("design-menu", scheme))
             remarks.append(f"{scheme} cannot be designed: {why}." if why else f"{scheme} can be designed.")

@@ -74,7 +74,7 @@ def _export(stored: Any, path: Path, synthetic: bool) -> None:
         raise InputError(f"--to {path}: end the name with .csv, .tsv or .parquet")
     if path.exists() or path.is_symlink() or not path.parent.is_dir():
         raise InputError(
-            f"--to {path}: {'exists already' if path.parent.is_dir() else 'its folder does not exist'}. Choose another name"
+            f"--to {path}: {'exists already' if path.parent.is_dir() else 'has no folder'}. Choose another name"
         )
     with disk_errors(path):
         try:

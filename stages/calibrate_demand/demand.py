@@ -118,7 +118,7 @@ def _write_listed_types(
     """Types of equal value become one slice, since no menu can tell them apart."""
     frame = types.frame
     values, slice_of = np.unique(frame["value_eur_mwh"], return_inverse=True)
-    demand_mw = np.bincount(slice_of, frame["demand_mw"])
+    demand_mw = np.bincount(slice_of, frame["demand_mw"]).astype(float)
     _write_types(context, values, demand_mw, np.r_[values[0], (values[:-1] + values[1:]) / 2])
     mw, states, pattern = demand_mw[:, None], np.array(["all"]), None
     if given.shapes and (given.scenarios or history):

@@ -130,5 +130,5 @@ def _check_cover(files: InputFiles, history: History) -> None:
             lacks = covered - {DAY_TYPES[at] for at in day_type_of(days.dates)}
         if lacks:
             files.problems.add(
-                f"history.{name}: has no whole day of {some(sorted(lacks), 8)}, which history.load has. Add files that do"
+                f"history.{name}: has no whole day of {some(sorted(lacks), 8)}, which history.load has. Add some"
             )

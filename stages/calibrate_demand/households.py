@@ -108,7 +108,7 @@ def _inflexible(context: Context, used: list[Meter], days: list[Floats]) -> list
         for own, other in ((flat, two_part), (two_part, flat)):
             inflexible[own] = profiles.inflexible_days(every_day[own], every_day[other], random)
     context.note(
-        f"Matching flat with two-part days leaves {inflexible.sum() / every_day.sum():.0%} of the meters' energy as inflexible"
+        f"Matching flat with two-part days finds {inflexible.sum() / every_day.sum():.0%} of the energy inflexible"
     )
     return np.split(inflexible, np.cumsum([len(each) for each in days])[:-1])
 

@@ -10,7 +10,7 @@ _PATHS_PER_KIND_OF_DAY = 2000
 
 
 def fit_chain(factors: Floats, outcomes: int, installed_mw: float, is_sun: bool) -> Chain:
-    """Sort each period's days into bins of equal chance, and count the moves between bins. `factors` is [day, period]."""
+    """Bin each period of `factors` [day, period] by equal chance, and count the moves between bins."""
     days, periods = factors.shape
     nodes = np.column_stack([equal_chance_bins(column, outcomes) for column in factors.T])
     width = int(nodes.max()) + 1

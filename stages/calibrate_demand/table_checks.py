@@ -43,7 +43,7 @@ def periods(table: Table, groups: list[str], count: int) -> list[str]:
 
 def _missing_periods(table: Table, groups: list[str], count: int) -> list[str]:
     grouped = table.frame[table.frame["period"] <= count].groupby(groups, sort=False)["period"]
-    problems = []
+    problems: list[str] = []
     for names, found in grouped:
         if found.nunique() < count and len(problems) < LISTED:
             missing = np.setdiff1d(np.arange(1, min(count, len(found) + 100) + 1), found)

@@ -1,4 +1,4 @@
-"""Whole years resampled from history, as in thesis 2.5.2: wind by month within its season, sun by day within its week."""
+"""Years resampled from history (thesis 2.5.2): wind by month within its season, sun by day within its week."""
 
 import numpy as np
 import pandas as pd

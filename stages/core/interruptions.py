@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.units import HOURS_PER_YEAR, Floats
+from stages.core.units import HOURS_PER_YEAR, Floats, Ints
 
 WHOLLY_SERVED = 1 - 1e-6
 
@@ -15,7 +15,7 @@ def cut_statistics(served: Floats, chance: Floats, step_h: float) -> dict[str, n
     """The columns of an interruptions table, from shares served [level, scenario, period] and scenarios' chances."""
     cut = served < WHOLLY_SERVED
     count = np.cumsum(cut, axis=2)
-    spell = count - np.maximum.accumulate(np.where(cut, 0, count), axis=2)
+    spell: Ints = count - np.maximum.accumulate(np.where(cut, 0, count), axis=2)
     per_year = HOURS_PER_YEAR / (served.shape[2] * step_h)
     return {
         "level": np.arange(1, len(served) + 1),

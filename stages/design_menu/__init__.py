@@ -21,13 +21,12 @@ def _keys(study: Study, scheme: Scheme | None) -> list[str]:
         return ["step_minutes", *(f"tlou.{name}" for name in (*_TLOU_RULES, "target", "weight", "trade_off_weights"))]
     if study.menu.file:
         return ["step_minutes", "menu.file"]
-    keys = [*GRID_KEYS, "solver", "menu.file", "menu.method", "menu.levels"]
+    keys = [*GRID_KEYS, "solver", "menu.file", "menu.method", "menu.levels", "menu.breakpoints", "menu.reliabilities"]
     if study.has_demand_curve:
-        return [*keys, "demand", "menu.breakpoints", "menu.profit_target_eur_h"]
+        return [*keys, "demand", "menu.profit_target_eur_h"]
     return [
         *keys,
         "demand.valuations",
-        "menu.reliabilities",
         *["menu.duration_hours", "menu.comparable"] * (scheme == "mdsp"),
     ]
 
@@ -46,7 +45,7 @@ def _lacks(study: Study, scheme: Scheme | None) -> str | None:
     if study.system is None:
         return "the study has no [system] section"
     if scheme == "mdsp" and study.has_demand_curve:
-        return "durations need a value for each period, from demand.valuations or [households], and a demand curve has one value"
+        return "a demand curve has no value for each period, as demand.valuations or [households] would"
     return None
 
 

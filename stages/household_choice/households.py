@@ -46,6 +46,7 @@ def run(context: Context) -> None:
     context.write(tables.Policy, policy_table(planes))
     for row in costs[~costs["proven"]].itertuples():
         context.warn(
-            f"The subscription of {row.household} is not proven within households.gap: it costs {row.total_eur_month:.2f} "
+            f"The subscription of {row.household} is not proven within households.gap: it costs "
+            f"{row.total_eur_month:.2f} "
             f"€/month against a bound of {row.lower_bound_eur_month:.2f}. Raise households.max_rounds"
         )

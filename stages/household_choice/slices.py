@@ -22,7 +22,7 @@ def run(context: Context) -> None:
     chosen = (surplus + _INDIFFERENT_EUR_MW_H * np.eye(len(price))[expected]).argmax(axis=1)
     if (chosen != expected).any():
         context.warn(
-            f"{curve.demand_mw[chosen != expected].sum():,.1f} MW of slices choose another level than the design expects"
+            f"{curve.demand_mw[chosen != expected].sum():,.1f} MW of slices choose another level than designed"
         )
 
     names = [f"slice-{number}" for number in range(1, curve.slices + 1)]

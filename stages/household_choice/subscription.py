@@ -53,7 +53,7 @@ class _Master:
         self._lp = WarmLp(builder.build(), presolve=False)
 
     def add_cut(self, day_type: int, kw: Floats, lost_kwh: float, slopes: Floats) -> None:
-        self._lp.add_row(np.r_[self._lost[day_type], self._kw], np.r_[1, -slopes], lost_kwh - slopes @ kw)
+        self._lp.add_row(np.r_[self._lost[day_type], self._kw], np.r_[1, -slopes], float(lost_kwh - slopes @ kw))
 
     def solve(self) -> tuple[Floats, float]:
         """The subscription that looks best, and the lower bound."""

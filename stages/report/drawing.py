@@ -132,9 +132,9 @@ def _name_rows(axes: Axes, names: Sequence[object]) -> None:
     axes.locator_params(axis="x", nbins=5)
 
 
-def day_steps(axes: Axes, values: Any, **style: Any) -> None:
+def day_steps(axes: Axes, values: Any, baseline: Any = None, **style: Any) -> None:
     """A value for each period, over the hours of the day."""
-    axes.stairs(np.asarray(values), np.linspace(0, HOURS_PER_DAY, len(values) + 1), **{"baseline": None} | style)
+    axes.stairs(np.asarray(values), np.linspace(0, HOURS_PER_DAY, len(values) + 1), baseline=baseline, **style)
     axes.set(xlim=(0, HOURS_PER_DAY), xticks=range(0, HOURS_PER_DAY + 1, 4))
 
 

@@ -11,6 +11,7 @@ from stages.report.results import ALL_SCHEMES, SCHEME_NAMES, Results
 from stages.report.sections.meters import third_of
 
 _PROMISE_POINTS = 0.01
+_HALF_A_CENT = 0.005
 
 
 def findings(results: Results, batteries: pd.DataFrame) -> pd.DataFrame:
@@ -25,17 +26,25 @@ def findings(results: Results, batteries: pd.DataFrame) -> pd.DataFrame:
         "batteries": _batteries(batteries),
         "optimality": _optimality(results),
     }
-    rows = [
-        (topic, sentence[0].upper() + sentence[1:]) for topic, sentences in topics.items() for sentence in sentences
-    ]
+    rows = [(topic, text[0].upper() + text[1:]) for topic, sentences in topics.items() for text in sentences]
     return pd.DataFrame(rows, columns=["topic", "finding"])
 
 
-def euros(amount: float) -> str:
-    size = abs(amount)
-    if size >= 1e6:
+def _euros(amount: float) -> str:
+    if abs(amount) >= 1e6:
         return f"{amount / 1e6:,.1f} million €"
-    return f"{amount:,.0f} €" if size >= 100 else f"{amount:,.2f} €"
+    return f"{amount:,.0f} €" if abs(amount) >= 100 else f"{amount:,.2f} €"
+
+
+def _moves(what: str, change_eur_h: float) -> str:
+    yearly = change_eur_h * HOURS_PER_YEAR
+    if abs(yearly) < 1:
+        return f"leaves {what} as it is"
+    return f"{'raises' if yearly > 0 else 'lowers'} {what} by {_euros(abs(yearly))} a year"
+
+
+def _gains(amount: float) -> str:
+    return f"{'gains' if amount >= 0 else 'loses'} {_euros(abs(amount))}"
 
 
 def _welfare(results: Results) -> Iterator[str]:
@@ -43,37 +52,29 @@ def _welfare(results: Results) -> Iterator[str]:
     if comparison is None:
         return
     rows = comparison.set_index("policy")
-    own, levels = rows.loc["psp"], len(results.level_names("psp"))
+    own = rows.loc["psp"]
     for other, name in (("flat", "the best flat tariff"), ("today", "today's tariff")):
         if other in rows.index:
-            change = (own - rows.loc[other]) * HOURS_PER_YEAR
-            share = f", which is {own['share_of_gain']:.0%} of what real-time pricing would add" * bool(
-                other == "flat" and own["share_of_gain"] > 0
-            )
-            yield (
-                f"Against {name}, priority service with {levels} level{'s' * (levels > 1)} {_moves(change['welfare_eur_h'], 'welfare')} a year{share}. "
-                f"It {_moves(change['net_benefit_eur_h'], 'consumers’ net benefit')}, and {_moves(change['profit_eur_h'], 'profit')}."
-            )
+            change = own - rows.loc[other]
+            sentence = f"Against {name}, priority service {_moves('welfare', change['welfare_eur_h'])}"
+            if other == "flat" and own["share_of_gain"] > 0:
+                sentence += f", which is {own['share_of_gain']:.1%} of what real-time pricing would add"
+            consumers = _moves("consumers' net benefit", change["net_benefit_eur_h"])
+            yield f"{sentence}. It {consumers}, and {_moves('profit', change['profit_eur_h'])}."
     if annuity := own["meter_annuity_eur_h"]:
         gain = own["welfare_eur_h"] - rows["welfare_eur_h"].get("today", rows["welfare_eur_h"]["flat"])
-        yield f"The smart meters cost {euros(annuity * HOURS_PER_YEAR)} a year, which is {'less' if annuity < gain else 'more'} than the gain in welfare."
+        verdict = "less" if annuity < gain else "more"
+        yield f"The smart meters cost {_euros(annuity * HOURS_PER_YEAR)} a year, {verdict} than that gain in welfare."
     if pd.notna(loss := results.by_scheme(design.Summary)["psp"]["own_shapes_loss_eur_h"][0]):
-        yield f"That types do not all follow one load shape {_moves(-loss * HOURS_PER_YEAR, 'welfare')} a year."
-
-
-def _moves(change: float, what: str) -> str:
-    return (
-        f"{'raises' if change > 0 else 'lowers'} {what} by {euros(abs(change))}"
-        if abs(change) >= 0.5
-        else f"changes {what} by nothing"
-    )
+        yield f"Dispatching as if all types had one load shape {_moves('welfare', -loss)}."
 
 
 def _against_flat(results: Results) -> Iterator[str]:
     for scheme, flat in results.by_scheme(simulation.FlatSystem).items():
         saving, stderr, total = flat.loc[0, ["saving_eur_month", "saving_eur_month_stderr", "total_cost_eur_month"]]
         noise = 2 * np.nan_to_num(stderr)
-        size = f"{euros(abs(saving))} ± {euros(noise)} a month" + (f" ({abs(saving) / total:.1%})" if total > 0 else "")
+        size = _euros(abs(saving)) + (f" ± {_euros(noise)}" if noise > _HALF_A_CENT else "") + " a month"
+        size += f" ({abs(saving) / total:.1%})" if total > 0 else ""
         if abs(saving) <= noise + 1e-6 * abs(total):
             verdict = f"cannot be told from a flat tariff: they differ by {size} in"
         elif saving > 0:
@@ -86,55 +87,51 @@ def _against_flat(results: Results) -> Iterator[str]:
 def _durations(results: Results) -> Iterator[str]:
     costs = results.by_scheme(choice.Costs)
     if len(costs) == 2:
-        saving = 1 - costs["mdsp"]["total_eur_month"] / costs["psp"]["total_eur_month"].where(lambda total: total > 0)
-        if saving.notna().any():
-            most = costs["psp"]["household"][saving.idxmax()]
+        ratio = costs["mdsp"]["total_eur_month"] / costs["psp"]["total_eur_month"].where(lambda total: total > 0)
+        if (abs(ratio - 1) > 0.005).any():
+            span = " to ".join(dict.fromkeys(f"{each:.0%}" for each in (ratio.min(), ratio.max())))
             yield (
-                f"If the promise holds, duration options cut a household's payment and shortage by {round(100 * saving.min()):d}% to "
-                f'{round(100 * saving.max()):d}% against priority service, most for "{most}".'
+                f"If the promise holds, a household's payment and shortage with duration options are {span} of those "
+                f'under priority service, and lowest for "{costs["psp"]["household"][ratio.idxmin()]}".'
             )
     welfare = {scheme: rows["welfare_eur_h"][0] for scheme, rows in results.by_scheme(design.Summary).items()}
     if len(welfare) == 2 and pd.notna(welfare["mdsp"]):
-        yield f"As designed, adding durations {_moves((welfare['mdsp'] - welfare['psp']) * HOURS_PER_YEAR, 'welfare')} a year."
+        yield f"As designed, adding durations {_moves('welfare', welfare['mdsp'] - welfare['psp'])}."
 
 
 def _promise(results: Results) -> Iterator[str]:
     for scheme, rows in results.by_scheme(simulation.Reliability).items():
         named = rows.assign(colour=results.level_names(scheme))
-        off = named[(named["delivered"] - named["promised"]).abs() > _PROMISE_POINTS]
-        parts = [
+        misses = [
             f"{row.colour} gets {row.delivered:.1%} where {row.promised:.1%} is promised"
-            + f" (the fleet can deliver {row.attainable:.1%} at most)" * (row.shortfall > _PROMISE_POINTS)
-            for row in off.itertuples()
+            + (f" (the fleet can deliver {row.attainable:.1%} at most)" if row.shortfall > _PROMISE_POINTS else "")
+            for row in named[(named["delivered"] - named["promised"]).abs() > _PROMISE_POINTS].itertuples()
         ]
-        yield f"Under {SCHEME_NAMES[scheme]}, {'; '.join(parts) or 'every level is delivered within 1 point of its promise'}."
+        verdict = "; ".join(misses) or "every level is delivered within 1 point of its promise"
+        yield f"Under {SCHEME_NAMES[scheme]}, {verdict}."
 
 
 def _homes(results: Results) -> Iterator[str]:
     for scheme, rows in results.by_scheme(simulation.MeterBills, ALL_SCHEMES).items():
         gain = rows["gain_eur_month"]
-        sentence = f"Under {SCHEME_NAMES[scheme]}, {(gain < -0.005).sum()} of {len(rows)} metered homes lose against a flat tariff"
-        sentence += f", by up to {euros(-gain.min())} a month." if gain.min() < -0.005 else "."
+        losers = (gain < -_HALF_A_CENT).sum()
+        sentence = f"Under {SCHEME_NAMES[scheme]}, {losers} of {len(rows)} metered homes lose against a flat tariff"
+        sentence += f", by up to {_euros(-gain.min())} a month." if losers else "."
         if rows["shortage_eur_month"].any():
-            sentence += f" That counts shortage; on the bill alone, {(rows['bill_eur_month'] > rows['flat_bill_eur_month']).sum()} pay more."
+            dearer = (rows["bill_eur_month"] > rows["flat_bill_eur_month"] + _HALF_A_CENT).sum()
+            sentence += f" That counts shortage; on the bill alone, {dearer} pay more."
         if len(rows) >= 6:
-            steadiest, _, peakiest = gain.groupby(third_of(rows.assign(scheme=scheme), "peak_over_mean")).mean()
-            sentence += (
-                f" The peakiest third {_gains(peakiest)} on average, and the steadiest third {_gains(steadiest)}."
-            )
+            steady, _, peaky = gain.groupby(third_of(rows.assign(scheme=scheme), "peak_over_mean")).mean()
+            sentence += f" The peakiest third {_gains(peaky)} on average, and the steadiest third {_gains(steady)}."
         yield sentence
-
-
-def _gains(amount: float) -> str:
-    return f"{'gains' if amount >= 0 else 'loses'} {euros(abs(amount))}"
 
 
 def _mean_profile(results: Results) -> Iterator[str]:
     for scheme, rows in list(results.by_scheme(simulation.MeterBills).items())[:1]:
-        mean = rows.mean(numeric_only=True)
+        predicted, real = rows[["profile_shortage_eur_month", "shortage_eur_month"]].mean()
         yield (
-            f"Under {SCHEME_NAMES[scheme]}, mean profiles predict a shortage of {euros(mean['profile_shortage_eur_month'])} a month for a home. "
-            f"On their own days, the metered homes have {euros(mean['shortage_eur_month'])}."
+            f"Under {SCHEME_NAMES[scheme]}, mean profiles predict a shortage of {_euros(predicted)} a month for a "
+            f"home. On their own days, the metered homes have {_euros(real)}."
         )
 
 
@@ -142,21 +139,19 @@ def _tlou(results: Results) -> Iterator[str]:
     bills = results.get(simulation.TlouBills, "tlou")
     if bills is not None and (plain := bills["time_of_use_eur_month"] @ bills["days"]):
         change = bills["bill_eur_month"] @ bills["days"] / plain - 1
+        overruns = np.average(bills["overrun_share"], weights=bills["days"])
         yield (
-            f"With its profile's time-and-level-of-use bookings, a home pays {abs(change):.1%} {'more' if change > 0 else 'less'} than "
-            f"plain time-of-use on unseen days, and overruns in {np.average(bills['overrun_share'], weights=bills['days']):.0%} of booked periods."
+            f"With its profile's time-and-level-of-use bookings, a home pays {abs(change):.1%} "
+            f"{'more' if change > 0 else 'less'} than plain time-of-use on unseen days, and overruns in "
+            f"{overruns:.0%} of booked periods."
         )
 
 
 def _batteries(batteries: pd.DataFrame) -> Iterator[str]:
     for scheme, rows in batteries.groupby("scheme", sort=False):
-        saving, paying = rows["saving_eur_month"].clip(lower=0), rows[rows["pays"]]
-        span = euros(saving.max()) if np.ptp(saving) < 0.005 else f"{euros(saving.min())} to {euros(saving.max())}"
-        verdict = (
-            f"at prices up to {paying['price_eur_kwh'].max():,.0f} €/kWh at best"
-            if len(paying)
-            else "at none of the prices tried"
-        )
+        saving, paying = rows["saving_eur_month"].clip(lower=0), rows.loc[rows["pays"], "price_eur_kwh"]
+        span = " to ".join(dict.fromkeys(map(_euros, (saving.min(), saving.max()))))
+        verdict = f"at prices up to {paying.max():,.0f} €/kWh at best" if len(paying) else "at none of the prices tried"
         yield f"Under {SCHEME_NAMES[scheme]}, a battery saves {span} a month, which covers its annuity {verdict}."
 
 
@@ -166,9 +161,8 @@ def _optimality(results: Results) -> Iterator[str]:
         if status == "optimal":
             yield f"The {scheme} menu is proven optimal to within {np.nan_to_num(gap):.2%} of production cost."
         elif status == "feasible":
-            yield f"The {scheme} menu is not proven optimal" + (
-                f": its bound is {gap:.2%} of production cost above it." if pd.notna(gap) else "."
-            )
+            bound = f": its bound is {gap:.2%} of production cost above it" if pd.notna(gap) else ""
+            yield f"The {scheme} menu is not proven optimal{bound}."
     for scheme, costs in results.by_scheme(choice.Costs).items():
         if unproven := (~costs["proven"]).sum():
             yield f"{unproven} of {len(costs)} {scheme} subscriptions are not proven within the study's gap."

@@ -46,12 +46,12 @@ def test_dropping_dominated_cuts_keeps_the_highest_everywhere():
     for _ in range(60):
         policy.train(kw * random.uniform(0.5, 1.5, 4), *policy.sample(1, random))
     kept, cuts = policy.planes(kw), policy.cuts
-    assert len(kept.plane) < cuts.count.sum()
+    assert len(kept.plane) < cuts.filled.sum()
     states = np.c_[np.ones(300), random.random((300, 3)) * np.r_[home.battery_kwh, offer.credits_kwh(kw)]]
     for period in range(1, 6):
-        first = period * cuts.count.shape[1] * cuts.room
+        first = period * cuts.filled.shape[1] * cuts.room
         every, own = (
-            cuts.planes[:4, first : first + cuts.count[period, 0]],
+            cuts.planes[:4, first : first + cuts.filled[period, 0]],
             kept.plane[(kept.period == period) & (kept.node == 0)].T,
         )
         assert (states @ own).max(axis=1, initial=0) == pytest.approx((states @ every).max(axis=1, initial=0))

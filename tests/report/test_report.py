@@ -14,10 +14,13 @@ HOSTILE = "=<script>alert(1)</script>[bold]$x_1$\x1b[31m"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # For each chart: its smallest text in CSS pixels, and the texts that reach beyond it.
 MEASURE = """() => [...document.querySelectorAll('figure svg')].map(svg => {
-  const box = svg.getBoundingClientRect(), scale = box.width / svg.viewBox.baseVal.width, texts = [...svg.querySelectorAll('text')];
+  const box = svg.getBoundingClientRect(), scale = box.width / svg.viewBox.baseVal.width;
+  const texts = [...svg.querySelectorAll('text')];
   const cut = texts.filter(text => { const own = text.getBoundingClientRect();
-    return own.left < box.left - 3 || own.right > box.right + 3 || own.top < box.top - 3 || own.bottom > box.bottom + 3; });
-  return [Math.min(...texts.map(text => parseFloat(getComputedStyle(text).fontSize) * scale)), cut.map(text => text.textContent)];
+    return own.left < box.left - 3 || own.right > box.right + 3
+      || own.top < box.top - 3 || own.bottom > box.bottom + 3; });
+  const sizes = texts.map(text => parseFloat(getComputedStyle(text).fontSize) * scale);
+  return [Math.min(...sizes), cut.map(text => text.textContent)];
 })"""
 
 

@@ -19,7 +19,14 @@ from stages.core.units import Ints
 
 KEY = "households.meters"
 _METER_HEADER = r"(meter|household|home|house|customer|lcl|ean)_?(id|name|code|number)?|id"
-_TARIFFS = {"flat": "flat", "single": "flat", "std": "flat", "two_part": "two-part", "day_night": "two-part", "tou": "two-part"}  # fmt: skip
+_TARIFFS = {
+    "flat": "flat",
+    "single": "flat",
+    "std": "flat",
+    "two_part": "two-part",
+    "day_night": "two-part",
+    "tou": "two-part",
+}
 
 
 @dataclass(frozen=True)

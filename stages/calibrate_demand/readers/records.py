@@ -90,7 +90,8 @@ def read_records(layout: Layout, source: Source, key: str, zone: str, streams: l
         first, last = stamps.minutes.min() % MINUTES_PER_DAY, stamps.minutes.max() % MINUTES_PER_DAY
         if names_an_end(sheet, column) or (last == 0 and 0 < first <= 60):
             log.warn(
-                f'{key}: the stamps look like ends of intervals and were read as starts. Set {key}.stamps to "end" or "start"'
+                f"{key}: the stamps look like ends of intervals and were read as starts. "
+                f'Set {key}.stamps to "end" or "start"'
             )
     return Records(sheet, source, key, zone, column, *to_utc(stamps, zone, stream, source.stamps == "end"))
 
@@ -102,7 +103,8 @@ def _filtered(sheet: Sheet, source: Source, key: str) -> Sheet:
         keep = cells.str.lower().isin([value.strip().lower() for value in values])
         if not keep.any():
             raise InputError(
-                f'{sheet.path}: no row has {some(values)} in "{name}". Set {key}.where to one of {some(cells.unique(), 12)}'
+                f'{sheet.path}: no row has {some(values)} in "{name}". '
+                f"Set {key}.where to one of {some(cells.unique(), 12)}"
             )
         sheet = sheet.rows(keep.to_numpy())
     return sheet

@@ -84,7 +84,8 @@ def _read_parquet(path: Path) -> Sheet:
     _refuse_beyond(path, shape.num_rows * shape.num_columns, MAX_FILE_CELLS, "cells")
     with path.open("rb") as file:
         table = pq.ParquetFile(file).read()
-    cells, typed = {}, {}
+    cells: dict[int, pd.Series] = {}
+    typed = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
         is_number = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
         if name.startswith("__index_level") and is_number:

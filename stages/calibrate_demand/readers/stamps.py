@@ -18,7 +18,20 @@ _ZONE = r"(?P<zone>Z|UTC|GMT|CES?T)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<min
 _DATE = r"(?P<first>\d{1,4})[-/.](?P<middle>\d{1,2})[-/.](?P<last>\d{1,4})"
 STAMP = rf"^{_DATE}(?:[T ,_]+{TIME}\s*{_ZONE})?$"
 _ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120}
-_MONTHS = ("jan", "f[eé][bv]", "mar|mrt|maa", "a[pv]r", "ma[yi]|mei", "jun|juin", "jul|juil", "aug|ao", "sep", "o[ck]t", "nov", "d[eé]c")  # fmt: skip
+_MONTHS = (
+    "jan",
+    "f[eé][bv]",
+    "mar|mrt|maa",
+    "a[pv]r",
+    "ma[yi]|mei",
+    "jun|juin",
+    "jul|juil",
+    "aug|ao",
+    "sep",
+    "o[ck]t",
+    "nov",
+    "d[eé]c",
+)
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)(?:\d\d)?)?((?:[TZ +-].*)?)")
 _DAY_THEN_MONTH = re.compile(r"(?P<day>\d\d?)\.?[- /](?P<month>[^\W\d]{3,9})\.?[- /](?P<year>\d{4}|\d\d)\b")
 _MONTH_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from stages.core.artifacts.row import Column, Row, columns_of
 from stages.core.errors import InputError
 
-TableData = pd.DataFrame | pa.Table | Mapping[str, Any]
+TableData: TypeAlias = pd.DataFrame | pa.Table | Mapping[str, Any]
 
 ROUNDING = 1e-6  # a solver's answer may pass a limit by this much, and is then put on it
 WRITER_KEY = b"cpw.table"

@@ -9,7 +9,7 @@ class SimulationRow(Row):
 
 
 def _stderr(unit: str) -> float | None:
-    return column(unit, "Its standard error; empty if there is one sample.", None, ge=0)  # type: ignore[no-any-return]
+    return column(unit, "Its standard error; empty if there is one sample.", None, ge=0)
 
 
 class System(SimulationRow, table="system"):

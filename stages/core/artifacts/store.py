@@ -56,7 +56,7 @@ class RunFolder:
         for folder in (target.parent, target):
             if folder.is_file() or (folder == target and folder.is_symlink()):
                 raise InputError(f"{folder}: is in the way of cpw's results. Move it, or give another --out")
-        manifest, reserved = read_manifest(target), list(reserved)
+        manifest, reserved = read_manifest(target), sorted(set(reserved))
         present = [target / name for name in (*reserved, MANIFEST_NAME) if (target / name).exists()]
         if manifest:
             foreign = [path for path in present if path.name not in (MANIFEST_NAME, *manifest.outputs)]

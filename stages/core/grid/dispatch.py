@@ -1,7 +1,7 @@
 """Commit and dispatch the whole grid, block by block on the executor."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
@@ -78,10 +78,8 @@ class Dispatcher:
 
 def join(plans: list[Plan]) -> Plan:
     """Blocks' slots follow one another, and their money adds up."""
-    parts = {field.name: [getattr(plan, field.name) for plan in plans] for field in fields(Plan)}
-    return Plan(
-        **{
-            name: sum(each) if name.endswith("_eur_h") else np.concatenate(each, axis=-1)
-            for name, each in parts.items()
-        }
-    )  # type: ignore[arg-type]
+    joined: dict[str, Any] = {}
+    for name in vars(plans[0]):
+        parts = [getattr(plan, name) for plan in plans]
+        joined[name] = sum(parts) if name.endswith("_eur_h") else np.concatenate(parts, axis=-1)
+    return Plan(**joined)

@@ -1,6 +1,6 @@
 """The power system over a row of slots: every period of every scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 
@@ -74,13 +74,17 @@ class Grid:
         return (slice(int(start), int(stop)) for start, stop in pairwise(self.block_starts))
 
     def block(self, span: slice) -> "Grid":
+        return self.over(lambda values: values[..., span], self.weight[span])
+
+    def over(self, remap: Callable[[Floats], Floats], weight: Floats, block_starts: Ints | None = None) -> "Grid":
+        """The same system on other slots, which are one block unless told. `remap` works on an array's last axis."""
         return replace(
             self,
-            block_starts=np.array([0, span.stop - span.start]),
-            weight=self.weight[span],
-            must_serve_mw=self.must_serve_mw[span],
-            renewable_mw=self.renewable_mw[span],
-            availability=self.availability[:, span],
+            block_starts=np.array([0, len(weight)]) if block_starts is None else block_starts,
+            weight=weight,
+            must_serve_mw=remap(self.must_serve_mw),
+            renewable_mw=remap(self.renewable_mw),
+            availability=remap(self.availability),
         )
 
     def on_merit_order(self, with_no_load: bool = False) -> "Grid":
@@ -88,7 +92,8 @@ class Grid:
         fleet, zeros = self.fleet, np.zeros_like(self.fleet.count)
         full_mw = self.unit_capacity_mw @ self.weight / self.weight.sum()
         cost = fleet.marginal_cost + with_no_load * fleet.no_load_cost / np.where(full_mw > 0, full_mw, np.inf)
-        return replace(self, fleet=Fleet(fleet.count, fleet.capacity_mw, zeros, cost, *[zeros] * 4, zeros + np.inf))
+        free = dict.fromkeys(("min_output_mw", "no_load_cost", "startup_cost", "min_up_h", "min_down_h"), zeros)
+        return replace(self, fleet=replace(fleet, marginal_cost=cost, ramp_mw_per_h=zeros + np.inf, **free))
 
     def with_storage_fixed(self, output_mw: Floats) -> "Grid":
         return replace(self, storage=None, must_serve_mw=self.must_serve_mw - output_mw)

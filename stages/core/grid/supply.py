@@ -22,7 +22,7 @@ class Cycle:
         return cls(np.repeat(block_starts[:-1], lengths), np.repeat(lengths, lengths))
 
     def back(self, steps: int | Ints) -> Ints:
-        return self.start + (np.arange(len(self.start)) - self.start - steps) % self.length
+        return self.start + np.remainder(np.arange(len(self.start)) - self.start - steps, self.length, dtype=np.int64)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Supply:
         return program.with_bounds(self.on[:, self.period_of], on.round(), on.round())
 
     def storage_mw(self, values: Floats) -> Floats:
-        return sum((sign * values[flow] for sign, flow in self.storage), np.zeros(self.grid.slots))  # type: ignore[operator]
+        return np.zeros(self.grid.slots) + sum(np.asarray(sign) * values[flow] for sign, flow in self.storage)
 
 
 def slots_per_commitment(grid: Grid) -> int:

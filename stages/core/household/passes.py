@@ -33,30 +33,30 @@ class Day(NamedTuple):
 class Cuts(NamedTuple):
     """Cuts under the cost to come before each period, given the last period's node of sun.
 
-    Those of (period, node) fill the first `count` of its `room` columns. The rows are: the intercept under the
+    Those of (period, node) take the first `filled` of its `room` columns. The rows are: the intercept under the
     present limits; slopes on the battery, on each level's credits, and on each level's limit; the intercept at
     limits of 0.
     """
 
     planes: Floats
-    count: Ints  # [period + 1, node]; none follow the last period
+    filled: Ints  # [period + 1, node]; none follow the last period
     last_used: Ints  # [column] the latest pass in which the cut bound a solution
     room: int
 
 
 @compiled_inner
 def first_column(cuts: Cuts, period: int, node: int) -> int:
-    return (period * cuts.count.shape[1] + node) * cuts.room
+    return (period * cuts.filled.shape[1] + node) * cuts.room
 
 
 @compiled_inner
 def set_limits(cuts: Cuts, limit_kwh: Floats) -> None:
     """Fold the limits into the intercepts, since they stay the same all day."""
     levels, planes = len(limit_kwh), cuts.planes
-    for period in range(cuts.count.shape[0]):
-        for node in range(cuts.count.shape[1]):
+    for period in range(cuts.filled.shape[0]):
+        for node in range(cuts.filled.shape[1]):
             first = first_column(cuts, period, node)
-            intercepts = planes[0, first : first + cuts.count[period, node]]
+            intercepts = planes[0, first : first + cuts.filled[period, node]]
             for at in range(len(intercepts)):
                 intercepts[at] = planes[2 + 2 * levels, np.uint64(first + at)]
             for level in range(levels):
@@ -67,7 +67,7 @@ def set_limits(cuts: Cuts, limit_kwh: Floats) -> None:
 @compiled_inner
 def height(cuts: Cuts, period: int, node: int, state: Floats) -> float:
     first, highest = first_column(cuts, period, node), 0.0
-    for column in range(first, first + cuts.count[period, node]):
+    for column in range(first, first + cuts.filled[period, node]):
         value = cuts.planes[0, np.uint64(column)]
         for part in range(len(state)):
             value += cuts.planes[np.uint64(1 + part), np.uint64(column)] * state[np.uint64(part)]
@@ -80,7 +80,7 @@ def solve_at(
     work: Work, day: Day, cuts: Cuts, period: int, node: int, state: Floats, limit_kwh: Floats, on: Floats
 ) -> float:
     first = first_column(cuts, period + 1, node)
-    last = first + cuts.count[period + 1, node]
+    last = first + cuts.filled[period + 1, node]
     return solve(
         work, cuts.planes, first, last, day.credit_levels, state, limit_kwh, on, day.net_kwh[period, node], day.battery
     )
@@ -176,9 +176,9 @@ def _back_up(
 def _store(cuts: Cuts, period: int, node: int, state: Floats, limit_kwh: Floats, cut: Floats, clock: int) -> None:
     """Where there is no room, the cut that has gone unused the longest makes way. Dominated cuts go first."""
     levels, first = len(limit_kwh), first_column(cuts, period, node)
-    column = first + cuts.count[period, node]
-    if cuts.count[period, node] < cuts.room:
-        cuts.count[period, node] += 1
+    column = first + cuts.filled[period, node]
+    if cuts.filled[period, node] < cuts.room:
+        cuts.filled[period, node] += 1
     else:
         column = first
         for other in range(first, first + cuts.room):

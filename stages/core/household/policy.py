@@ -77,20 +77,20 @@ class Policy:
         cuts, (state, limit_kwh) = self.cuts, self.start(kw)
         set_limits(cuts, limit_kwh)
         reach = np.r_[self.day.battery[0], state[1:] * bool(self.day.credit_levels)]
-        columns = np.flatnonzero(_undominated(cuts.planes, cuts.count.ravel(), cuts.room, reach))
-        period, node = np.divmod(columns // cuts.room, cuts.count.shape[1])
+        columns = np.flatnonzero(_undominated(cuts.planes, cuts.filled.ravel(), cuts.room, reach))
+        period, node = np.divmod(columns // cuts.room, cuts.filled.shape[1])
         return Planes(period, node, cuts.planes[: 1 + len(state), columns].T.copy())
 
     def adopt(self, planes: Planes) -> None:
         """Start from earlier cuts. They hold for their own subscription alone."""
         cuts = self.cuts
-        place = planes.period * cuts.count.shape[1] + planes.node
+        place = planes.period * cuts.filled.shape[1] + planes.node
         rank = np.arange(len(place)) - np.searchsorted(place, place)
         fits = rank < cuts.room
         columns = (place * cuts.room + rank)[fits]
         cuts.planes[: planes.plane.shape[1], columns] = planes.plane[fits].T
         cuts.planes[-1, columns] = planes.plane[fits, 0]
-        cuts.count.ravel()[:] = np.bincount(place[fits], minlength=cuts.count.size)
+        cuts.filled.ravel()[:] = np.bincount(place[fits], minlength=cuts.filled.size)
 
 
 @compiled

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from stages.core.errors import CpwError, InputError
@@ -26,8 +27,8 @@ class ClusterExecutor(Executor):
             self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError):
             raise InputError(
-                f"--scheduler {address}: no dask scheduler answered within {_CONNECT_S} s. Start one with `dask scheduler`, "
-                "and give its address as tcp://HOST:8786"
+                f"--scheduler {address}: no dask scheduler answered within {_CONNECT_S} s. Start one with "
+                "`dask scheduler`, and give its address as tcp://HOST:8786"
             ) from None
 
     def beside_files(self) -> Executor:
@@ -46,13 +47,15 @@ class ClusterExecutor(Executor):
             ) from None
 
     def _gather(self, futures: dict[Any, int]) -> Iterator[tuple[int, Any]]:
+        done: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
         while futures:
             try:
-                done = self._dask.wait(list(futures), _POLL_S, "FIRST_COMPLETED").done
-            except TimeoutError:
+                future = done.get(timeout=_POLL_S)
+            except Empty:
                 self._await_worker()
-                continue
-            for future in done:
+            else:
                 yield futures.pop(future), future.result()
 
     def _await_worker(self) -> None:
@@ -65,15 +68,9 @@ class ClusterExecutor(Executor):
     def _check_workers(self) -> None:
         if not self._checked:
             self._await_worker()
-            wanted = version("colorpower")
-            if any(
-                found != wanted
-                for found in self._client.run(version, "colorpower", on_error="return").values()
-                if not isinstance(found, OSError)
-            ):
-                raise InputError(
-                    f"--scheduler {self._address}: a worker lacks cpw {wanted}. Install the same version on every worker"
-                )
+            wanted, answers = version("colorpower"), self._client.run(version, "colorpower", on_error="return")
+            if any(found != wanted and not isinstance(found, OSError) for found in answers.values()):
+                raise InputError(f"--scheduler {self._address}: a worker lacks cpw {wanted}. Install it on every one")
             self._checked = True
 
     def close(self) -> None:

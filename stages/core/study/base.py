@@ -37,10 +37,8 @@ def _expand(patterns: Any, info: ValidationInfo) -> Any:
     found: list[Path] = []
     for pattern in (Path(each).expanduser() for each in patterns):
         # pathlib's glob takes no absolute pattern.
-        matches = (
-            [pattern] if (folder / pattern).is_file() else glob.glob(str(pattern), root_dir=folder, recursive=True)
-        )  # noqa: PTH207
-        paths = (folder / match for match in matches)
+        matches = glob.glob(str(pattern), root_dir=folder, recursive=True)  # noqa: PTH207
+        paths = [folder / pattern] if (folder / pattern).is_file() else [folder / match for match in matches]
         # Excel leaves a ~$ lock file beside an open workbook.
         files = sorted(path for path in paths if path.is_file() and not path.name.startswith("~$"))
         if not files:

@@ -41,7 +41,9 @@ def design_by_admm(problem: Problem, first_tilt: float, iterations: int, rho: fl
     dispatcher, classes = problem.dispatcher, problem.classes
     block_share = np.add.reduceat(dispatcher.grid.weight, dispatcher.grid.block_starts[:-1])
     plan = problem.commit(0)[0]
-    usual_cost = max(abs(plan.cost_eur_h - problem.base_cost_eur_h), 1e-3 * classes.value_eur_mwh @ classes.size_mw)
+    usual_cost = max(
+        abs(plan.cost_eur_h - problem.base_cost_eur_h), 1e-3 * float(classes.value_eur_mwh @ classes.size_mw)
+    )
     scale = np.r_[classes.size_mw, usual_cost]
     stiffness = rho * np.r_[classes.size_mw * classes.value_eur_mwh, usual_cost]
     best, dual, tried = None, np.zeros(len(scale)), set()

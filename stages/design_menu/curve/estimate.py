@@ -27,16 +27,12 @@ class Estimate:
     def production_cost(self, served_mw: Floats) -> float:
         return float(self.order.cost_eur_h(served_mw) @ self.weight) + self.cost_offset_eur_h
 
+    def _dispatch(self, size_mw: Floats, value_eur_mwh: Floats) -> tuple[Floats, float]:
+        served_mw = self.order.serve(np.outer(size_mw, self.curve.shape), value_eur_mwh)
+        return served_mw @ self.weight, self.production_cost(served_mw.sum(axis=0))
+
     def point(self, classes: Classes, tilt: float) -> Point:
-        values, pool = np.unique(classes.tilted_values(tilt), return_inverse=True)
-        pool_mw = np.bincount(pool, classes.size_mw)
-        served = self.order.serve(np.outer(pool_mw, self.curve.shape), values)
-        return Point.of(
-            classes,
-            tilt,
-            (served @ self.weight / pool_mw)[pool] * classes.size_mw,
-            self.production_cost(served.sum(axis=0)),
-        )
+        return Point.pooled(classes, self._dispatch, tilt)
 
     def meet(self, classes: Classes, target: float | None) -> tuple[float, tuple[float, float]]:
         return meet_nearly(

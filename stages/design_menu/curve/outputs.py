@@ -18,6 +18,7 @@ from stages.design_menu.curve.closed_form import by_priority
 from stages.design_menu.curve.policies import Outcome, Policies
 from stages.design_menu.curve.problem import Solution
 
+_POLICIES = ("today", "flat", "psp", "rtp")
 _CURVE_POINTS = 501
 _NO_GAIN = 1e-7
 
@@ -50,9 +51,7 @@ def write_all(
     loss = None if curve.moves_together else _own_shapes_loss(policies, classes, real)
     publishing.write_summary(context, designed, solution.bound_eur_h, regret, own_shapes_loss_eur_h=loss)
 
-    outcomes = {
-        name: (others | {"psp": real})[name] for name in ("today", "flat", "psp", "rtp") if name in {*others, "psp"}
-    }
+    outcomes = dict(sorted((others | {"psp": real}).items(), key=lambda each: _POLICIES.index(each[0])))
     _write_comparison(context, outcomes, grid)
     _write_revealed(context, curve, np.where(member.any(axis=1), member @ classes.value_eur_mwh, np.nan))
     _write_duration_curves(context, outcomes, grid)

@@ -57,7 +57,7 @@ class Policies:
         return self.outcome(plan, curve.best_benefit_eur_h(served_mw), plan.price_eur_mwh * served_mw)
 
     def flat(self, edge: int) -> Outcome:
-        """`edge` is the first slice to buy at the price that is best on merit order. A small grid checks its neighbours."""
+        """`edge` is the first slice to buy at merit order's best price. A small grid checks its neighbours too."""
 
         @cache
         def at(first: int) -> Outcome:

@@ -34,6 +34,16 @@ class Point:
         welfare = float(classes.value_eur_mwh @ mean_served_mw - production_cost)
         return cls(tilt, reliability, welfare, (least - production_cost, most - production_cost), plan)
 
+    @classmethod
+    def pooled(
+        cls, classes: Classes, dispatch: Callable[[Floats, Floats], tuple[Floats, float]], tilt: float
+    ) -> "Point":
+        """`dispatch` turns classes' MW and values into their mean MW served and the production cost."""
+        values, pool = np.unique(classes.tilted_values(tilt), return_inverse=True)
+        pool_mw = np.bincount(pool, classes.size_mw).astype(float)
+        served_mw, cost = dispatch(pool_mw, values)
+        return cls.of(classes, tilt, (served_mw / pool_mw)[pool] * classes.size_mw, cost)
+
     def lagrangian(self, target: float) -> float:
         """No menu that earns the target has more welfare, if this point's dispatch is optimal."""
         if self.tilt >= 1:

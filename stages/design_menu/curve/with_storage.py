@@ -4,7 +4,7 @@ Dynamic programming holds storage to one profile, which makes supply look stiffe
 per cent of the menu's gain, so its answers start a pattern search on an LP in which storage is free.
 """
 
-from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -37,6 +37,7 @@ class StorageEstimate:
         self._shape = curve.shape[slots] / (curve.shape[slots] @ self._grid.weight)
         self._model = BlockModel.of(self._grid, np.zeros((levels, len(slots))), np.zeros(levels))
         self._lp = WarmLp(self._model.program, presolve=False)
+        self._cost_offset_eur_h = 0.0
         buyers = Classes.of(curve, np.array([flat.first_slice, curve.slices]))
         served_mw, cost = self._dispatch(buyers.size_mw, buyers.value_eur_mwh)
         self._cost_offset_eur_h = served_mw[0] * curve.floor_eur_mwh[flat.first_slice] - cost - flat.accounts.profit
@@ -47,13 +48,7 @@ class StorageEstimate:
         self._lp.set_bounds(spare, 0, 0)
         self._lp.set_costs(served, -np.outer(value_eur_mwh, self._grid.weight))
         values = self._lp.solve_feasible("the dispatch on merit order").values
-        return values[served] @ self._grid.weight, evaluate(self._model.supply.cost, values)
-
-    def _point(self, classes: Classes, tilt: float) -> Point:
-        values, pool = np.unique(classes.tilted_values(tilt), return_inverse=True)
-        pool_mw = np.bincount(pool, classes.size_mw)
-        served_mw, cost = self._dispatch(pool_mw, values)
-        return Point.of(classes, tilt, (served_mw / pool_mw)[pool] * classes.size_mw, cost + self._cost_offset_eur_h)
+        return values[served] @ self._grid.weight, evaluate(self._model.supply.cost, values) + self._cost_offset_eur_h
 
     def refine(self, starts: list[Ints], target: float | None, tilt: float) -> tuple[Ints, float]:
         """The best breakpoints found, and the tilt at which they meet the target."""
@@ -62,7 +57,12 @@ class StorageEstimate:
         def judge(trial: Ints) -> tuple[float, tuple[float, float]]:
             classes = Classes.of(self._curve, trial)
             return meet_nearly(
-                lambda at: self._point(classes, at), classes, target, self._grid.shedding_cost_eur_mwh, tilt, worth / 2
+                partial(Point.pooled, classes, self._dispatch),
+                classes,
+                target,
+                self._grid.shedding_cost_eur_mwh,
+                tilt,
+                worth / 2,
             )
 
         judged = [(*judge(start), start) for start in starts[:_STARTS]]
@@ -105,7 +105,5 @@ def _sample(grid: Grid, price_eur_mwh: Floats) -> tuple[Grid, Ints]:
         share = times / count
     lengths = np.diff(grid.block_starts)[chosen]
     slots = np.concatenate([np.arange(grid.slots)[spans[at]] for at in chosen])
-    columns = {name: getattr(grid, name)[..., slots] for name in ("must_serve_mw", "renewable_mw", "availability")}
-    return replace(
-        grid, block_starts=np.r_[0, lengths.cumsum()], weight=np.repeat(share / lengths, lengths), **columns
-    ), slots
+    weight = np.repeat(share / lengths, lengths)
+    return grid.over(lambda values: values[..., slots], weight, np.r_[0, lengths.cumsum()]), slots

@@ -43,7 +43,7 @@ class PriceSetting:
         builder = Builder()
         self._prices = builder.variables(len(ranges), *(ranges.T / rules.base_price))
         self._revenue = builder.variables(1, -np.inf)
-        self._margin = builder.variables(1, *[rules.margin / self._unit_eur] * 2)
+        self._margin = builder.variables(1, rules.margin / self._unit_eur, rules.margin / self._unit_eur)
         builder.rows((), [(1, self._prices[1 : 1 + lowered.shape[1]])], upper=1)  # no price is negative
         self._rivals = builder.rows(
             len(capacity), [(self._extra.T, self._prices[:, None]), (-1, self._revenue), (-1, self._margin)], lower=0

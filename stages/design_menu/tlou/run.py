@@ -47,7 +47,8 @@ def run(context: Context) -> None:
             written[table].append(rows.assign(profile=profile))
         if unbooked := [str(at) for at, period in enumerate(day, 1) if 0 in period.choices()]:
             context.warn(
-                f"Profile {profile}: no tariff meets tlou.margin in period {', '.join(unbooked)}, which stays on time-of-use"
+                f"Profile {profile}: no tariff meets tlou.margin in period {', '.join(unbooked)}, "
+                "which stays on time-of-use"
             )
     for table, parts in written.items():
         context.write(table, pd.concat(parts))

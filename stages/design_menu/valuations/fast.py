@@ -63,7 +63,7 @@ def design_fast(
             return None
         program = supply.holding(program, dispatcher.solver.values(outcome, _WHAT)[supply.on][:, supply.period_of])
     solution = WarmLp(program).solve()
-    return solution and allocation.design(solution.values, reliability)
+    return allocation.design(solution.values, reliability) if solution else None
 
 
 def _supported_by_prices(

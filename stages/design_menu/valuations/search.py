@@ -42,10 +42,9 @@ def sketch(grid: Grid, market: Market, storage_mw: Floats) -> Sketch:
         position = np.sqrt((headroom - headroom.min()) / max(np.ptp(headroom), 1e-9))
         key = np.floor(position * _SKETCH_SLOTS / len(covers)) * (len(covers) + 1) + covers.sum(axis=0)
         _, first, group = np.unique(key, return_index=True, return_inverse=True)
-        weight = np.bincount(group, grid.weight)
+        weight = np.bincount(group, grid.weight).astype(float)
         mean = sparse.csr_array((grid.weight / weight[group], (np.arange(grid.slots), group)))
-        merged = {name: getattr(grid, name) @ mean for name in ("must_serve_mw", "renewable_mw", "availability")}
-        grid, covers = replace(grid, weight=weight, **merged), covers[:, first]
+        grid, covers = grid.over(lambda values: values @ mean, weight), covers[:, first]
     return Sketch(replace(grid, block_starts=np.arange(grid.slots + 1)), covers)
 
 

@@ -1,5 +1,7 @@
 """Who gains and who loses among the real homes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -32,12 +34,13 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
             axes.axhline(0, color=INK, linewidth=0.8)
             for scheme, rows in found.items():
                 shown = rows.iloc[:: -(-len(rows) // _MOST_POINTS)]
+                style: dict[str, Any] = series_line(scheme, marker=True) | {"linestyle": ""}
                 axes.plot(
                     shown[column],
                     shown["gain_eur_month"],
                     label=scheme,
                     alpha=0.75,
-                    **series_line(scheme, marker=True) | {"linestyle": ""},
+                    **style,
                 )
     bills = results.stacked(simulation.MeterBills, ALL_SCHEMES)
     means = bills.groupby("scheme", sort=False)[

@@ -1,5 +1,7 @@
 """Whether the promise holds, and when the cuts come."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -49,7 +51,7 @@ def promise(results: Results, table: Tabulator) -> Section | None:
                 stacked_bars(
                     axes, names, {"_": (100 * np.eye(len(names))[at] * rows["delivered"], level_fill(colour, at))}
                 )
-            marks = {"linestyle": "", "color": INK, "clip_on": False}
+            marks: dict[str, Any] = {"linestyle": "", "color": INK, "clip_on": False}
             axes.plot(
                 100 * rows["attainable"],
                 range(len(names)),

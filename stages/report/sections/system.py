@@ -11,7 +11,6 @@ from stages.report.results import Results
 from stages.report.sections.households import LOST, PAID
 
 _MILLION = 1e6
-_UNASKED = (None, [], {}, "", False)
 
 
 def system(results: Results, table: Tabulator) -> Section | None:
@@ -84,7 +83,7 @@ def assumptions(results: Results, table: Tabulator) -> Section:
     rows = [
         (key, _worded(value))
         for key, value in keys.items()
-        if key in read and not any(value == each and type(value) is type(each) for each in _UNASKED)
+        if key in read and value is not False and value not in (None, [], {}, "")
     ]
     section.tables.append(table("Study keys that the stages read", pd.DataFrame(rows, columns=["key", "value"])))
     for title, model in (

@@ -84,8 +84,8 @@ def _bill(
     meter: MeterDays, days: DayTypes, offer: Offer, on: Floats, flat_on: Floats, random: np.random.Generator
 ) -> Bill:
     count, periods = len(meter.load_kw), on.shape[2]
-    load_kw = np.ascontiguousarray(meter.load_kw.T, dtype=np.float32)
-    promised = (random.random((periods, count)) < offer.reliability[:, None, None]).astype(np.float32)
+    load_kw: np.ndarray = np.ascontiguousarray(meter.load_kw.T, dtype=np.float32)
+    promised: np.ndarray = (random.random((periods, count)) < offer.reliability[:, None, None]).astype(np.float32)
     kw = best_options(load_kw, promised, offer, days.eur_month_per_kwh_day)
 
     repeats = -(-_REPLAYED_DAYS // count)

@@ -86,10 +86,13 @@ def _each_batch(
 def _summarise(world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Floats, keep_paths: bool) -> Results:
     cost_eur = supply.cost_eur_h(rolled.drawn_mw.ravel()).sum() * world.grid.step_h / len(rolled.on)
     imbalance_mw = max(rolled.imbalance_mw.max(), (rolled.drawn_mw - ceiling_mw).max())
-    means = (
-        each.mean(axis=0, keepdims=True) for each in (rolled.lost_kwh, rolled.drawn_kwh, rolled.injected_kwh, rolled.on)
+    names = ("lost_kwh", "drawn_kwh", "injected_kwh", "on")
+    return Results(
+        cost_eur=np.array([cost_eur]),
+        imbalance_mw=np.array([imbalance_mw]),
+        paths_on=rolled.on if keep_paths else rolled.on[:0],
+        **{name: getattr(rolled, name).mean(axis=0, keepdims=True) for name in names},
     )
-    return Results(np.array([cost_eur]), *means, np.array([imbalance_mw]), rolled.on if keep_paths else rolled.on[:0])
 
 
 def _roll_flat(world: World, ceiling_mw: Floats, sun: Ints) -> Rolled:

@@ -24,7 +24,7 @@ from stages.simulate_rolling.rolling.population import populate
 from stages.simulate_rolling.rolling.promise import calibrate
 from stages.simulate_rolling.rolling.utility import Bids, bid_steps, day_type_grid, highest_bid
 
-_TRAINING_PERIODS = 2400  # for each day type: short days can afford more paths
+_TRAINING_PERIODS = 1200  # for each day type: short days can afford more paths
 _LIGHT_TYPE_PERIODS = 600  # household types × day types × periods
 
 

@@ -42,8 +42,7 @@ def day_type_grid(grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, d
             axis=0
         )
 
-    means = {name: mean(getattr(grid, name)) for name in ("must_serve_mw", "renewable_mw", "availability")}
-    day = replace(grid, block_starts=np.array([0, sun.periods]), weight=weight.sum(axis=0), **means).on_merit_order()
+    day = grid.over(mean, weight.sum(axis=0)).on_merit_order()
     if day.storage is None:
         return day
     net_kw = sum(
@@ -57,8 +56,8 @@ def day_type_grid(grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, d
 def path_supply(day: Grid, renewable_mw: Floats) -> MeritOrder:
     """Slots are [path, period], flattened."""
     paths = len(renewable_mw)
-    tiled = {name: np.tile(getattr(day, name), paths) for name in ("weight", "must_serve_mw", "availability")}
-    return merit_order(replace(day, renewable_mw=renewable_mw.ravel(), **tiled))
+    tiled = day.over(lambda values: np.tile(values, paths), np.tile(day.weight, paths))
+    return merit_order(replace(tiled, renewable_mw=renewable_mw.ravel()))
 
 
 def highest_bid(day: Grid) -> float:

@@ -9,11 +9,43 @@ KWH = pd.DataFrame(
     {"north": 0.1, "south": np.tile([0.125, 0.25], len(STAMPS) // 2)}, STAMPS.tz_localize(None).rename("time")
 )
 FLUVIUS = {
-    "english": ("From (date);From (time);Until (date);Until (time);EAN code;Meter;Register;Volume;Unit;Validation status", "%d/%m/%Y", "Offtake", "Injection", "Day", "Night", "No consumption"),
-    "dutch": ("Van (datum);Van (tijdstip);Tot (datum);Tot (tijdstip);EAN-code;Meter;Register;Volume;Eenheid;Validatiestatus", "%d-%m-%Y", "Afname", "Injectie", "Dag", "Nacht", "Geen verbruik"),
-    "older dutch": ("Van datum;Van tijdstip;Tot datum;Tot tijdstip;EAN;Meter;Register;Volume;Eenheid;Validatiestatus", "%d-%m-%Y", "Afname", "Injectie", "Dag", "Nacht", "Geen verbruik"),
-    "french": ("Du (date);De (heure);Au (date);À (heure);Code EAN;Compteur;Registre;Volume;Unité;Statut de validation", "%d/%m/%Y", "Prélèvement", "Injection", "Jour", "Nuit", "Pas de consommation"),
-}  # fmt: skip
+    "english": (
+        "From (date);From (time);Until (date);Until (time);EAN code;Meter;Register;Volume;Unit;Validation status",
+        "%d/%m/%Y",
+        "Offtake",
+        "Injection",
+        "Day",
+        "Night",
+        "No consumption",
+    ),
+    "dutch": (
+        "Van (datum);Van (tijdstip);Tot (datum);Tot (tijdstip);EAN-code;Meter;Register;Volume;Eenheid;Validatiestatus",
+        "%d-%m-%Y",
+        "Afname",
+        "Injectie",
+        "Dag",
+        "Nacht",
+        "Geen verbruik",
+    ),
+    "older dutch": (
+        "Van datum;Van tijdstip;Tot datum;Tot tijdstip;EAN;Meter;Register;Volume;Eenheid;Validatiestatus",
+        "%d-%m-%Y",
+        "Afname",
+        "Injectie",
+        "Dag",
+        "Nacht",
+        "Geen verbruik",
+    ),
+    "french": (
+        "Du (date);De (heure);Au (date);À (heure);Code EAN;Compteur;Registre;Volume;Unité;Statut de validation",
+        "%d/%m/%Y",
+        "Prélèvement",
+        "Injection",
+        "Jour",
+        "Nuit",
+        "Pas de consommation",
+    ),
+}
 
 
 @pytest.fixture
