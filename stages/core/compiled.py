@@ -5,6 +5,8 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from stages.core.units import Floats
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -19,3 +21,10 @@ def compiled(function: Function, **options: Any) -> Function:
 def compiled_inner(function: Function) -> Function:
     """For a hot function that allocates nothing: its arrays then need no reference counts."""
     return compiled(function, _nrt=False, fastmath={"contract", "reassoc", "nsz", "nnan"})
+
+
+@compiled_inner
+def copy_into(target: Floats, source: Floats) -> None:
+    """For vectors. `target[:] = source` takes seconds to compile."""
+    for at in range(len(target)):
+        target[at] = source[at]

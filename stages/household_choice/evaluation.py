@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.compiled import compiled
+from stages.core.compiled import compiled, copy_into
 from stages.core.household.passes import Cuts, Day, height, set_limits, solve_at
 from stages.core.household.stage_problem import LOST, new_work, restart, write_next_state
 from stages.core.units import Floats, Ints
@@ -16,7 +16,7 @@ def lost_on_every_path(day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats) -
     work = new_work(levels, cuts.room)
     states, weights = np.empty((periods + 1, levels + 1)), np.ones(periods + 1)
     came_from, branch = np.zeros(periods + 1, dtype=np.int64), np.zeros(periods + 1, dtype=np.int64)
-    states[0] = start
+    copy_into(states[0], start)
     set_limits(cuts, limit_kwh)
     lost, period = 0.0, 0
     while period >= 0:
@@ -48,7 +48,7 @@ def lost_by_sampling(day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats, nod
     state, following, lost = start.copy(), start.copy(), np.zeros(len(nodes))
     set_limits(cuts, limit_kwh)
     for path in range(len(nodes)):
-        state[:] = start
+        copy_into(state, start)
         previous = 0
         for period in range(periods):
             lost[path] -= height(cuts, period, previous, state)
@@ -65,6 +65,6 @@ def lost_by_sampling(day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats, nod
                     )
                     if node == nodes[path, period] and day.on[outcome].sum() == on[path, period].sum():
                         write_next_state(work, state, day.credit_levels, following)
-            state[:] = following
+            copy_into(state, following)
             previous = nodes[path, period]
     return lost

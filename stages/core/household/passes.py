@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.compiled import compiled, compiled_inner
+from stages.core.compiled import compiled, compiled_inner, copy_into
 from stages.core.household.stage_problem import (
     FIRST_CUT,
     Work,
@@ -109,7 +109,7 @@ def train(day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats, nodes: Ints, o
     work = new_work(levels, cuts.room)
     states = np.empty((periods + 1, levels + 1))
     by_node, mixed = np.empty((width, 2 + 2 * levels)), np.empty(2 + 2 * levels)
-    states[0] = start
+    copy_into(states[0], start)
     set_limits(cuts, limit_kwh)
     for path in range(len(nodes)):
         for period in range(periods - 1):

@@ -14,7 +14,7 @@ from stages.core.units import Floats, Ints
 _DRAW_COST, _FRUGAL_DRAW_COST = 1e-6, 1e-4  # of a kWh drawn, against one lost
 _LEVEL_PREMIUM = 1e-3  # of a draw's tie-breaking cost; less than any real battery loses
 _MEMORY_COLUMNS = 200_000  # for one day type
-_LEAST_ROOM, _MOST_ROOM = 32, 1024
+_LEAST_ROOM, MOST_ROOM = 32, 1024
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Policy:
             credit_levels=offer.levels * offer.has_credits,
         )
         periods, width = sun.pv_per_kw.shape
-        room = int(np.clip(_MEMORY_COLUMNS // (periods * max(width, 10)), _LEAST_ROOM, _MOST_ROOM))
+        room = int(np.clip(_MEMORY_COLUMNS // (periods * max(width, 10)), _LEAST_ROOM, MOST_ROOM))
         columns = (periods + 1) * width * room
         planes = np.zeros((3 + 2 * offer.levels, columns))
         self.cuts = Cuts(

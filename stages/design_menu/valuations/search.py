@@ -14,7 +14,7 @@ from stages.core.units import Bools, Floats
 from stages.design_menu.valuations.market import Market
 from stages.design_menu.valuations.models import add_allocation
 
-_WHOLE_UP_TO_UNIT_SLOTS = 1500
+_WHOLE_UP_TO_UNIT_SLOTS = 500
 _SKETCH_SLOTS = 150
 _GRID = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97, 1])
 _FINE_GRID = np.r_[np.arange(0.025, 0.96, 0.025), 0.965, 0.98, 0.99, 0.997, 1]

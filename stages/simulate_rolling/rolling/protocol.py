@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.compiled import compiled, compiled_inner
+from stages.core.compiled import compiled, compiled_inner, copy_into
+from stages.core.household.policy import MOST_ROOM
 from stages.core.household.stage_problem import EFFICIENCY, LOST, Work, new_work, restart, solve, write_next_state
 from stages.core.units import Floats, Ints
 
@@ -57,7 +58,7 @@ class _Plans(NamedTuple):
 @compiled
 def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: float) -> Rolled:
     (paths, periods), (count, levels) = sun.shape, homes.limit_kwh.shape
-    work = new_work(levels, (homes.last - homes.first).max())
+    work = new_work(levels, MOST_ROOM)
     plans = _Plans(homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(levels))
     by_home = np.zeros((3, paths, count))
     rolled = Rolled(
@@ -70,19 +71,21 @@ def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: 
     )
     states, before, trial = homes.start.copy(), np.ones(levels), np.ones(levels)
     for path in range(paths):
-        states[:], before[:] = homes.start, 1
+        before.fill(1)
+        for home in range(count):
+            copy_into(states[home], homes.start[home])
         for period in range(periods):
             node, on, ceiling_mw = sun[path, period], rolled.on[path, period], headroom.ceiling_mw[path, period]
             drawn_mw = _plan(work, homes, period, node, states, before, plans)  # 1: homes ask, given the last cuts
             _dispatch(headroom, path, period, plans.level_mw, on)  # 2: the utility serves each level up to its bid
-            if (on != before).any():
+            if _differ(on, before):
                 drawn_mw = _plan(work, homes, period, node, states, on, plans)  # 3: homes adapt
             if drawn_mw > ceiling_mw + _NEGLIGIBLE_MW:
                 _cut_further(work, homes, period, node, states, headroom.priority[period], ceiling_mw, on, trial, plans)
                 drawn_mw = _plan(work, homes, period, node, states, on, plans)
             rolled.drawn_mw[path, period] = drawn_mw
             _settle(homes, path, period, node, states, plans, injection_limit_kwh, rolled)
-            states[:], before[:] = plans.following, on
+            copy_into(before, on)
     return rolled
 
 
@@ -122,6 +125,14 @@ def _plan(work: Work, homes: Population, period: int, node: int, states: Floats,
 
 
 @compiled_inner
+def _differ(on: Floats, before: Floats) -> bool:
+    differ = False
+    for level in range(len(on)):
+        differ |= on[level] != before[level]
+    return differ
+
+
+@compiled_inner
 def _dispatch(headroom: Headroom, path: int, period: int, asked_mw: Floats, on: Floats) -> None:
     taken_mw = 0.0
     for level in headroom.priority[period]:
@@ -145,8 +156,7 @@ def _cut_further(
     priority: Ints, ceiling_mw: float, on: Floats, trial: Floats, plans: _Plans,
 ) -> None:  # fmt: skip
     """Cut from the last served level up, until what homes really draw can be produced."""
-    for level in range(len(on)):
-        trial[level] = on[level]
+    copy_into(trial, on)
     for level in priority[::-1]:
         fits, too_much = 0.0, on[level]
         on[level] = trial[level] = 0
@@ -172,7 +182,7 @@ def _settle(
     injection_limit_kwh: float,
     rolled: Rolled,
 ) -> None:
-    """Book the period, and check each home's own balance apart from the solver."""
+    """Book the period and move on. Each home's own balance is checked apart from the solver."""
     unbalanced_mw = 0.0
     for home in range(len(states)):
         change, efficiency = plans.following[home, 0] - states[home, 0], homes.battery[home, EFFICIENCY]
@@ -182,4 +192,5 @@ def _settle(
         rolled.lost_kwh[path, home] += plans.lost_kwh[home]
         rolled.drawn_kwh[path, home] += plans.drawn_kwh[home]
         rolled.injected_kwh[path, home] += min(max(surplus_kwh, 0.0), injection_limit_kwh)
+        copy_into(states[home], plans.following[home])
     rolled.imbalance_mw[path] = max(rolled.imbalance_mw[path], unbalanced_mw)

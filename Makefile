@@ -1,0 +1,50 @@
+# Every target sets up .venv first, if it must.
+PYTHON ?= python3
+STUDY ?= belgium-2050
+BIN := .venv/bin
+CPW := $(BIN)/cpw
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint reproduce bench packaging docs constraints
+
+run: .venv/base  ## one study, from its inputs to its report
+	$(CPW) run --config $(STUDY)
+
+test: .venv/dev
+	$(BIN)/python -m pytest -n auto --dist loadfile
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reproduce: .venv/base  ## every built-in study, then the papers' sensitivities
+	for study in $(basename $(notdir $(wildcard configs/*.toml))); do $(CPW) run --config $$study || exit; done
+	$(CPW) sweep households.lost_load_eur_mwh=250,500,1000 --config belgium-2050
+	$(CPW) sweep menu.levels=3,5,9 --config belgium-2015
+	$(CPW) sweep menu.levels=3,4,5 --config belgium-2050-year --set demand.years=1
+	$(CPW) sweep step_minutes=240,60,15 --config belgium-2050-15min
+
+bench: .venv/bench  ## ONLY="kernel tlou" picks some
+	$(BIN)/python -m benchmarks $(ONLY)
+
+packaging: .venv/dev  ## a wheel and a git URL, on Python 3.11 and 3.13
+	$(BIN)/python -m pytest tests/test_packaging.py -m packaging
+
+docs: .venv/base  ## the reference pages, from the models
+	$(BIN)/python docs/generate.py
+
+constraints: .venv/dev  ## the newest versions that Python 3.11 can have
+	$(PIP) --upgrade --upgrade-strategy eager --editable ".[dev,cluster]"
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: EXTRAS =
+.venv/dev: EXTRAS = [dev,cluster]
+.venv/bench: EXTRAS = [dev,bench]
+.venv/base .venv/dev .venv/bench: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) --constraint constraints.txt --editable ".$(EXTRAS)"
+	touch $@

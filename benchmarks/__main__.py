@@ -1,0 +1,32 @@
+"""`python -m benchmarks [NAME ...]` prints Markdown tables."""
+
+import os
+import platform
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks import commitment, growth, kernel, menus, meters, studies
+
+BENCHMARKS = {
+    "studies": studies.households,
+    "15min": studies.fifteen_minutes,
+    "years": studies.years,
+    "kernel": kernel.against_solvers,
+    "policy": kernel.off_training,
+    "menus": menus.methods,
+    "tlou": menus.tlou,
+    "commitment": commitment.against_pypsa,
+    "meters": meters.thousand_years,
+    "growth": growth.tenfold,
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if unknown := [name for name in names if name not in BENCHMARKS]:
+        sys.exit(f"No benchmark is called {unknown[0]}. Use some of: {' '.join(BENCHMARKS)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in names:
+        print(f"\n## {name}", flush=True)
+        with TemporaryDirectory() as scratch:
+            BENCHMARKS[name](Path(scratch))

@@ -1,0 +1,57 @@
+"""Install outside the checkout, make the install read-only, and run the main job in an empty folder.
+
+These fetch every dependency, so they run with `make packaging`, not with the other tests.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT
+
+pytestmark = pytest.mark.packaging
+
+
+def find_python(version):
+    candidates = [shutil.which(f"python{version}"), *Path.home().glob(f".pyenv/versions/{version}.*/bin/python")]
+    for python in filter(None, candidates):
+        if subprocess.run([python, "-V"], capture_output=True, check=False).returncode == 0:
+            return python
+    return pytest.skip(f"Python {version} is not installed")
+
+
+def as_unprivileged():
+    """Root writes to read-only folders unless it gives up that right."""
+    if os.geteuid():
+        return []
+    prefix = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+    works = shutil.which("setpriv") and subprocess.run([*prefix, "true"], check=False).returncode == 0
+    return prefix if works else pytest.skip("root cannot give up its right to write here")
+
+
+@pytest.mark.parametrize("version", ["3.11", "3.13"])
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_read_only_install_runs_the_main_job(tmp_path, source, version):
+    install, work, prefix = tmp_path / "install", tmp_path / "work", as_unprivileged()
+    subprocess.run([find_python(version), "-m", "venv", install], check=True)
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT], check=True)
+        package = next(tmp_path.glob("*.whl"))
+    subprocess.run([install / "bin/pip", "install", "--quiet", package], check=True)
+    work.mkdir()
+    subprocess.run(["chmod", "-R", "a-w", install], check=True)
+    try:
+        environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+        for command in (["design-menu", "--scheme", "psp"], ["run", "--config", "toy"]):
+            subprocess.run([*prefix, install / "bin/cpw", *command], cwd=work, env=environment, check=True)
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", install], check=True)
+    assert (work / "runs/belgium-2050/design-menu/psp/menu.parquet").exists()
+    assert (work / "runs/toy/report/report.html").exists()
+    assert not list(install.rglob("stages/**/*.nbi"))
+    shutil.rmtree(install)
