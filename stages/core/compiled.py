@@ -8,19 +8,23 @@ from numba import njit
 from stages.core.units import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# These let min and max run on vectors, and change no value. The other flags round differently in fresh and in
+# cached code, and training magnifies the last digit, so tables would depend on --jobs.
+_EXACT_FASTMATH = {"nnan", "nsz"}
 
 
 def compiled(function: Function, **options: Any) -> Function:
     """Cached beside the source, or in the user's cache for a read-only install, or else not at all."""
+    options |= {"error_model": "numpy", "fastmath": _EXACT_FASTMATH}
     try:
-        return cast(Function, njit(function, cache=True, error_model="numpy", **options))
+        return cast(Function, njit(function, cache=True, **options))
     except RuntimeError:
-        return cast(Function, njit(function, error_model="numpy", **options))
+        return cast(Function, njit(function, **options))
 
 
 def compiled_inner(function: Function) -> Function:
     """For a hot function that allocates nothing: its arrays then need no reference counts."""
-    return compiled(function, _nrt=False, fastmath={"contract", "reassoc", "nsz", "nnan"})
+    return compiled(function, _nrt=False)
 
 
 @compiled_inner

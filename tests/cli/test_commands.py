@@ -72,7 +72,7 @@ def test_show_lists_prints_and_exports(cpw, toy_run, tmp_path):
 
 def test_every_table_prints_and_exports(cpw, toy_run):
     for name in cpw("show", "--out", toy_run).stdout.split():
-        assert name in cpw("show", name, "--out", toy_run, "--rows", 2).text
+        assert name.replace("report/findings", "Findings") in cpw("show", name, "--out", toy_run, "--rows", 2).text
         assert "synthetic" in cpw("show", name, "--out", toy_run, "--csv").stdout.partition("\n")[0]
 
 

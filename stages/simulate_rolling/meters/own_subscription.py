@@ -34,6 +34,7 @@ def best_options(load_kw: Floats, on: Floats, offer: Offer, eur_month_per_kwh_da
     return _search(load_kw, on, kw, offer.level, offer.duration_h, offer.price_eur_kw_month, eur_month_per_kwh_day)
 
 
+@compiled
 def replay(load_kw: Floats, on: Floats, level_kw: Floats, credits_kwh: Floats) -> float:
     """kWh lost on a mean day, drawing on the least reliable level first while its credits last."""
     intervals, days = load_kw.shape
@@ -59,9 +60,6 @@ def replay(load_kw: Floats, on: Floats, level_kw: Floats, credits_kwh: Floats) -
         for day in range(days):
             lost[day] += unmet[day]
     return lost.astype(np.float64).sum() * interval_h / days
-
-
-replay = compiled(replay, fastmath=True)
 
 
 @compiled
