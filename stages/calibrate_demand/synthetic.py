@@ -46,7 +46,7 @@ _LATITUDE, _SOLAR_NOON_H = np.radians(50.6), 12.7  # on winter time
 
 
 def write_series(name: str, folder: Path, random: np.random.Generator, zone: str) -> Path:
-    makers = {"load": _load, "residential_shape": _shape, "wind": wind, "solar": solar}
+    makers = {"load": load, "residential_shape": _shape, "wind": wind, "solar": solar}
     if name not in makers:
         raise InputError(f"history.{name}.synthetic: there is no synthetic {name}. Give files, or system.imports_mw")
     stamps = stamps_of(_WEATHER_YEARS if name in ("wind", "solar") else 1, 15, zone)
@@ -134,7 +134,7 @@ def _daily_pattern(stamps: pd.DatetimeIndex, days: tuple[tuple[float, ...], ...]
     return level * (first * (1 - mix) + second * mix)
 
 
-def _load(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
+def load(stamps: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     weather = 1 + 0.04 * _persistent_noise(len(stamps), 0.997, random)
     return LOAD_MEAN_MW * _to_seasons(_daily_pattern(stamps, LOAD_DAYS, LOAD_SEASONS) * weather, stamps, LOAD_SEASONS)
 

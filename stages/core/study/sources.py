@@ -34,6 +34,8 @@ class Source(Notation):
 
 
 class Series(Source):
+    """A shape, in any unit. It is scaled to a mean of 1."""
+
     synthetic: bool = key(False, "Generate a synthetic Belgian series in place of `files`.")
 
     @model_validator(mode="after")
@@ -44,10 +46,14 @@ class Series(Source):
 
 
 class PowerSeries(Series):
+    """A series of power, in MW unless its header or `unit` says otherwise."""
+
     mean_mw: float | None = key(None, "Scales the series to this mean.", gt=0)
 
 
 class RenewableSeries(Series):
+    """Measured output, which becomes a capacity factor and is scaled to `installed_mw`."""
+
     installed_mw: float = key(..., "Utility-scale capacity in the study, without the households' own panels.", ge=0)
     capacity_column: str | int | None = key(None, "The capacity behind each reading.")
     capacity_mw: float | None = key(

@@ -17,7 +17,7 @@ MINUTES_PER_DAY = 1440
 class Study(Section):
     """The keys at the top of a study file."""
 
-    name: str = key(..., "Names the default output folder; the file's stem if absent.", min_length=1)
+    name: str = key("", "Names the default output folder; the file's stem if absent.", min_length=1)
     description: str = key("", "Assumptions and sources in your words, shown in the report.")
     synthetic: bool = key(False, "Marks the study's tables as made up, wherever its results show.")
     seed: int = key(0, "Seeds every random draw.", ge=0)
