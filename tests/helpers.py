@@ -1,5 +1,6 @@
 """Builders of small inputs."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -111,9 +112,14 @@ def assert_same_tables(first, second):
 
 
 def start_cpw(*args, **options):
-    return subprocess.Popen(
-        [*CPW, *map(str, args)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
-    )
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(
+            [*CPW, *map(str, args)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
+        )
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def wait_for(condition, seconds=120):
