@@ -1,0 +1,81 @@
+"""The manual is run, so that it cannot drift from the product."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from colorpower_cli.api import load_table
+from tests.helpers import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def blocks(page):
+    """Each fenced block's language, the options on its fence, and its text."""
+    for fence, text in re.findall(r"^```(.*?)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.S | re.M):
+        language, *options = fence.split() or [""]
+        yield language, dict(option.split("=") for option in options), text
+
+
+def add_to_sections(path, text):
+    for section in text.strip().split("\n\n"):
+        path.write_text(path.read_text().replace(section.partition("\n")[0], section))
+
+
+def test_the_tutorial_from_an_empty_folder(cpw):
+    said = ""
+    for language, options, text in blocks(DOCS / "tutorial.md"):
+        if "title" in options:
+            Path(options["title"]).write_text(text)
+        elif "add-to" in options:
+            add_to_sections(Path(options["add-to"]), text)
+        elif language == "text":
+            assert [line for line in text.splitlines() if line not in said] == []
+        else:
+            for line in text.splitlines():
+                program, *args = (word.replace("$COLORPOWER", str(ROOT)) for word in shlex.split(line))
+                if program == "python":
+                    subprocess.run([sys.executable, *args], check=True)
+                else:
+                    said = cpw(*args, status=int(options.get("status", 0))).text
+    assert len(Path("bills.csv").read_text().splitlines()) == 1 + 5
+    reliability = load_table("runs/first", "psp/reliability")
+    assert (reliability[["promised", "attainable"]].min(axis=1) - reliability["delivered"]).abs().max() < 0.02
+
+
+def test_the_python_example(cpw):
+    (example,) = (text for language, _, text in blocks(DOCS / "commands.md") if language == "python")
+    names = {}
+    exec(example, names)
+    assert names["menu"]["colour"].tolist() == ["green", "red"]
+
+
+def test_the_reference_pages_are_current():
+    for name, page in runpy.run_path(str(DOCS / "generate.py"))["PAGES"].items():
+        assert (DOCS / name).read_text(encoding="utf-8") == page(), "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_study_snippets_parse(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    for language, _, text in blocks(page):
+        assert language != "toml" or tomllib.loads(text)
+
+
+def test_the_models_page_names_code_that_exists():
+    sources = " ".join(f"{path.relative_to(ROOT)} {path.read_text()}" for path in ROOT.glob("stages/**/*.py"))
+    known = set(re.findall(r"\w+", sources))
+    named = re.findall(r"`([\w./]+)`", (DOCS / "models.md").read_text(encoding="utf-8"))
+    assert named and [name for name in named if not known.issuperset(re.findall(r"\w+", name))] == []
