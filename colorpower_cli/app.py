@@ -1,5 +1,7 @@
 """The entry point of `cpw`."""
 
+import io
+import sys
 from typing import Annotated
 
 import typer
@@ -37,4 +39,8 @@ for command in (init.init, check.check, status.status, show.show, sweep.sweep):
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # What is piped is UTF-8 on every system. A terminal that lacks € shows a stand-in.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     app(prog_name="cpw")

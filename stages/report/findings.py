@@ -31,8 +31,8 @@ def findings(results: Results, batteries: pd.DataFrame) -> pd.DataFrame:
 
 
 def _euros(amount: float) -> str:
-    if abs(amount) >= 1e6:
-        return f"{amount / 1e6:,.1f} million €"
+    if abs(amount) >= 1e5:
+        return f"{amount / 1e6:,.{1 if abs(amount) >= 1e6 else 2}f} million €"
     return f"{amount:,.0f} €" if abs(amount) >= 100 else f"{amount:,.2f} €"
 
 

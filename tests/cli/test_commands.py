@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -9,7 +10,7 @@ from colorpower_cli.api import load_table
 from colorpower_cli.studies import built_in_names
 from colorpower_cli.sweeping import parse_sweep
 from stages.core.study import load_study
-from tests.helpers import CASES
+from tests.helpers import CASES, CPW
 
 
 def test_toy_runs_end_to_end_and_is_labelled_synthetic(cpw):
@@ -102,3 +103,9 @@ def test_a_sweep_checks_every_value_first(cpw, tmp_path):
     assert "menu.levels" in cpw("sweep", "menu.levels=2,0", "--config", CASES / "best-breakpoints", status=2).text
     assert not list(tmp_path.iterdir())
     assert parse_sweep("menu.duration_hours=[8, 24],[24]") == ("menu.duration_hours", ["[8, 24]", "[24]"])
+
+
+def test_output_is_utf8_whatever_the_locale(toy_run):
+    command = [*CPW, "show", "psp/menu", "--out", toy_run]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}, check=True)
+    assert "(€/kW-month)" in done.stdout.decode("utf-8")

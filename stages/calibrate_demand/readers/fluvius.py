@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from stages.calibrate_demand.readers.layout import Layout
+from stages.calibrate_demand.readers.log import Log, some
 from stages.calibrate_demand.readers.sheet import Sheet, normal_name
 from stages.core.errors import InputError
 from stages.core.study.sources import Meters
@@ -18,6 +19,7 @@ _HEADERS = {
     "status": r"validatiestatus|validation_status|statut.*",
 }
 _OFFTAKE = r"(?i)^(?:afname|offtake|pr[eé]l[eè]vement|consommation)"
+_INJECTION = r"(?i)^inje[ck]ti"
 _NO_CONSUMPTION = r"(?i)geen verbruik|no consumption|(?:pas de|aucune) consommation"
 
 
@@ -27,7 +29,7 @@ class Export:
     source: Meters  # with the keys that the format settles
 
 
-def recognise(layout: Layout, source: Meters) -> Export | None:
+def recognise(layout: Layout, source: Meters, log: Log) -> Export | None:
     sheet = layout.sheet
     names = [normal_name(header) for header in sheet.headers]
     found = {
@@ -35,10 +37,11 @@ def recognise(layout: Layout, source: Meters) -> Export | None:
     }
     if not {"register", "volume", "unit", "meter"} <= set(found):
         return None
-    cells = sheet.cells
-    sheet = sheet.rows(
-        (cells[found["register"]].str.contains(_OFFTAKE) & (cells[found["unit"]].str.lower() == "kwh")).to_numpy()
-    )
+    register, in_kwh = sheet.cells[found["register"]], sheet.cells[found["unit"]].str.lower() == "kwh"
+    offtake = in_kwh & register.str.contains(_OFFTAKE)
+    if len(unknown := register[in_kwh & ~offtake & ~register.str.contains(_INJECTION)]):
+        log.warn(f"{sheet.path.name}: skipped {len(unknown):,} rows of the unknown register {some(unknown.unique())}")
+    sheet = sheet.rows(offtake.to_numpy())
     if sheet.cells.empty:
         raise InputError(f"{sheet.path}: this Fluvius export has no offtake in kWh. Export electricity's quarter-hours")
     times = (found["date"], found["time"]) if {"date", "time"} <= set(found) else layout.time_columns

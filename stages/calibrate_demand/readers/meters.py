@@ -56,7 +56,7 @@ def read_meter_file(path: Path, default_name: str, source: Meters, zone: str) ->
 
 def _read_parts(path: Path, default_name: str, source: Meters, zone: str, log: Log) -> list[MeterPart]:
     layout = find_layout(read_sheet(path, source.encoding, source.sheet, log), source, KEY, log)
-    if export := fluvius.recognise(layout, source):
+    if export := fluvius.recognise(layout, source, log):
         log.say("a Mijn Fluvius export, offtake only")
         layout, source = export.layout, export.source
     name_column = _name_column(layout, source)

@@ -19,7 +19,8 @@ _OTHER_MARK = {".": ",", ",": "."}
 def _pattern(decimal: str) -> str:
     point, comma = re.escape(decimal), re.escape(_OTHER_MARK[decimal])
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{comma}\d{{3}})+)"
-    return rf"[+-]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?%?"
+    number = rf"[+-]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?%?"
+    return number.replace(r"\d", "[0-9]")  # other scripts' digits would match, and then not convert
 
 
 def is_blank(cells: pd.Series) -> pd.Series:

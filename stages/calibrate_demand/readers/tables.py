@@ -1,6 +1,8 @@
 """A user's table, read against a row model."""
 
 import difflib
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,7 @@ from stages.core.errors import InputError, Problems
 from stages.core.study.sources import Notation
 
 _HEADER_WITHIN_ROWS = 100
+_TOTAL = r"(grand_|eind)?(totals?|totaal|totaux|sum|som|somme)"
 _LIMITS = {"ge": (np.less, "at least"), "gt": (np.less_equal, "above"), "le": (np.greater, "at most")}
 
 
@@ -39,6 +42,7 @@ class Table:
 def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> Table:
     specs = columns_of(model)
     sheet = _below_header(read_sheet(path, notation.encoding, None, log), specs)
+    sheet = _without_totals(sheet, notation, log)
     positions = _match_columns(sheet, specs, log)
     problems = Problems()
     frame = pd.DataFrame(index=sheet.cells.index)
@@ -65,6 +69,22 @@ def _below_header(sheet: Sheet, specs: tuple[Column, ...]) -> Sheet:
     sheet = sheet.rows(~(is_comment | is_header_again).to_numpy())
     if sheet.cells.empty:
         raise InputError(f"{sheet.path}: there is a header and no rows. Add at least one")
+    return sheet
+
+
+def _without_totals(sheet: Sheet, notation: Notation, log: Log) -> Sheet:
+    """A spreadsheet's last row may add up the others. A unit may be called Total too, so the sums must show."""
+    last = sheet.cells.index[-1]
+    label = next(filter(None, sheet.cells.loc[last]))
+    if not re.fullmatch(_TOTAL, normal_name(label)) or (sheet.cells.iloc[:-1] == label).any(axis=None):
+        return sheet
+    for at in sheet.cells:
+        with suppress(InputError):  # reported with the column's other problems
+            *above, total = read_numbers(sheet, at, notation.decimal, log)
+            if np.count_nonzero(np.nan_to_num(above)) > 1 and np.isclose(np.nansum(above), total, rtol=1e-3):
+                log.warn(f"{sheet.path.name}, row {last}: skipped, as it adds up the rows above")
+                return sheet.rows(sheet.cells.index != last)
+    log.warn(f'{sheet.path.name}, row {last}: "{label}" was read as data. If it is a row of totals, delete it')
     return sheet
 
 

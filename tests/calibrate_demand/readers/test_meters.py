@@ -108,7 +108,7 @@ def test_unusable_meters_are_left_out_by_name(tmp_path, calibrate, cpw):
 
 
 @pytest.mark.parametrize("language", FLUVIUS)
-def test_fluvius_needs_only_its_files(tmp_path, calibrate, language):
+def test_fluvius_needs_only_its_files(tmp_path, calibrate, cpw, language):
     header, date, offtake, injection, day, night, idle = FLUVIUS[language]
     lines = [header]
     for stamp in STAMPS.tz_localize(None).sort_values():
@@ -119,6 +119,8 @@ def test_fluvius_needs_only_its_files(tmp_path, calibrate, language):
             f'{start};{end};="541400";1SAG;{offtake} {band};{used}',
             f'{start};{end};="541400";1SAG;{injection} {band};1,500;kWh;OK',
         ]
+    lines.append(lines[-1].replace(injection, "Other"))
     (tmp_path / "export.csv").write_text("\n".join(lines), "utf-8-sig")
     meter = calibrate()("meters").iloc[0]
     assert (meter["meter"], meter["days"], meter["energy_kwh"]) == ("541400", 35, pytest.approx(0.125 * (35 * 80 + 4)))
+    assert "skipped 1 rows of the unknown register Other" in cpw("check").text

@@ -29,6 +29,8 @@ FORMS = {
     "headers": COMMAS.replace("name,capacity_mw,marginal_cost", " NAME , Capacity (MW),Marginal Cost ").encode(),
     "padding": COMMAS.replace(",1250.5,", " , 1250.5 , ").encode(),
     "title and empty rows": ("Our fleet, 2030\n\n" + COMMAS.replace("\n", "\n\n,,\n")).encode(),
+    "a row of totals": f"{COMMAS}Total,1340.5,159.85\n".encode(),
+    "totals in Dutch, in part": f"{SEMICOLONS}Totaal:;1340,5;\n".encode(),
     "trailing delimiters": COMMAS.replace("\n", ",,\n").encode(),
 }
 
@@ -79,6 +81,13 @@ def test_an_ambiguous_number_is_settled_from_the_whole_file_or_by_a_key(tmp_path
     assert read(tmp_path, table.format("2"), decimal=".")["capacity_mw"].item() == 1234
 
 
+def test_a_unit_called_total_is_kept_with_a_warning(tmp_path):
+    (tmp_path / "fleet.csv").write_text(f"{COMMAS}Total,400,60\n", "utf-8")
+    frame = read_table(tmp_path / "fleet.csv", Generators, Notation(), log := Log()).frame
+    assert frame["capacity_mw"].tolist() == [1250.5, 90, 400]
+    assert 'row 4: "Total" was read as data' in log.warnings[0]
+
+
 def test_empty_optional_cells_take_their_defaults(tmp_path):
     frame = read(tmp_path, "name,count,capacity_mw,marginal_cost,ramp_mw_per_h,startup_cost\na,,5,1,,")
     assert frame[["count", "startup_cost"]].to_numpy().tolist() == [[1, 0]] and frame["ramp_mw_per_h"].isna().all()
@@ -95,6 +104,7 @@ def test_empty_optional_cells_take_their_defaults(tmp_path):
         ("name,capacity_mw,marginal_cost,name\na,1,2,b", "appears twice"),
         ("title\n\nname,capacity_mw,marginal_cost\na,-5,2", 'row 4, column "capacity_mw": -5 must be at least 0'),
         ("name,capacity_mw,marginal_cost\na,lots,2", 'row 2, column "capacity_mw": "lots" is not a number'),
+        ("name,capacity_mw,marginal_cost\na,１０,2", 'row 2, column "capacity_mw": "１０" is not a number'),
         ("name,capacity_mw,marginal_cost\na,inf,2", "row 2"),
         ("name,capacity_mw,marginal_cost\na,,2", 'row 2, column "capacity_mw": is empty'),
         ("name,count,capacity_mw,marginal_cost\na,1.5,1,2", "must be a whole number"),
