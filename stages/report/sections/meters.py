@@ -58,14 +58,14 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
             axes,
             names,
             {
-                "real homes": (real, series_fill("psp")),
+                "metered homes": (real, series_fill("psp")),
                 "mean profile": (predicted, {"color": "#d5dde6", "hatch": "////"}),
             },
         )
     section.tables += [
         table(f"Gains by third of {name}", _by_thirds(bills, column)) for column, (name, _) in _AXES.items()
     ]
-    section.tables.append(table("Real homes against their mean profile", means.reset_index(), simulation.MeterBills))
+    section.tables.append(table("Metered homes against their mean profile", means.reset_index(), simulation.MeterBills))
     section.tables.append(table("Every meter's bill", bills, simulation.MeterBills))
     return section
 

@@ -30,8 +30,9 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
     profiles = list(booked.groupby("profile", sort=False))[:_MOST_PROFILES]
     name, day = profiles[0]
     busiest = day.loc[day["capacity_kwh"].idxmax()]
-    hours = HOURS_PER_DAY / len(day) * (busiest["period"] - np.array([1, 0]))
-    when = f"For {name}, from hour {hours[0]:g} to {hours[1]:g}."
+    minutes = 60 * HOURS_PER_DAY / len(day) * (busiest["period"] - np.array([1, 0]))
+    start, end = (f"{round(each) // 60:02}:{round(each) % 60:02}" for each in minutes)
+    when = f"For {name}, from {start} to {end}."
     _tariff_charts(
         section,
         tariffs_from(published)[name, busiest["period"]],
@@ -45,7 +46,7 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
         "Smoothness against capacity",
         "Mean booking (kWh)",
         "Variation over the day (kWh)",
-        "A mark is the best profile for one weight.",
+        "A mark is the best profile for one weight. Weights that give the same profile share a mark.",
     ) as axes:
         for at, (name, _) in enumerate(profiles):
             own = trade_off[trade_off["profile"] == name]
