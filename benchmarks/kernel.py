@@ -131,5 +131,5 @@ def off_training(_: Path) -> None:
     found = regrets(homes=20)
     print_table(
         ("Decisions", "Mean regret, of a day's load", "Largest"),
-        [(len(found), f"{found.mean():.4%}", f"{found.max():.3%}")],
+        [(len(found), f"{max(found.mean(), 0):.4%}", f"{found.max():.3%}")],
     )

@@ -14,6 +14,8 @@ from stages.core.parallel.executor import Executor, Result, Task
 
 # Each worker has a core to itself, so its libraries must not start threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# loky takes a growth of 300 MB for a leak, and restarts the worker with a warning. Loading the kernels can take that.
+_NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 class PoolExecutor(Executor):
@@ -26,7 +28,9 @@ class PoolExecutor(Executor):
 
     def finished(self, function: Callable[..., Result], tasks: dict[int, Task]) -> Iterator[tuple[int, Result]]:
         if self._pool is None:
-            self._pool = ProcessPoolExecutor(self._jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+            self._pool = ProcessPoolExecutor(
+                self._jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | _NO_RESTARTS
+            )
         try:
             futures = {self._pool.submit(function, *task): at for at, task in tasks.items()}
             for future in as_completed(futures):
