@@ -1,9 +1,14 @@
+import io
+import threading
+from pathlib import Path
+
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 from stages.core.artifacts.calibration import Generators
-from stages.core.artifacts.parquet import read_arrow, write_table
+from stages.core.artifacts.parquet import read_arrow, read_parquet_file, write_table
 from stages.core.errors import InputError
 from stages.core.lattice import sample_paths
 from tests.helpers import random_world
@@ -47,3 +52,18 @@ def test_evenly_spread_paths_follow_the_chain():
     assert sun.path_count() == len(paths) == 8
     assert [(sampled == path).all(axis=1).mean() for path in paths] == pytest.approx(chance, abs=0.012)
     assert sample_paths([sun], 1000, random)[0].mean(axis=0) == pytest.approx(sun.marginals()[:, 1], abs=0.004)
+
+
+def test_a_parquet_file_is_read_on_the_calling_thread_alone(tmp_path, monkeypatch):
+    readers = set()
+
+    class Watched(io.FileIO):
+        def read(self, *size):
+            readers.add(threading.get_ident())
+            return super().read(*size)
+
+    table = pa.table({name: np.arange(50_000.0) for name in "abc"})
+    pq.write_table(table, tmp_path / "wide.parquet")
+    monkeypatch.setattr(Path, "open", lambda path, _: Watched(path))
+    assert read_parquet_file(tmp_path / "wide.parquet") == table
+    assert readers == {threading.get_ident()}

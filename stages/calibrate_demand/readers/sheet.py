@@ -14,6 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from stages.calibrate_demand.readers.log import Log, some
 from stages.calibrate_demand.readers.text import read_delimited
+from stages.core.artifacts.parquet import read_parquet_file
 from stages.core.errors import InputError
 from stages.core.limits import MAX_FILE_BYTES, MAX_FILE_CELLS
 
@@ -82,8 +83,7 @@ def _refuse_beyond(path: Path, size: int, limit: int, unit: str) -> None:
 def _read_parquet(path: Path) -> Sheet:
     shape = pq.read_metadata(path)
     _refuse_beyond(path, shape.num_rows * shape.num_columns, MAX_FILE_CELLS, "cells")
-    with path.open("rb") as file:
-        table = pq.ParquetFile(file).read()
+    table = read_parquet_file(path)
     cells: dict[int, pd.Series] = {}
     typed = {}
     for name, column in zip(table.column_names, table.columns, strict=True):

@@ -70,9 +70,12 @@ def _read_regular(text: str, delimiter: str, width: int) -> pd.DataFrame | None:
     if text.count('"') % 2 or f'{delimiter} "' in text:
         return None
     names = [str(at) for at in range(width)]
+    # Arrow gets its own copy: its reading thread would abort the process if it freed Python's bytes during exit.
+    content = pa.BufferOutputStream()
+    content.write(text.encode())
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(text.encode()),
+            pa.BufferReader(content.getvalue()),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),

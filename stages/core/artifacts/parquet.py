@@ -55,11 +55,16 @@ def write_table(path: Path, model: type[Row], data: TableData, synthetic: bool =
         pq.write_table(table, file, compression="zstd")
 
 
+def read_parquet_file(path: Path) -> pa.Table:
+    """On this thread alone. One of Arrow's that still holds the file when Python exits aborts the process."""
+    with path.open("rb") as file:
+        return pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
+
+
 def read_arrow(path: Path, model: type[Row]) -> pa.Table:
     mend = f"Run `cpw {model.stage_name}` to write it again"
     try:
-        with path.open("rb") as file:
-            table = pq.ParquetFile(file).read()
+        table = read_parquet_file(path)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: cannot be read ({error}). {mend}") from None
     for each in columns_of(model):
