@@ -10,7 +10,6 @@ import numpy as np
 
 from benchmarks.measuring import print_table, stage
 from colorpower_cli.studies import find_study
-from stages.core.context import Context
 from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import Grid
@@ -19,6 +18,7 @@ from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order
 from stages.core.parallel import SerialExecutor
 from stages.core.solver.milp import MilpSolver
+from stages.core.steps.context import Context
 from stages.core.study import load_study
 
 _GAP, _WEEKS, _RESIDENTIAL_MW = 0.001, (2, 15, 28), 2500

@@ -18,11 +18,11 @@ from colorpower_cli.results import StepResult
 from colorpower_cli.studies import Request
 from stages.core.artifacts.manifest import Manifest, file_hash, key_values, read_manifest
 from stages.core.artifacts.store import RunFolder
-from stages.core.context import Context
 from stages.core.errors import CpwError, InputError
 from stages.core.parallel import Executor, open_executor
 from stages.core.parallel.checkpoints import Checkpoints
-from stages.core.stage import Step
+from stages.core.steps.context import Context
+from stages.core.steps.stage import Step
 from stages.core.study import Scheme, Study
 
 _RECORDED_VERSIONS = ("colorpower", "numpy", "pandas", "pyarrow", "scipy", "numba", "highspy", "pulp")

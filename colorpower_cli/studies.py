@@ -10,7 +10,7 @@ from typing import Any
 import configs
 from stages.core.artifacts.manifest import key_values, read_manifest
 from stages.core.errors import InputError
-from stages.core.stage import Step
+from stages.core.steps.stage import Step
 from stages.core.study import Study, load_study, parse_value
 
 BUILT_IN_FOLDER = Path(configs.__file__).parent

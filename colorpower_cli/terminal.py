@@ -13,9 +13,9 @@ from rich.text import Text
 from colorpower_cli.results import RunResult, StepResult
 from colorpower_cli.runner import Listener
 from colorpower_cli.tables import model_of
+from stages.core.artifacts.presentation import SYNTHETIC_LABEL, cell, heading, printable
 from stages.core.artifacts.reporting import Findings
 from stages.core.artifacts.row import columns_of
-from stages.core.presentation import SYNTHETIC_LABEL, cell, heading, printable
 
 _STYLES = {"ran": "green", "fresh": "dim", "copied": "dim", "stale": "yellow", "missing": "red"}
 _PIPED_WIDTH = 140

@@ -9,7 +9,7 @@ import pytest
 from colorpower_cli.api import load_table
 from colorpower_cli.plan import results_for
 from colorpower_cli.tables import stored_names
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.core.study import load_study
 from stages.report import run as report
 from tests.helpers import ROOT

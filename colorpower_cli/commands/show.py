@@ -31,7 +31,7 @@ def show(
         from colorpower_cli import tables, terminal
         from colorpower_cli.freshness import staleness
         from colorpower_cli.results import RunResult
-        from stages.core import presentation
+        from stages.core.artifacts import presentation
 
         out = out or options.request_from(config, None, None, quiet=True).out
         if table is None:
@@ -62,8 +62,8 @@ def _export(stored: Any, path: Path, synthetic: bool) -> None:
     import pyarrow.parquet as pq
 
     from colorpower_cli.runner import disk_errors
+    from stages.core.artifacts.presentation import as_csv
     from stages.core.errors import InputError
-    from stages.core.presentation import as_csv
 
     content, suffix = io.BytesIO(), path.suffix.lower()
     if suffix == ".parquet":

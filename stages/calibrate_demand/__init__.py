@@ -2,7 +2,7 @@
 
 from stages.core.artifacts.calibration import CalibrationRow
 from stages.core.artifacts.row import tables_of
-from stages.core.stage import Stage
+from stages.core.steps.stage import Stage
 from stages.core.study import Scheme, Study
 
 _HOUSEHOLD_KEYS = ("types", "loads", "pv", "meters", "count", "profiles", "profile_shares", "equipment")

@@ -11,10 +11,10 @@ from stages.calibrate_demand.history import History
 from stages.calibrate_demand.input_tables import GivenTables
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
 from stages.core.errors import InputError
-from stages.core.limits import MAX_UNIT_PERIODS
+from stages.core.steps.context import Context
 from stages.core.study.inputs import Demand
+from stages.core.study.limits import MAX_UNIT_PERIODS
 from stages.core.units import Floats
 
 

@@ -13,8 +13,8 @@ from stages.calibrate_demand.meters import Meter
 from stages.calibrate_demand.readers.log import some
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
 from stages.core.errors import InputError
+from stages.core.steps.context import Context
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 

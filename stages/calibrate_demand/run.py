@@ -6,7 +6,7 @@ from stages.calibrate_demand.input_files import InputFiles
 from stages.calibrate_demand.input_tables import read_tables
 from stages.calibrate_demand.meters import read_meters
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
+from stages.core.steps.context import Context
 
 
 def run(context: Context) -> None:

@@ -11,11 +11,11 @@ from stages.calibrate_demand.input_tables import GivenTables
 from stages.calibrate_demand.lattices import fit_chain, independent_sun, lattice_tables, mean_mw, wind_days
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
 from stages.core.errors import InputError
-from stages.core.lattice import Chain, constant_chain
-from stages.core.limits import MAX_SCENARIO_PERIODS, MAX_UNIT_PERIODS
+from stages.core.grid.lattice import Chain, constant_chain
+from stages.core.steps.context import Context
 from stages.core.study.inputs import System
+from stages.core.study.limits import MAX_SCENARIO_PERIODS, MAX_UNIT_PERIODS
 from stages.core.units import Floats
 
 Chains = dict[tuple[str, str], Chain]

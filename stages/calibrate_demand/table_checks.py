@@ -7,8 +7,8 @@ import pandas as pd
 
 from stages.calibrate_demand.readers.log import LISTED, some
 from stages.calibrate_demand.readers.tables import Table
-from stages.core.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES
 from stages.core.study.choices import MAX_LEVELS
+from stages.core.study.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES
 
 SUM_TOLERANCE = 2e-3  # thirds typed as 0.333 pass, and are scaled to sum to 1
 

@@ -2,7 +2,7 @@
 
 from stages.core.artifacts.design import DesignRow
 from stages.core.artifacts.row import tables_of
-from stages.core.stage import GRID_KEYS, Stage, Step, lacks_households
+from stages.core.steps.stage import GRID_KEYS, Stage, Step, lacks_households
 from stages.core.study import Scheme, Study
 
 _TLOU_RULES = ("base_price", "margin", "booking_fee", "low_breakpoints", "low_step", "high_breakpoints", "high_step")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import design as tables
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.core.units import KW_MONTH_PER_MW_H, Floats
 
 _SAME_RELIABILITY = 1e-4

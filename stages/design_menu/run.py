@@ -1,6 +1,6 @@
 """Hand the design to the scheme, and to the form in which the study gives demand."""
 
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.design_menu import given
 from stages.design_menu.curve import run as curve
 from stages.design_menu.tlou import run as tlou

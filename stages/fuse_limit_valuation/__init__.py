@@ -2,7 +2,7 @@
 
 from stages.core.artifacts.row import tables_of
 from stages.core.artifacts.valuation import ValuationRow
-from stages.core.stage import HOME_KEYS, Stage, Step, lacks_households
+from stages.core.steps.stage import HOME_KEYS, Stage, Step, lacks_households
 
 STAGE = Stage(
     name="fuse-limit-valuation",

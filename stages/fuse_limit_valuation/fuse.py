@@ -6,9 +6,9 @@ on every path, so the duals are the derivatives of that rule.
 
 import numpy as np
 
-from stages.core.compiled import compiled
+from stages.core.grid.lattice import Chain, sample_paths
 from stages.core.household.homes import DayTypes, Home
-from stages.core.lattice import Chain, sample_paths
+from stages.core.solver.compiled import compiled
 from stages.core.units import Floats, Ints
 
 DEFAULT_STEPS = 50

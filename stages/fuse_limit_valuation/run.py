@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import valuation as tables
-from stages.core.context import Context
 from stages.core.household.homes import load_homes
+from stages.core.steps.context import Context
 from stages.fuse_limit_valuation.fuse import fuse_steps, value_fuses
 from stages.fuse_limit_valuation.system_curve import concave_fit, equal_slices, period_ranks
 

@@ -2,7 +2,7 @@
 
 from stages.core.artifacts.choice import ChoiceRow
 from stages.core.artifacts.row import tables_of
-from stages.core.stage import HOME_KEYS, Stage, Step, chooses_by_household, lacks_households
+from stages.core.steps.stage import HOME_KEYS, Stage, Step, chooses_by_household, lacks_households
 from stages.core.study import Scheme, Study
 
 

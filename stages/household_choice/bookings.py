@@ -5,8 +5,8 @@ import pandas as pd
 
 from stages.core.artifacts import calibration, design
 from stages.core.artifacts import choice as tables
-from stages.core.context import Context
-from stages.core.tariff import tariffs_from
+from stages.core.household.tlou_tariff import tariffs_from
+from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH
 
 

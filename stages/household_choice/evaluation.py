@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stages.core.compiled import compiled, copy_into
 from stages.core.household.passes import Cuts, Day, height, set_limits, solve_at
 from stages.core.household.stage_problem import LOST, new_work, restart, write_next_state
+from stages.core.solver.compiled import compiled, copy_into
 from stages.core.units import Floats, Ints
 
 

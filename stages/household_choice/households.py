@@ -5,10 +5,10 @@ import pandas as pd
 
 from stages.core.artifacts import choice as tables
 from stages.core.artifacts import design
-from stages.core.context import Context
 from stages.core.household.homes import load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.stored_policy import policy_table
+from stages.core.steps.context import Context
 from stages.household_choice.subscription import choose
 
 _LIGHT_TYPE_PERIODS = 200  # household types × day types × periods

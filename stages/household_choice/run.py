@@ -1,6 +1,6 @@
 """Hand the choice to the kind of customer that the scheme and the study have."""
 
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.household_choice import bookings, households, slices
 
 

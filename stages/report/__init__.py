@@ -2,7 +2,7 @@
 
 from stages.core.artifacts.reporting import ReportRow
 from stages.core.artifacts.row import tables_of
-from stages.core.stage import Stage, Step
+from stages.core.steps.stage import Stage, Step
 from stages.core.study import Study
 
 STAGE = Stage(

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from stages.core.presentation import printable
+from stages.core.artifacts.presentation import printable
 from stages.core.units import HOURS_PER_DAY, Floats
 from stages.report.page import Chart, Section
 

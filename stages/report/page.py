@@ -8,8 +8,8 @@ from importlib.metadata import version
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from stages.core.artifacts.presentation import SYNTHETIC_LABEL, as_csv, cell, heading, printable
 from stages.core.artifacts.row import Column, Row, columns_of
-from stages.core.presentation import SYNTHETIC_LABEL, as_csv, cell, heading, printable
 
 _SHOWN_ROWS, _OPEN_ROWS = 200, 14
 

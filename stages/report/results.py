@@ -7,8 +7,8 @@ import pandas as pd
 from stages.core.artifacts import design
 from stages.core.artifacts.manifest import Manifest, read_manifest
 from stages.core.artifacts.row import Row
-from stages.core.context import Context
-from stages.core.stage import Step
+from stages.core.steps.context import Context
+from stages.core.steps.stage import Step
 from stages.core.study import Scheme, Study
 
 SCHEME_NAMES = {

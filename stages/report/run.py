@@ -1,7 +1,7 @@
 """Gather the findings and the sections into report.html."""
 
 from stages.core.artifacts import reporting as tables
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.report.batteries import battery_table
 from stages.report.findings import findings
 from stages.report.page import Tabulator, render

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import design, simulation
+from stages.core.artifacts.presentation import as_csv, heading
 from stages.core.artifacts.reporting import Sweep
 from stages.core.artifacts.row import columns_of
-from stages.core.context import Context
-from stages.core.presentation import as_csv, heading
+from stages.core.steps.context import Context
 from stages.report.drawing import chart, series_line, short
 from stages.report.page import Section, Tabulator, render
 from stages.report.results import ALL_SCHEMES, Results

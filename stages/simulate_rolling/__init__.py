@@ -2,7 +2,7 @@
 
 from stages.core.artifacts.row import tables_of
 from stages.core.artifacts.simulation import SimulationRow
-from stages.core.stage import GRID_KEYS, HOME_KEYS, Stage, Step
+from stages.core.steps.stage import GRID_KEYS, HOME_KEYS, Stage, Step
 from stages.core.study import Scheme, Study
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.core.units import Floats
 
 _WORTH_SAYING = 0.01

@@ -1,6 +1,6 @@
 """Hand the test to the kind of menu."""
 
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.simulate_rolling import tlou_bills, unseen_years
 from stages.simulate_rolling.rolling import run as rolling
 

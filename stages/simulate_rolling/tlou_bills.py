@@ -5,8 +5,8 @@ import pandas as pd
 
 from stages.core.artifacts import calibration, choice, design
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
-from stages.core.tariff import Tariff, tariffs_from
+from stages.core.household.tlou_tariff import Tariff, tariffs_from
+from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import with_stderr
 from stages.simulate_rolling.meters.days import MeterDays, load_meter_days, write_bills

@@ -7,16 +7,16 @@ import pandas as pd
 
 from stages.core.artifacts import calibration, choice, design
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
-from stages.core.curve import load_curve
 from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grouping import grouped
+from stages.core.grid.interruptions import cut_statistics, served_share
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import rough_production_cost
 from stages.core.grid.pooling import blend, pooled
-from stages.core.interruptions import cut_statistics, served_share
+from stages.core.household.demand_curve import load_curve
 from stages.core.solver.milp import choose_solver
+from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import estimate, with_stderr
 from stages.simulate_rolling.promise_check import write_reliability

@@ -10,7 +10,7 @@ import pytest
 from stages.core.artifacts.calibration import Generators
 from stages.core.artifacts.parquet import read_arrow, read_parquet_file, write_table
 from stages.core.errors import InputError
-from stages.core.lattice import sample_paths
+from stages.core.grid.lattice import sample_paths
 from tests.helpers import random_world
 
 UNIT = {"name": ["gas"], "capacity_mw": [10], "marginal_cost": [50]}

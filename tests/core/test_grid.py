@@ -9,8 +9,8 @@ from stages.core.grid.block import relax_block
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import PumpedHydro
 from stages.core.grid.grouping import grouped
+from stages.core.grid.interruptions import cut_statistics
 from stages.core.grid.merit import merit_order
-from stages.core.interruptions import cut_statistics
 from stages.core.parallel import SerialExecutor
 from stages.core.solver.milp import MilpSolver
 from tests.helpers import make_grid

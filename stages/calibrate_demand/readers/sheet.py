@@ -16,7 +16,7 @@ from stages.calibrate_demand.readers.log import Log, some
 from stages.calibrate_demand.readers.text import read_delimited
 from stages.core.artifacts.parquet import read_parquet_file
 from stages.core.errors import InputError
-from stages.core.limits import MAX_FILE_BYTES, MAX_FILE_CELLS
+from stages.core.study.limits import MAX_FILE_BYTES, MAX_FILE_CELLS
 
 _ZIP, _OLE, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 

@@ -9,7 +9,7 @@ import pandas as pd
 from stages.calibrate_demand.readers.log import Log
 from stages.calibrate_demand.readers.stamps import MINUTES_PER_DAY
 from stages.core.errors import InputError
-from stages.core.limits import MAX_SERIES_INTERVALS
+from stages.core.study.limits import MAX_SERIES_INTERVALS
 from stages.core.units import Floats, Ints
 
 MAX_FILLED_GAP_MINUTES = 120

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
 from stages.core.grid.grid import Fleet, Grid, PumpedHydro
+from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_WEEK
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stages.core.grid.block import Plan
-from stages.core.interruptions import served_share
+from stages.core.grid.interruptions import served_share
 from stages.core.units import Floats
 
 

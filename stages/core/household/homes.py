@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
-from stages.core.lattice import Chain
+from stages.core.grid.lattice import Chain
+from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, KW_PER_MW, Floats
 
 

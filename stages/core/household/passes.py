@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.compiled import compiled, compiled_inner, copy_into
 from stages.core.household.stage_problem import (
     FIRST_CUT,
     Work,
@@ -14,6 +13,7 @@ from stages.core.household.stage_problem import (
     solve,
     write_next_state,
 )
+from stages.core.solver.compiled import compiled, compiled_inner, copy_into
 from stages.core.units import Floats, Ints
 
 _IMPROVES = 1e-10

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.compiled import compiled
+from stages.core.grid.lattice import constant_chain
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
 from stages.core.household.passes import Cuts, Day, pick, set_limits, train
-from stages.core.lattice import constant_chain
+from stages.core.solver.compiled import compiled
 from stages.core.units import Floats, Ints
 
 _DRAW_COST, _FRUGAL_DRAW_COST = 1e-6, 1e-4  # of a kWh drawn, against one lost

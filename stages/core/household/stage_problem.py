@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.compiled import compiled, compiled_inner
+from stages.core.solver.compiled import compiled, compiled_inner
 from stages.core.units import Floats, Ints
 
 BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY = range(3)  # a battery array

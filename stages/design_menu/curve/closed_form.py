@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.curve import Curve
 from stages.core.grid.merit import MeritOrder
+from stages.core.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 
 

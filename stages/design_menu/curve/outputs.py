@@ -7,10 +7,10 @@ import pandas as pd
 
 from stages.core.artifacts import calibration
 from stages.core.artifacts import design as tables
-from stages.core.context import Context
-from stages.core.curve import Curve
 from stages.core.grid.grid import Grid
-from stages.core.interruptions import WHOLLY_SERVED, cut_statistics, served_share
+from stages.core.grid.interruptions import WHOLLY_SERVED, cut_statistics, served_share
+from stages.core.household.demand_curve import Curve
+from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, Floats, annuity_eur_year
 from stages.design_menu import publishing
 from stages.design_menu.curve.classes import Classes

@@ -7,15 +7,15 @@ import pandas as pd
 
 from stages.core.artifacts import calibration
 from stages.core.artifacts import design as tables
-from stages.core.context import Context
-from stages.core.curve import Curve, load_curve
 from stages.core.errors import InputError
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import Grid
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order, rough_production_cost
+from stages.core.household.demand_curve import Curve, load_curve
 from stages.core.solver.milp import choose_solver
+from stages.core.steps.context import Context
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve import outputs
 from stages.design_menu.curve.admm import design_by_admm

@@ -9,10 +9,10 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.curve import Curve
 from stages.core.grid.block import BlockModel
 from stages.core.grid.grid import Grid
 from stages.core.grid.grouping import banded
+from stages.core.household.demand_curve import Curve
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.program import evaluate
 from stages.core.units import Floats, Ints

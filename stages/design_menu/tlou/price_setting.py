@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stages.core.household.tlou_tariff import Tariff
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.program import Builder
-from stages.core.tariff import Tariff
 from stages.core.units import Floats
 from stages.design_menu.tlou.rules import Rules
 

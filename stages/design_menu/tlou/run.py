@@ -9,10 +9,10 @@ import pandas as pd
 from stages.core.artifacts import calibration
 from stages.core.artifacts import design as tables
 from stages.core.artifacts.row import Row
-from stages.core.context import Context
 from stages.core.errors import NoSolutionError
+from stages.core.household.tlou_tariff import Tariff
+from stages.core.steps.context import Context
 from stages.core.study.choices import Tlou
-from stages.core.tariff import Tariff
 from stages.design_menu.tlou.day_profile import nearest_mean, smoothest, variation_kwh
 from stages.design_menu.tlou.price_setting import Option, PriceSetting
 from stages.design_menu.tlou.rules import Rules, rules_for

@@ -5,13 +5,13 @@ import pandas as pd
 
 from stages.core.artifacts import calibration, valuation
 from stages.core.artifacts import design as tables
-from stages.core.context import Context
 from stages.core.errors import NoSolutionError
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import rough_production_cost
 from stages.core.solver.milp import choose_solver
+from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_DAY, Floats
 from stages.design_menu import publishing
 from stages.design_menu.valuations.fast import design_fast

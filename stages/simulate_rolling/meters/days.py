@@ -7,7 +7,7 @@ import pandas as pd
 
 from stages.core.artifacts import calibration
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_DAY, Bools, Floats
 
 

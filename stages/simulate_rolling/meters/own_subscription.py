@@ -6,8 +6,8 @@ Loads are [interval, day] in kW and cuts are [level, period, day], so that the i
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from stages.core.compiled import compiled
 from stages.core.household.offer import Offer
+from stages.core.solver.compiled import compiled
 from stages.core.units import HOURS_PER_DAY, Floats, Ints
 
 _FINEST_STEP = 0.01  # of the mean load

@@ -7,9 +7,9 @@ import pandas as pd
 
 from stages.core.artifacts import calibration
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
 from stages.core.household.homes import DayTypes
 from stages.core.household.offer import Offer
+from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.meters.days import MeterDays, load_meter_days, write_bills
 from stages.simulate_rolling.meters.own_subscription import best_options, replay

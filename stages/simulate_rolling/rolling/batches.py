@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from stages.core.grid.grid import Grid
+from stages.core.grid.interruptions import served_share
+from stages.core.grid.lattice import Chain, sample_paths
 from stages.core.grid.merit import MeritOrder
 from stages.core.household.homes import DayTypes
 from stages.core.household.stage_problem import BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY
-from stages.core.interruptions import served_share
-from stages.core.lattice import Chain, sample_paths
 from stages.core.parallel import Executor
 from stages.core.units import Floats, Ints
 from stages.simulate_rolling.rolling.protocol import Population, Rolled, roll

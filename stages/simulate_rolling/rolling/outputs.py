@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
+from stages.core.grid.interruptions import cut_statistics
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
-from stages.core.interruptions import cut_statistics
+from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import estimate, with_stderr
 from stages.simulate_rolling.rolling.batches import Results

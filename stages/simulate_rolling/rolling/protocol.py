@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.compiled import compiled, compiled_inner, copy_into
 from stages.core.household.policy import MOST_ROOM
 from stages.core.household.stage_problem import EFFICIENCY, LOST, Work, new_work, restart, solve, write_next_state
+from stages.core.solver.compiled import compiled, compiled_inner, copy_into
 from stages.core.units import Floats, Ints
 
 _SERVE_NOW = 2.0  # shedding now to save for later never pays, so a higher cost on it only settles that tie

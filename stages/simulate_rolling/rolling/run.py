@@ -7,13 +7,13 @@ import pandas as pd
 
 from stages.core.artifacts import calibration, choice, design
 from stages.core.artifacts import simulation as tables
-from stages.core.context import Context
 from stages.core.errors import InputError
 from stages.core.grid.loading import load_grid
 from stages.core.household.homes import DayTypes, Home, load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.stored_policy import planes_from
-from stages.core.limits import MAX_PATH_PERIODS
+from stages.core.steps.context import Context
+from stages.core.study.limits import MAX_PATH_PERIODS
 from stages.core.units import Floats
 from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.meters.subscribers import bill_meters

@@ -11,7 +11,7 @@ from stages.core.artifacts.manifest import file_hash
 from stages.core.artifacts.parquet import TableData, read_arrow, write_table
 from stages.core.artifacts.row import Row
 from stages.core.parallel import Executor, SerialExecutor
-from stages.core.stage import Step
+from stages.core.steps.stage import Step
 from stages.core.study import Scheme, Study
 
 

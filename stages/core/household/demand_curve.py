@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import calibration as tables
-from stages.core.context import Context
+from stages.core.steps.context import Context
 from stages.core.units import Floats, Ints
 
 

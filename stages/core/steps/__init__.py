@@ -1,0 +1,1 @@
+"""What a step declares to the runner, and what the runner hands it."""
