@@ -1,15 +1,26 @@
 """What every section of a study shares: frozen models, and paths relative to the study file."""
 
 import glob
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
+# While a step runs: the id of each section that it touches, with the attribute's name.
+TOUCHED: ContextVar[set[tuple[int, str]] | None] = ContextVar("touched", default=None)
+
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    if not TYPE_CHECKING:  # mypy would take it as leave to read any attribute
+
+        def __getattribute__(self, name):
+            if (touched := TOUCHED.get()) is not None:
+                touched.add((id(self), name))
+            return super().__getattribute__(name)
 
 
 def key(default: Any, meaning: str, **limits: Any) -> Any:
