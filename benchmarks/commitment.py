@@ -66,7 +66,8 @@ def against_pypsa(scratch: Path) -> None:
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
     stage("calibrate-demand", "belgium-2050-year", scratch, demand__years=1)
-    year, scenarios = load_grid(Context(load_study(find_study("belgium-2050-year")), None, scratch, scratch))
+    study = load_study(find_study("belgium-2050-year"))
+    year, scenarios = load_grid(Context(study, None, scratch, scratch), study.system)
     year = replace(year, must_serve_mw=year.must_serve_mw + _RESIDENTIAL_MW * scenarios["residential_shape"].to_numpy())
     rows = []
     for week in _WEEKS:

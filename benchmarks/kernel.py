@@ -88,7 +88,7 @@ def _problems(scratch: Path) -> tuple[Floats, ...]:
     """The richest set of cuts at 15:00 of a home with a battery, against states and outcomes drawn at random."""
     stage("household-choice", "belgium-2050-15min", scratch, "--scheme", "mdsp")
     context = Context(load_study(find_study("belgium-2050-15min")), "mdsp", scratch, scratch)
-    (homes, days), offer = load_homes(context), Offer.of(context.read(design.Menu, "mdsp"))
+    (homes, days), offer = load_homes(context, context.study.households), Offer.of(context.read(design.Menu, "mdsp"))
     at = int(np.argmax([home.battery_kwh for home in homes]))
     kw = context.read(choice.Subscriptions, "mdsp")["kw"].to_numpy().reshape(len(homes), -1)[at]
     trained = planes_from(context.read_arrow(choice.Policy, "mdsp"), offer.levels)[homes[at].name, days.names[0]]

@@ -1,24 +1,40 @@
 """Whether a step's stored results are those that it would give now."""
 
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from stages.core.artifacts.manifest import MANIFEST_NAME, file_hash, read_manifest
+from stages.core.steps.keys import key_values
+from stages.core.study import Study
 
 FRESH = "its inputs, study keys and outputs are unchanged"
 _NAMED = 3
 
 
-def staleness(folder: Path, keys: dict[str, Any] | None, out: Path) -> str | None:
-    """None if the step in `folder` is fresh for the run in `out`. With `keys` None, the study is not consulted."""
+@dataclass(frozen=True)
+class Wanted:
+    """What a step would run on now."""
+
+    study: Study
+    chosen: dict[str, Any]  # by the runner, such as the route
+
+    def keys(self, read: list[str]) -> dict[str, Any]:
+        return key_values(self.study, read) | self.chosen
+
+
+def staleness(folder: Path, wanted: Wanted | None, out: Path) -> str | None:
+    """None if the step in `folder` is fresh for the run in `out`. With `wanted` None, the study is not consulted."""
     manifest = read_manifest(folder)
     if manifest is None:
         return "its manifest is damaged" if (folder / MANIFEST_NAME).exists() else "it has not run yet"
-    if keys is not None:
+    if wanted:
         if manifest.versions.get("colorpower") != version("colorpower"):
             return f"it was written by cpw {manifest.versions.get('colorpower')}"
-        if changed := [key for key in keys | manifest.keys if keys.get(key) != manifest.keys.get(key)]:
+        # The same code reads the same keys for as long as their values are the same.
+        keys = wanted.keys(list(manifest.keys))
+        if changed := [key for key in keys if keys[key] != manifest.keys.get(key)]:
             return f"{_few(changed)} changed"
     if changed := [name for name, digest in manifest.inputs.items() if file_hash(out / name) != digest]:
         return f"{_few([name.removesuffix('.parquet') for name in changed])} changed"

@@ -5,7 +5,7 @@ from typing import get_args
 
 from stages import calibrate_demand, design_menu, fuse_limit_valuation, household_choice, report, simulate_rolling
 from stages.core.errors import InputError
-from stages.core.steps.stage import Step
+from stages.core.steps.stage import Step, Work
 from stages.core.study import Scheme, Study
 
 _PACKAGES = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report)
@@ -14,10 +14,20 @@ SCHEMES: tuple[Scheme, ...] = get_args(Scheme)
 REPORT = Step("report")
 
 
+def work_of(study: Study, step: Step) -> Work:
+    """For a step that has no obstacle."""
+    return STAGES[step.stage].routes[study.route(step.scheme)](study, step.scheme)
+
+
 def obstacle(study: Study, step: Step) -> str | None:
     """Why the study cannot run the step, or one that it needs."""
-    stage = STAGES[step.stage]
-    reasons = (stage.lacks(study, step.scheme), *(obstacle(study, need) for need in stage.needs(study, step.scheme)))
+    routes = STAGES[step.stage].routes
+    if (route := study.route(step.scheme)) not in routes:
+        return f"the {route} route has no such step" + ("" if step.scheme else ", which needs [households]")
+    work = work_of(study, step)
+    missing = [f"[{name}]" for name in work.sections if getattr(study, name) is None]
+    own = f"the study has no {' and no '.join(missing)} section" if missing else None
+    reasons = (", and ".join(filter(None, (own, work.lacks))), *(obstacle(study, need) for need in work.needs))
     return next(filter(None, reasons), None)
 
 
@@ -46,7 +56,7 @@ def in_order(study: Study, targets: list[Step]) -> list[Step]:
     """The targets and all that they need, each after what it needs."""
 
     def walk(step: Step) -> Iterator[Step]:
-        for need in STAGES[step.stage].needs(study, step.scheme):
+        for need in work_of(study, step).needs:
             yield from walk(need)
         yield step
 

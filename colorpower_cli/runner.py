@@ -12,17 +12,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from colorpower_cli.freshness import FRESH, staleness
-from colorpower_cli.plan import REPORT, STAGES, in_order, results_for, steps_for
+from colorpower_cli.freshness import FRESH, Wanted, staleness
+from colorpower_cli.plan import REPORT, STAGES, in_order, results_for, steps_for, work_of
 from colorpower_cli.results import StepResult
 from colorpower_cli.studies import Request
-from stages.core.artifacts.manifest import Manifest, file_hash, key_values, read_manifest
+from stages.core.artifacts.manifest import Manifest, file_hash, read_manifest
 from stages.core.artifacts.store import RunFolder
 from stages.core.errors import CpwError, InputError
 from stages.core.parallel import Executor, open_executor
 from stages.core.parallel.checkpoints import Checkpoints
 from stages.core.steps.context import Context
-from stages.core.steps.stage import Step
+from stages.core.steps.keys import named_files, recording
+from stages.core.steps.stage import Step, Work
 from stages.core.study import Scheme, Study
 
 _RECORDED_VERSIONS = ("colorpower", "numpy", "pandas", "pyarrow", "scipy", "numba", "highspy", "pulp")
@@ -49,10 +50,17 @@ class Job:
     is_target: bool
     covers: tuple[Step, ...] = ()  # the steps that a report shows
 
-    def keys(self) -> dict[str, Any]:
+    @property
+    def work(self) -> Work:
+        return work_of(self.request.study, self.step)
+
+    @property
+    def wanted(self) -> Wanted:
         study = self.request.study
-        keys = key_values(study, ["synthetic", *STAGES[self.step.stage].keys(study, self.step.scheme)])
-        return keys | ({"the set of results": [str(step) for step in self.covers]} if self.covers else {})
+        chosen: dict[str, Any] = {"the route": study.route(self.step.scheme)}
+        if self.covers:
+            chosen["the set of results"] = [str(step) for step in self.covers]
+        return Wanted(study, chosen)
 
 
 def jobs_for(request: Request, command: str, scheme: Scheme | None) -> list[Job]:
@@ -80,9 +88,9 @@ def survey(jobs: list[Job]) -> list[StepResult]:
     results: dict[Step, StepResult] = {}
     for job in jobs:
         out, name = job.request.out, str(job.step)
-        needs = (*STAGES[job.step.stage].needs(job.request.study, job.step.scheme), *job.covers)
+        needs = (*job.work.needs, *job.covers)
         waiting = next((f"{need} must run first" for need in needs if results[need].state != "fresh"), None)
-        reason = staleness(out / name, job.keys(), out) or waiting
+        reason = staleness(out / name, job.wanted, out) or waiting
         state: Any = "fresh" if reason is None else "stale" if (out / name).exists() else "missing"
         results[job.step] = StepResult(step=name, state=state, reason=reason or FRESH)
     return list(results.values())
@@ -131,40 +139,49 @@ class Runner:
         return results
 
     def _bring_up_to_date(self, folder: RunFolder, job: Job, force: bool, donors: Sequence[Path]) -> StepResult:
-        name, keys = str(job.step), job.keys()
-        reason = staleness(folder.path / name, keys, folder.path) or ("--force" if force else None)
-        if reason is None:
-            return stored_result(folder.path, job, "fresh", f"skipped, as {FRESH}")
-        stage = STAGES[job.step.stage]
-        staging = folder.staging(name, [*(f"{table.table_name}.parquet" for table in stage.tables), *stage.pages])
-        donor = next((each for each in donors if not force and staleness(each / name, keys, folder.path) is None), None)
+        name, wanted = str(job.step), job.wanted
+        reason = staleness(folder.path / name, wanted, folder.path) or ("--force" if force else None)
+        if reason is None and (manifest := read_manifest(folder.path / name)):
+            return _result(manifest, "fresh", f"skipped, as {FRESH}")
+        outputs = [*(f"{table.table_name}.parquet" for table in job.work.writes), *STAGES[job.step.stage].pages]
+        staging = folder.staging(name, outputs)
+        donor = next((each for each in donors if not force and not staleness(each / name, wanted, folder.path)), None)
         if donor and (manifest := read_manifest(donor / name)):
             for output in manifest.outputs:
                 shutil.copyfile(donor / name / output, staging / output)
             folder.publish(name, staging, manifest)
-            return stored_result(folder.path, job, "copied", f"unaffected, so taken from {donor}")
+            return _result(manifest, "copied", f"unaffected, so taken from {donor}")
         self.listener.started(name)
         if force:
             shutil.rmtree(folder.checkpoints(name), ignore_errors=True)
         executor = self.executor()
         checkpoints = executor.checkpoints = Checkpoints(folder.checkpoints(name))
-        manifest = _execute(
-            job, keys, Context(job.request.study, job.step.scheme, folder.path, staging, executor, job.covers)
-        )
+        manifest = _execute(job, Context(wanted.study, job.step.scheme, folder.path, staging, executor, job.covers))
+        if undeclared := set(manifest.outputs) - set(outputs):
+            raise ValueError(f"{name} wrote {sorted(undeclared)} without declaring it")
         set_aside = folder.publish(name, staging, manifest)
-        result = stored_result(folder.path, job, "ran", reason)
+        result = _result(manifest, "ran", reason or "its manifest is damaged")
         result.warnings += [f"An edited or damaged file was kept as {path}" for path in set_aside]
-        result.notes += [f"Took up {checkpoints.reused:,} finished tasks"] * bool(checkpoints.reused)
+        if checkpoints.reused:
+            result.notes.append(f"Took up {checkpoints.reused:,} finished tasks")
         return result
 
 
-def _execute(job: Job, keys: dict[str, Any], context: Context) -> Manifest:
-    began = time.perf_counter()
-    import_module(f"{STAGES[job.step.stage].package}.run").run(context)
-    if job.keys() != keys:
+def _execute(job: Job, context: Context) -> Manifest:
+    began, study = time.perf_counter(), job.request.study
+    files, route = _file_stamps(study), study.route(job.step.scheme)
+    with recording(study) as read:
+        work = STAGES[job.step.stage].routes[route](study, job.step.scheme)  # its declaration reads keys too
+        import_module(work.module).run(context, **{name: getattr(study, name) for name in work.sections})
+    keys = job.wanted.keys(read)
+    if _file_stamps(study) != files:
         raise InputError(f"{job.step}: an input file changed while it was being read. Run again")
     replaced = {key: was for key, was in job.request.file_flags.items() if keys.get(key, was) != was}
-    return new_manifest(str(job.step), job.request.study, keys, context, time.perf_counter() - began, replaced)
+    return new_manifest(str(job.step), study, keys, context, time.perf_counter() - began, replaced)
+
+
+def _file_stamps(study: Study) -> list[tuple[int, int]]:
+    return [(stamp.st_mtime_ns, stamp.st_size) for stamp in map(Path.stat, named_files(study))]
 
 
 def new_manifest(
@@ -186,20 +203,17 @@ def new_manifest(
     )
 
 
-def stored_result(out: Path, job: Job, state: Any, reason: str) -> StepResult:
-    manifest = read_manifest(out / str(job.step))
-    assert manifest is not None
+def _result(manifest: Manifest, state: Any, reason: str) -> StepResult:
     kept = [
         f"Designed with {key} = {manifest.keys[key]}, as a flag last set it"
         for key in manifest.replaced_keys
         if state != "ran"
     ]
-    seconds = manifest.seconds if state == "ran" else 0
     return StepResult(
-        step=str(job.step),
+        step=manifest.step,
         state=state,
         reason=reason,
-        seconds=seconds,
+        seconds=manifest.seconds if state == "ran" else 0,
         notes=[*kept, *manifest.notes],
-        warnings=manifest.warnings,
+        warnings=list(manifest.warnings),
     )

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import configs
-from stages.core.artifacts.manifest import key_values, read_manifest
+from stages.core.artifacts.manifest import read_manifest
 from stages.core.errors import InputError
+from stages.core.steps.keys import key_values
 from stages.core.steps.stage import Step
 from stages.core.study import Study, load_study, parse_value
 

@@ -23,19 +23,24 @@ _HEADLINES = {
 _MAX_HEADLINE_ROWS = 300
 
 
-def model_of(name: str) -> type[Row] | None:
-    stage, *_, table = name.split("/")
+def _models(name: str) -> list[type[Row]]:
+    """Those that fit the name. A scheme's own table goes before one that schemes share."""
+    stage, *folders, table = name.split("/")
     known = STAGES[stage].tables if stage in STAGES else (Sweep,)
-    matches = [model for model in known if (model.stage_name, model.table_name) == (stage, table)]
-    # tlou has a summary and a costs table of its own.
-    return min(matches, key=lambda model: model.__name__.startswith("Tlou") != ("/tlou/" in name), default=None)
+    named = [model for model in known if (model.stage_name, model.table_name) == (stage, table)]
+    return [model for model in named if model.only_scheme in folders] or [m for m in named if not m.only_scheme]
+
+
+def model_of(name: str) -> type[Row]:
+    """For one of `stored_names`."""
+    return _models(name)[0]
 
 
 def stored_names(out: Path) -> list[str]:
     patterns = ("*/*.parquet", "*/*/*.parquet", "sweep/*/summary/*.parquet")
     names = (path.relative_to(out).with_suffix("").as_posix() for pattern in patterns for path in out.glob(pattern))
     order = [*STAGES, "sweep"]
-    return sorted(filter(model_of, names), key=lambda name: (order.index(name.partition("/")[0]), name))
+    return sorted(filter(_models, names), key=lambda name: (order.index(name.partition("/")[0]), name))
 
 
 def require_names(out: Path) -> list[str]:
@@ -61,7 +66,6 @@ def full_name(out: Path, wanted: str) -> str:
 
 def read_stored(out: Path, name: str) -> pa.Table:
     path, model = out / f"{name}.parquet", model_of(name)
-    assert model is not None
     manifest = read_manifest(path.parent)
     if manifest and manifest.outputs.get(path.name) != file_hash(path):
         raise InputError(

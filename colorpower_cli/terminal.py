@@ -97,7 +97,6 @@ def print_step(console: Console, result: StepResult) -> None:
 
 def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: bool) -> None:
     model = model_of(name)
-    assert model is not None
     if model is Findings:
         bullets = Table.grid(padding=(0, 1))
         for row in rows:
@@ -147,7 +146,7 @@ def print_result(result: RunResult, as_json: bool, brief: bool = True) -> None:
     for name, rows in result.tables.items():
         print_table(console, name, rows, brief)
     for remark in result.remarks:
-        say(console, remark, "yellow" * remark.startswith("warning"))
+        say(console, remark, "yellow" if remark.startswith("warning") else "")
     if result.synthetic:
         say(console, SYNTHETIC_LABEL, "yellow")
     if result.out:

@@ -75,12 +75,13 @@ def _sections(model: type[Section], path: str, title: str) -> Iterator[str]:
     inner = {name: found for name, field in model.model_fields.items() if (found := section_model(field.annotation))}
     shared = Source.model_fields if issubclass(model, Source) else {}
     yield f"## {title}"
-    yield str(inspect.getdoc(model)) + " It takes the [keys of every series](#keys-of-every-series) too." * bool(shared)
+    also = " It takes the [keys of every series](#keys-of-every-series) too." if shared else ""
+    yield f"{inspect.getdoc(model)}{also}"
     yield _key_table({name: field for name, field in model.model_fields.items() if name not in inner | shared})
     for name, section in inner.items():
         field = model.model_fields[name]
         header = f"`[[{path}{name}]]`" if get_origin(field.annotation) is tuple else f"`[{path}{name}]`"
-        yield from _sections(section, f"{path}{name}.", header + ", required" * field.is_required())
+        yield from _sections(section, f"{path}{name}.", f"{header}, required" if field.is_required() else header)
 
 
 def study_keys() -> str:
@@ -106,7 +107,7 @@ def _columns(title: str, model: type[Row], last: str) -> Iterator[str]:
             f"`{each.name}`",
             each.unit,
             _limited(_KINDS[each.kind], each.limits),
-            _absent(each) if last == "Default" else "yes" * each.nullable,
+            _absent(each) if last == "Default" else ("yes" if each.nullable else ""),
             each.meaning,
         )
         for each in columns_of(model)

@@ -2,16 +2,16 @@
 
 import json
 import shutil
+from importlib import import_module
 
 import pandas as pd
 import pytest
 
 from colorpower_cli.api import load_table
-from colorpower_cli.plan import results_for
+from colorpower_cli.plan import REPORT, results_for, work_of
 from colorpower_cli.tables import stored_names
 from stages.core.steps.context import Context
 from stages.core.study import load_study
-from stages.report import run as report
 from tests.helpers import ROOT
 
 STORED = sorted(ROOT.glob("tests/stored/*/*"))
@@ -42,5 +42,7 @@ def test_the_study_loads_and_finds_its_results(cpw, stored):
 
 def test_a_report_is_written_from_the_stored_tables_alone(stored, tmp_path):
     study = load_study(tmp_path / "study.toml")
-    report.run(Context(study, None, stored, tmp_path, covers=tuple(results_for(study, None))))
+    import_module(work_of(study, REPORT).module).run(
+        Context(study, None, stored, tmp_path, covers=tuple(results_for(study, None)))
+    )
     assert "The psp menu" in (tmp_path / "report.html").read_text()

@@ -32,9 +32,8 @@ def init(
         files[LOCAL_STUDY.name] = text.replace(
             f'name = "{source}"', f'name = "{folder_name(folder.resolve().name)}"', 1
         ).encode()
-        taken = [path for path in (folder / name for name in files) if path.exists() or path.is_symlink()] or [
-            folder
-        ] * folder.is_file()
+        wanted = [folder] if folder.is_file() else [folder / name for name in files]
+        taken = [path for path in wanted if path.exists() or path.is_symlink()]
         if taken:
             raise InputError(
                 f"{path}: exists already, and nothing was written. Choose another folder" for path in taken

@@ -49,9 +49,8 @@ def show(
             print(presentation.as_csv(stored.to_pandas(), synthetic), end="")
         else:
             shown = stored if as_json or not rows else stored.slice(0, rows)
-            remarks = [f"{len(shown):,} of {len(stored):,} rows. --rows 0 or --csv gives all."] * (
-                len(shown) < len(stored)
-            )
+            rest = f"{len(shown):,} of {len(stored):,} rows. --rows 0 or --csv gives all."
+            remarks = [rest] if len(shown) < len(stored) else []
             result = RunResult(study=out.name, synthetic=synthetic, tables={name: shown.to_pylist()}, remarks=remarks)
             terminal.print_result(result, as_json, brief=False)
 

@@ -8,8 +8,9 @@ from stages.calibrate_demand import profiles, table_checks
 from stages.calibrate_demand.day_types import CALENDAR_SHARES, DAY_TYPES, day_type_means, day_type_of
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.input_tables import GivenTables
+from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.lattices import equal_chance_bins
-from stages.calibrate_demand.meters import Meter
+from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.readers.log import some
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.artifacts import calibration as tables
@@ -21,16 +22,8 @@ from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 _UNSEEN_EVERY_DAYS = 4  # shares no factor with a week, so every weekday is on both sides
 
 
-def write_households(
-    context: Context, given: GivenTables, history: History | None, meters: list[Meter], day_types: list[str] | None
-) -> None:
-    keys = context.study.households
-    if given.consumption:
-        merged = given.consumption.frame.groupby(["profile", "period", "kwh"], as_index=False).sum()
-        merged["probability"] /= merged.groupby(["profile", "period"])["probability"].transform("sum")
-        context.write(tables.Consumption, merged[merged["probability"] > 0])
-    if keys is None:
-        return
+def write_households(context: Context, keys: Households, inputs: Inputs, day_types: list[str] | None) -> None:
+    given, history, meters = inputs.given, inputs.history, inputs.meters
     if given.households and given.loads:
         types, loads = given.households.frame, _listed_loads(given.loads, day_types, check_names=not given.scenarios)
     else:

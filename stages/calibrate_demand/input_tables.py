@@ -28,7 +28,7 @@ class GivenTables:
     consumption: Table | None
 
 
-def read_tables(files: InputFiles) -> GivenTables:
+def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
     study = files.study
     read = {key: _read(files, key) for key in INPUT_TABLES}
     given = GivenTables(*read.values())
@@ -37,7 +37,7 @@ def read_tables(files: InputFiles) -> GivenTables:
     if given.generators:
         found += checks.generators(given.generators)
     if given.scenarios:
-        found += checks.scenarios(given.scenarios, None if study.has_demand_curve else day)
+        found += checks.scenarios(given.scenarios, day if scenarios_are_days else None)
     if given.availability and given.generators:
         found += checks.known(given.availability, "generator", given.generators.frame["name"])
     if given.types:

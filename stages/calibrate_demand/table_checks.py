@@ -74,9 +74,13 @@ def _sums_to_one(table: Table, values: pd.Series, whose: str) -> list[str]:
 
 def _at_most(table: Table, limit: int) -> list[str]:
     rows = len(table.frame)
-    return [f"{table.path}: has {rows:,} rows, and the limit is {limit:,}. Merge alike rows with `count`"] * (
-        rows > limit
-    )
+    if rows <= limit:
+        return []
+    return [f"{table.path}: has {rows:,} rows, and the limit is {limit:,}. Merge alike rows with `count`"]
+
+
+def _not_all_zero(table: Table, values: pd.Series, column: str, mend: str) -> list[str]:
+    return [] if values.any() else [f'{table.path}, column "{column}": {mend}']
 
 
 def outcomes(table: Table, groups: list[str], count: int) -> list[str]:
@@ -97,12 +101,12 @@ def generators(table: Table) -> list[str]:
 def scenarios(table: Table, day_periods: int | None) -> list[str]:
     """Households and durations live by the day. A demand curve's scenarios may have any length."""
     frame = table.frame
+    weighted_shape = frame["residential_shape"] * frame["probability"]
     return (
         periods(table, ["scenario"], day_periods or int(frame["period"].max()))
         + _constant(table, "scenario", "probability")
         + _sums_to_one(table, frame.drop_duplicates("scenario")["probability"], "the scenarios")
-        + [f'{table.path}, column "residential_shape": all values are 0. Remove the column to get 1']
-        * (not (frame["residential_shape"] * frame["probability"]).any())
+        + _not_all_zero(table, weighted_shape, "residential_shape", "all values are 0. Remove the column to get 1")
     )
 
 
@@ -118,9 +122,7 @@ def _batteries(table: Table) -> list[str]:
 
 def households(table: Table, loads: Table | None) -> list[str]:
     profiles = known(table, "profile", loads.frame["profile"]) if loads else []
-    nobody = [f'{table.path}, column "count": all counts are 0. Give the number of homes'] * (
-        not table.frame["count"].any()
-    )
+    nobody = _not_all_zero(table, table.frame["count"], "count", "all counts are 0. Give the number of homes")
     return unique(table, ["household"]) + profiles + _batteries(table) + nobody + _at_most(table, MAX_HOUSEHOLD_TYPES)
 
 

@@ -2,14 +2,11 @@
 
 from stages.core.artifacts.row import tables_of
 from stages.core.artifacts.valuation import ValuationRow
-from stages.core.steps.stage import HOME_KEYS, Stage, Step, lacks_households
+from stages.core.steps.stage import Stage
+from stages.fuse_limit_valuation import valuations
 
 STAGE = Stage(
-    name="fuse-limit-valuation",
-    package=__name__,
-    by_scheme=False,
-    needs=lambda study, scheme: [Step("calibrate-demand")],
-    keys=lambda study, scheme: [*HOME_KEYS, "households.fuse_limits_kw", "menu.slices"],
-    lacks=lambda study, scheme: lacks_households(study),
+    "fuse-limit-valuation",
+    routes={"valuations": valuations.declare},
     tables=tables_of(ValuationRow),
 )

@@ -2,16 +2,12 @@
 
 from stages.core.artifacts.reporting import ReportRow
 from stages.core.artifacts.row import tables_of
-from stages.core.steps.stage import Stage, Step
-from stages.core.study import Study
+from stages.core.steps.stage import Stage
+from stages.report import curve, valuations
 
 STAGE = Stage(
-    name="report",
-    package=__name__,
-    by_scheme=False,
-    needs=lambda study, scheme: [Step("calibrate-demand")],  # and whichever results the runner has it cover
-    keys=lambda study, scheme: list(Study.model_fields),  # it lists them all as assumptions
-    lacks=lambda study, scheme: None,
+    "report",
+    routes={"valuations": valuations.declare, "curve": curve.declare},
     tables=tables_of(ReportRow),
     pages=("report.html",),
 )

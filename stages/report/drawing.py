@@ -19,6 +19,7 @@ from stages.report.page import Chart, Section
 
 MOST_BARS = 16
 INK, GREY = "#1d2329", "#8a949e"
+PAID, LOST = {"color": "#4d7fb8"}, {"color": "#f1c9a0", "hatch": "xxx"}
 _WIDTH_IN, _HEIGHT_IN, _BAR_IN = 4.9, 3.1, 0.24  # narrow enough to stay legible on a phone
 _LABEL_CHARACTERS = 30
 _STYLE = {

@@ -8,7 +8,6 @@ from stages.core.artifacts import design
 from stages.core.artifacts.manifest import Manifest, read_manifest
 from stages.core.artifacts.row import Row
 from stages.core.steps.context import Context
-from stages.core.steps.stage import Step
 from stages.core.study import Scheme, Study
 
 SCHEME_NAMES = {
@@ -34,8 +33,12 @@ class Results:
 
     def get(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame | None:
         """None unless the report covers the table's step, so that results left from an older study never show."""
-        if Step(table.stage_name, scheme) not in self.context.covers or not self.context.has(table, scheme):
-            return None
+        step = "/".join(filter(None, (table.stage_name, scheme or table.only_scheme)))
+        covered = step in map(str, self.context.covers) and self.context.has(table, scheme)
+        return self.read(table, scheme) if covered else None
+
+    def read(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame:
+        """A table that must be there."""
         if (table, scheme) not in self._read:
             self._read[table, scheme] = self.context.read(table, scheme)
         return self._read[table, scheme]

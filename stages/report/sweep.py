@@ -12,7 +12,7 @@ from stages.core.artifacts.row import columns_of
 from stages.core.steps.context import Context
 from stages.report.drawing import chart, series_line, short
 from stages.report.page import Section, Tabulator, render
-from stages.report.results import ALL_SCHEMES, Results
+from stages.report.results import ALL_SCHEMES, STRIP_SCHEMES, Results
 
 OUTPUTS = ("sweep.parquet", "sweep.csv", "sweep.html")
 _CHARTED = {
@@ -36,7 +36,9 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
     for column in columns_of(Sweep):
         if column.name in _CHARTED and rows[column.name].notna().any():
             scale = _CHARTED[column.name]
-            with chart(section, column.meaning.rstrip("."), key, heading(column) + " (%)" * (scale > 1)) as axes:
+            with chart(
+                section, column.meaning.rstrip("."), key, heading(column) + (" (%)" if scale > 1 else "")
+            ) as axes:
                 for scheme, own in rows.dropna(subset=column.name).groupby("scheme", sort=False):
                     errors = 2 * np.nan_to_num(own.get(f"{column.name}_stderr", 0))
                     axes.errorbar(
@@ -56,7 +58,7 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
 def _rows(results: Results) -> Iterator[dict[str, object]]:
     for scheme in ALL_SCHEMES:
         row: dict[str, object] = {}
-        if scheme != "tlou" and (summary := results.get(design.Summary, scheme)) is not None:
+        if scheme in STRIP_SCHEMES and (summary := results.get(design.Summary, scheme)) is not None:
             row["welfare_eur_h"] = summary["welfare_eur_h"][0]
         if (comparison := results.get(design.Comparison, scheme)) is not None:
             row["share_of_gain"] = comparison.set_index("policy")["share_of_gain"]["psp"]

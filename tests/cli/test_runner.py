@@ -1,13 +1,14 @@
 import json
+import pickle
 import shutil
-from dataclasses import replace
 
 import pytest
-from pydantic import BaseModel
 
-from colorpower_cli import runner
 from colorpower_cli.api import InputError, load_table, run_stage
-from tests.helpers import CASES, LINE, METERS, assert_same_tables, history_study
+from colorpower_cli.tables import stored_names
+from stages.core.steps.keys import every_key, recording
+from stages.core.study import load_study
+from tests.helpers import CASES, METERS, assert_same_tables, history_study
 
 
 def states(cpw, *args):
@@ -84,45 +85,34 @@ def test_one_job_and_two_give_the_same_tables(tmp_path):
     assert_same_tables(*(run_stage("run", study, out=tmp_path / str(jobs), jobs=jobs) for jobs in (1, 2)))
 
 
-class Watched:
-    """A study that notes which of its keys are read."""
-
-    def __init__(self, section, prefix, seen):
-        vars(self).update(_section=section, _prefix=prefix, _seen=seen)
-
-    def __iter__(self):
-        return ((name, getattr(self, name)) for name, _ in self._section)
-
-    def __getattr__(self, name):
-        kind = type(self._section)
-        if isinstance(rule := getattr(kind, name, None), property) and name != "uses_synthetic_data":
-            return rule.fget(self)
-        value = getattr(self._section, name)
-        if isinstance(value, BaseModel) and not self._prefix:
-            return Watched(value, f"{name}.", self._seen)
-        if name in kind.model_fields and value is not None:
-            self._seen.add(self._prefix + name)
-        return value
+def test_every_way_of_reading_a_key_is_recorded(tmp_path):
+    study = load_study(history_study(tmp_path, METERS))
+    with recording(study) as read:
+        assert (study.step_h, study.demand, study.system.imports_mw) == (6, None, 0)
+        dict(study.solver), pickle.dumps(study.households), study.history.wind.model_copy()
+    whole = ("solver.", "households.", "history.wind.")
+    sections = {"solver", "households", "history", "history.wind", "system"}
+    inside = {key for key, *_ in every_key(study) if key.startswith(whole)}
+    assert "households.meters.min_days" in inside
+    assert set(read) == {"step_minutes", "demand", "system.imports_mw"} | sections | inside
 
 
-@pytest.mark.parametrize("study", ["toy", "meters", "line", CASES / "durations", CASES / "rolling"])
-def test_stages_declare_every_key_that_they_read(tmp_path, monkeypatch, study):
-    execute, checked = runner._execute, []
-
-    def watched(job, keys, context):
-        seen = set()
-        manifest = execute(
-            job, keys, context if job.covers else replace(context, study=Watched(context.study, "", seen))
-        )
-        assert not {key for key in seen if not any(f"{each}.".startswith(f"{key}.") for each in keys)}, job.step
-        checked.append(job.step)
-        return manifest
-
-    monkeypatch.setattr(runner, "_execute", watched)
-    config = (
-        history_study(tmp_path, {"meters": METERS, "line": LINE + "[solver]\ngap = 0.5"}[study])
-        if study in ("meters", "line")
-        else study
-    )
-    run_stage("run", config, out=tmp_path / "out", jobs=1)
-    assert len(checked) > 3
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "households.injection_limit_kw=0",
+        "households.lost_load_eur_mwh=900",
+        "system.shedding_cost_eur_mwh=100",
+        "system.storage={power_mw = 50, energy_mwh = 300, efficiency = 0.8}",
+        "menu.comparable=false",
+        f"menu.file='{CASES / 'rolling/menu.csv'}'",
+        "tlou.target=smooth",
+    ],
+)
+def test_a_rerun_after_a_changed_key_gives_what_a_new_run_gives(cpw, toy_run, tmp_path, setting):
+    reused = shutil.copytree(toy_run, tmp_path / "reused")
+    shutil.rmtree(reused / "report")
+    for out in (reused, tmp_path / "new"):
+        cpw("simulate-rolling", "--config", "toy", "--out", out, "--set", setting)
+    for name in stored_names(tmp_path / "new"):
+        assert load_table(reused, name).equals(load_table(tmp_path / "new", name)), name

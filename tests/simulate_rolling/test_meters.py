@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.simulate_rolling.meters.own_subscription import best_options, best_strips, replay
+from stages.simulate_rolling.valuations.own_subscription import best_options, best_strips, replay
 from tests.helpers import METERS, history_study, random_offer
 
 

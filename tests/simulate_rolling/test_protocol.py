@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stages.core.household.policy import Planes
-from stages.simulate_rolling.rolling.population import populate
-from stages.simulate_rolling.rolling.protocol import Headroom, roll
+from stages.simulate_rolling.valuations.population import populate
+from stages.simulate_rolling.valuations.protocol import Headroom, roll
 from tests.helpers import CASES, random_offer, random_world
 from tests.simulate_rolling.off_training import regrets
 

@@ -201,3 +201,6 @@ class Sources(CalibrationRow, table="sources"):
     files: str = column("", "The file's name, or the count and the first and last names.")
     synthetic: bool = column("", "Whether it is made up.")
     understood: str = column("", "Rows, columns, units, span and gaps filled.")
+
+
+AS_READ = (Generators, History, GivenMenu, Consumption, Sources)  # written on every route

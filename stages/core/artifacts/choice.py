@@ -38,7 +38,7 @@ class Policy(ChoiceRow, table="policy"):
     plane: list[float] = column("kWh", "The intercept, then slopes on the battery's kWh and each level's credits.")
 
 
-class Bookings(ChoiceRow, table="bookings"):
+class Bookings(ChoiceRow, table="bookings", scheme="tlou"):
     """tlou: the cheapest booking under the published tariff."""
 
     profile: str = column("", "The load profile.")
@@ -49,7 +49,7 @@ class Bookings(ChoiceRow, table="bookings"):
     as_designed: bool = column("", "Whether it is the booking that the design meant to induce.")
 
 
-class TlouCosts(ChoiceRow, table="costs"):
+class TlouCosts(ChoiceRow, table="costs", scheme="tlou"):
     """tlou: a home's expected bill."""
 
     profile: str = column("", "The load profile.")

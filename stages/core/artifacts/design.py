@@ -139,7 +139,7 @@ class InterruptionPattern(DesignRow, table="interruption_pattern"):
     served: float = column("", "The share of the level's demand that is served.", ge=0, le=1)
 
 
-class TlouOptions(DesignRow, table="options"):
+class TlouOptions(DesignRow, table="options", scheme="tlou"):
     """tlou: for each candidate capacity, the best tariff that makes the customer book it."""
 
     profile: str = column("", "The load profile.")
@@ -152,7 +152,7 @@ class TlouOptions(DesignRow, table="options"):
     high_price: float | None = column("€/kWh", "The price of all energy when consumption passes it.", None)
 
 
-class TlouProfile(DesignRow, table="profile"):
+class TlouProfile(DesignRow, table="profile", scheme="tlou"):
     """tlou: the capacity that the published tariff induces in each period."""
 
     profile: str = column("", "The load profile.")
@@ -162,7 +162,7 @@ class TlouProfile(DesignRow, table="profile"):
     revenue_eur: float = column("€", "Expected revenue from one home.")
 
 
-class TlouTariff(DesignRow, table="tariff"):
+class TlouTariff(DesignRow, table="tariff", scheme="tlou"):
     """tlou: the published fee and both price curves, with a row wherever either curve steps."""
 
     profile: str = column("", "The load profile.")
@@ -173,7 +173,7 @@ class TlouTariff(DesignRow, table="tariff"):
     high_price: float = column("€/kWh", "The price of all energy when it does not.", ge=0)
 
 
-class TlouTradeOff(DesignRow, table="trade_off"):
+class TlouTradeOff(DesignRow, table="trade_off", scheme="tlou"):
     """tlou: the smoothest profile under each weight."""
 
     profile: str = column("", "The load profile.")
@@ -182,7 +182,7 @@ class TlouTradeOff(DesignRow, table="trade_off"):
     mean_capacity_kwh: float = column("kWh", "The mean booking.", ge=0)
 
 
-class TlouSummary(DesignRow, table="summary"):
+class TlouSummary(DesignRow, table="summary", scheme="tlou"):
     """tlou: a row for each load profile."""
 
     profile: str = column("", "The load profile.")

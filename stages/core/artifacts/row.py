@@ -13,10 +13,11 @@ class Row(BaseModel):
 
     stage_name: ClassVar[str]
     table_name: ClassVar[str]
+    only_scheme: ClassVar[str | None]  # where just one scheme writes it
 
-    def __init_subclass__(cls, table: str = "", **kwargs: Any) -> None:
+    def __init_subclass__(cls, table: str = "", scheme: str | None = None, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        cls.table_name = table
+        cls.table_name, cls.only_scheme = table, scheme
 
 
 def column(unit: str, meaning: str, default: Any = ..., **limits: float) -> Any:

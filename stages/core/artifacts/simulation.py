@@ -115,7 +115,7 @@ class MeterSubscriptions(SimulationRow, table="meter_subscriptions"):
     kw: float = column("kW", "The subscription.", ge=0)
 
 
-class TlouBills(SimulationRow, table="bills"):
+class TlouBills(SimulationRow, table="bills", scheme="tlou"):
     """tlou: each profile's booking, on days that the design did not see."""
 
     profile: str = column("", "The load profile.")

@@ -8,13 +8,13 @@ import pandas as pd
 from stages.core.artifacts import calibration as tables
 from stages.core.grid.grid import Fleet, Grid, PumpedHydro
 from stages.core.steps.context import Context
+from stages.core.study.inputs import System
 from stages.core.units import HOURS_PER_WEEK
 
 
-def load_grid(context: Context, unseen: bool = False) -> tuple[Grid, pd.DataFrame]:
+def load_grid(context: Context, system: System, unseen: bool = False) -> tuple[Grid, pd.DataFrame]:
     """The grid, and the scenarios table with a row for each of its slots."""
-    study, system = context.study, context.study.system
-    assert system is not None
+    study = context.study
     generators = context.read(tables.Generators).fillna({"ramp_mw_per_h": np.inf})
     scenarios = context.read(tables.UnseenScenarios if unseen else tables.Scenarios)
     given = context.read(tables.UnseenAvailability if unseen else tables.Availability)

@@ -8,6 +8,7 @@ import pandas as pd
 from stages.core.artifacts import calibration as tables
 from stages.core.grid.lattice import Chain
 from stages.core.steps.context import Context
+from stages.core.study.inputs import Households
 from stages.core.units import DAYS_PER_MONTH, KW_PER_MW, Floats
 
 
@@ -45,9 +46,7 @@ class DayTypes:
         return self.lost_load_eur_mwh / KW_PER_MW * DAYS_PER_MONTH
 
 
-def load_homes(context: Context) -> tuple[list[Home], DayTypes]:
-    study = context.study
-    assert study.households is not None
+def load_homes(context: Context, households: Households) -> tuple[list[Home], DayTypes]:
     scenarios = context.read(tables.Scenarios).drop_duplicates("scenario")
     probability = scenarios.groupby("day_type", sort=False)["probability"].sum()
     names = list(probability.index)
@@ -69,7 +68,7 @@ def load_homes(context: Context) -> tuple[list[Home], DayTypes]:
         )
         for row in context.read(tables.Households).itertuples()
     ]
-    return homes, DayTypes(names, probability.to_numpy(), sun, wind, study.step_h, study.households.lost_load_eur_mwh)
+    return homes, DayTypes(names, probability.to_numpy(), sun, wind, context.study.step_h, households.lost_load_eur_mwh)
 
 
 def _chain(nodes: pd.DataFrame, moves: pd.DataFrame) -> Chain:

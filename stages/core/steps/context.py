@@ -31,7 +31,7 @@ class Context:
         return self.track(_relative_path(table, scheme)).exists()
 
     def read(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame:
-        """An earlier stage's table. Tables of stages that run by scheme need `scheme`."""
+        """An earlier stage's table. One that several schemes write needs `scheme`."""
         return self.read_arrow(table, scheme).to_pandas()
 
     def read_arrow(self, table: type[Row], scheme: Scheme | None = None) -> Any:
@@ -65,4 +65,4 @@ class Context:
 
 
 def _relative_path(table: type[Row], scheme: Scheme | None) -> str:
-    return "/".join(filter(None, (table.stage_name, scheme, f"{table.table_name}.parquet")))
+    return "/".join(filter(None, (table.stage_name, scheme or table.only_scheme, f"{table.table_name}.parquet")))

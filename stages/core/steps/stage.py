@@ -1,14 +1,10 @@
-"""What a stage declares to the runner, and what the runner hands it."""
+"""What a stage and its steps declare to the runner. Declarations import no maths, so freshness is checked at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from stages.core.artifacts.row import Row
-from stages.core.study import Scheme, Study
-
-# The study keys behind `load_homes` and `load_grid`.
-HOME_KEYS = ("seed", "step_minutes", "households.lost_load_eur_mwh")
-GRID_KEYS = ("step_minutes", "system.availability", "system.storage", "system.shedding_cost_eur_mwh")
+from stages.core.study import Route, Scheme, Study
 
 
 @dataclass(frozen=True)
@@ -22,28 +18,29 @@ class Step:
         return f"{self.stage}/{self.scheme}" if self.scheme else self.stage
 
 
+CALIBRATION = Step("calibrate-demand")
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a step does on one route. Its module's `run` takes the context, and each of `sections` by name."""
+
+    module: str
+    writes: tuple[type[Row], ...]  # the tables that it may write
+    needs: tuple[Step, ...] = (CALIBRATION,)  # steps whose tables it reads
+    sections: tuple[str, ...] = ()  # optional sections of the study that must be there
+    lacks: str | None = None  # any other reason that the study cannot run it
+
+
 @dataclass(frozen=True)
 class Stage:
-    """A stage's declaration. It imports no maths, so that a fresh run is checked at once.
-
-    The work is `run(context)` in the module `run` beside the declaration.
-    """
-
     name: str
-    package: str
-    by_scheme: bool
-    needs: Callable[[Study, Scheme | None], list[Step]]  # steps whose tables it reads
-    keys: Callable[[Study, Scheme | None], list[str]]  # dotted study keys or sections that it reads
-    lacks: Callable[[Study, Scheme | None], str | None]  # why the study cannot run it
-    tables: tuple[type[Row], ...]
+    routes: Mapping[Route, Callable[[Study, Scheme | None], Work]]
+    tables: tuple[type[Row], ...]  # of all routes
+    by_scheme: bool = False
     pages: tuple[str, ...] = ()  # its other outputs
 
 
-def lacks_households(study: Study) -> str | None:
-    missing = [f"[{name}]" for name in ("system", "households") if getattr(study, name) is None]
-    return f"the study has no {' and no '.join(missing)} section" if missing else None
-
-
-def chooses_by_household(study: Study, scheme: Scheme | None) -> bool:
-    """Whether the household model plays a part, as opposed to a curve's slices or a tlou booking."""
-    return scheme != "tlou" and not study.has_demand_curve
+def after(scheme: Scheme | None, *stages: str) -> tuple[Step, ...]:
+    """Calibration, and these stages' steps for the scheme."""
+    return CALIBRATION, *(Step(stage, scheme) for stage in stages)

@@ -1,6 +1,6 @@
 """The study file."""
 
 from stages.core.study.loading import load_study, parse_value
-from stages.core.study.study import Scheme, Study
+from stages.core.study.study import Route, Scheme, Study
 
-__all__ = ["Scheme", "Study", "load_study", "parse_value"]
+__all__ = ["Route", "Scheme", "Study", "load_study", "parse_value"]

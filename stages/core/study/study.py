@@ -11,6 +11,7 @@ from stages.core.study.inputs import Demand, History, Households, System
 from stages.core.study.sources import Meters, Notation
 
 Scheme = Literal["psp", "mdsp", "tlou"]
+Route = Literal["valuations", "curve", "tlou"]
 MINUTES_PER_DAY = 1440
 
 
@@ -53,10 +54,11 @@ class Study(Section):
     def meters(self) -> Meters | None:
         return self.households.meters if self.households else None
 
-    @property
-    def has_demand_curve(self) -> bool:
-        """Whether consumer types have one value each, as opposed to a value for each period."""
-        return self.demand is not None and self.demand.valuations is None
+    def route(self, scheme: Scheme | None = None) -> Route:
+        """The one place that picks a route. Without a scheme, that of the study's `psp` and `mdsp` menus."""
+        if scheme == "tlou":
+            return scheme
+        return "curve" if self.demand and not self.demand.valuations else "valuations"
 
     @property
     def duration_hours(self) -> tuple[float, ...]:
@@ -77,8 +79,8 @@ class Study(Section):
         scenarios = self.system and self.system.scenarios
         if self.system and bool(scenarios) == bool(self.history):
             yield "system.scenarios: give either this table or a [history] section"
-        if self.has_demand_curve:
-            yield from self._curve_conflicts()
+        if self.demand and self.route() == "curve":
+            yield from self._curve_conflicts(self.demand)
         else:
             yield from self._valuation_conflicts()
         if self.system and self.households and self.meters and self.households.count is None:
@@ -91,17 +93,16 @@ class Study(Section):
         if len(self.tlou.base_price) not in (1, self.periods_per_day):
             yield f"tlou.base_price: give one price, or one for each of the day's {self.periods_per_day} periods"
 
-    def _curve_conflicts(self) -> Iterator[str]:
-        assert self.demand is not None
+    def _curve_conflicts(self, demand: Demand) -> Iterator[str]:
         if self.menu.reliabilities:
             yield "menu.reliabilities: a demand curve's reliabilities follow from menu.breakpoints. Drop this key"
         if self.menu.file:
             yield "menu.file: a menu from a file is tested on households. Drop this key or [demand]"
         if self.households:
             yield "households: a study has either a demand curve or households. Make two studies"
-        if self.demand.customers and not self.history:
+        if demand.customers and not self.history:
             yield "demand.customers: lines for each state of the world need a [history] section"
-        if self.demand.elasticity and not (self.demand.reference_mw or self.history):
+        if demand.elasticity and not (demand.reference_mw or self.history):
             yield "demand.reference_mw: give the load at which the elasticity was observed"
 
     def _valuation_conflicts(self) -> Iterator[str]:

@@ -55,7 +55,7 @@ def design_by_admm(problem: Problem, first_tilt: float, iterations: int, rho: fl
             break
         totals = _block_totals(problem, plan) / block_share[:, None] / scale
         mean = block_share @ totals
-        agreed = _project(problem, mean + dual, stiffness, usual_cost)  # (2.97)
+        agreed = _project(problem, problem.target_eur_h, mean + dual, stiffness, usual_cost)  # (2.97)
         dual += mean - agreed  # (2.98)
         terms = [Proximal(own + agreed - mean - dual, scale, stiffness) for own in totals]
         plan = dispatcher.commit(
@@ -78,11 +78,10 @@ def _block_totals(problem: Problem, plan: Plan) -> Floats:
     ).T
 
 
-def _project(problem: Problem, wanted: Floats, stiffness: Floats, usual_cost: float) -> Floats:
+def _project(problem: Problem, target_eur_h: float, wanted: Floats, stiffness: Floats, usual_cost: float) -> Floats:
     """The nearest reliabilities and cost for which some acceptable prices earn the target."""
     classes, levels = problem.classes, len(wanted) - 1
-    assert problem.target_eur_h is not None
-    target = (problem.target_eur_h - problem.base_cost_eur_h) / usual_cost
+    target = (target_eur_h - problem.base_cost_eur_h) / usual_cost
     profit = [
         np.r_[classes.revenue_rate(steps) * classes.size_mw / usual_cost, -1]
         for steps in (classes.value_below, classes.value_above)

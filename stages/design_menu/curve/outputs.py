@@ -11,6 +11,7 @@ from stages.core.grid.grid import Grid
 from stages.core.grid.interruptions import WHOLLY_SERVED, cut_statistics, served_share
 from stages.core.household.demand_curve import Curve
 from stages.core.steps.context import Context
+from stages.core.study.inputs import Demand
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, Floats, annuity_eur_year
 from stages.design_menu import publishing
 from stages.design_menu.curve.classes import Classes
@@ -24,7 +25,7 @@ _NO_GAIN = 1e-7
 
 
 def write_all(
-    context: Context, policies: Policies, classes: Classes, breakpoints: Floats, solution: Solution,
+    context: Context, demand: Demand, policies: Policies, classes: Classes, breakpoints: Floats, solution: Solution,
     others: dict[str, Outcome], scenarios: pd.DataFrame, per_unit: Floats,
 ) -> None:  # fmt: skip
     curve, grid, plan = policies.curve, policies.dispatcher.grid, solution.plan
@@ -52,7 +53,7 @@ def write_all(
     publishing.write_summary(context, designed, solution.bound_eur_h, regret, own_shapes_loss_eur_h=loss)
 
     outcomes = dict(sorted((others | {"psp": real}).items(), key=lambda each: _POLICIES.index(each[0])))
-    _write_comparison(context, outcomes, grid)
+    _write_comparison(context, demand, outcomes, grid)
     _write_revealed(context, curve, np.where(member.any(axis=1), member @ classes.value_eur_mwh, np.nan))
     _write_duration_curves(context, outcomes, grid)
     _write_unit_profits(context, outcomes, grid, per_unit)
@@ -71,9 +72,7 @@ def _own_shapes_loss(policies: Policies, classes: Classes, real: Outcome) -> flo
     )
 
 
-def _write_comparison(context: Context, outcomes: dict[str, Outcome], grid: Grid) -> None:
-    keys = context.study.demand
-    assert keys is not None
+def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcome], grid: Grid) -> None:
     rows = pd.DataFrame([outcome.accounts.columns() for outcome in outcomes.values()], index=list(outcomes))
     served_mw = pd.Series(
         {name: outcome.plan.served_mw.sum(axis=0) @ grid.weight for name, outcome in outcomes.items()}

@@ -69,9 +69,8 @@ class Problem:
             mix: Mix | None = Mix(only := dispatch(0), only)
         else:
             mix = self.hunt().settle(dispatch, tilt, self.gap_eur_h / 20)
-        if mix is None:
+        if mix is None or mix.first.plan is None or mix.second.plan is None:
             return None
-        assert mix.first.plan and mix.second.plan
         plan = blend(mix.first.plan, mix.second.plan, mix.second_share)
         revenue = None if self.target_eur_h is None else self.target_eur_h + plan.cost_eur_h - self.base_cost_eur_h
         tilts = {"commit": tilt, "first": mix.first.tilt, "second": mix.second.tilt}
@@ -99,14 +98,14 @@ class Problem:
         least, most = (
             self.point(tilt, self.commit(tilt)[0]).profit_range[tilt > 0] for tilt in (self.hunt().least_tilt, 1)
         )
-        assert self.target_eur_h is not None
+        target = self.hunt().target
         span = f"With these breakpoints, profit can range from {least:,.1f} to {most:,.1f} €/h"
-        if least <= self.target_eur_h <= most:
+        if least <= target <= most:
             return NoSolutionError(
                 f"No commitment was found that meets the profit target exactly. {span}. Try --method milp"
             )
         return NoSolutionError(
-            f"The profit target of {self.target_eur_h:,.1f} €/h cannot be met. {span}. "
+            f"The profit target of {target:,.1f} €/h cannot be met. {span}. "
             "Change menu.profit_target_eur_h or menu.breakpoints"
         )
 

@@ -16,6 +16,7 @@ from stages.core.grid.merit import merit_order, rough_production_cost
 from stages.core.household.demand_curve import Curve, load_curve
 from stages.core.solver.milp import choose_solver
 from stages.core.steps.context import Context
+from stages.core.study.inputs import Demand, System
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve import outputs
 from stages.design_menu.curve.admm import design_by_admm
@@ -32,10 +33,10 @@ from stages.design_menu.curve.with_storage import StorageEstimate
 _ROUGH_CLASSES = 20
 
 
-def run(context: Context) -> None:
+def run(context: Context, system: System, demand: Demand) -> None:
     study = context.study
     closed_form = study.menu.method == "closed-form"
-    listed, scenarios = load_grid(context)
+    listed, scenarios = load_grid(context, system)
     grid, per_unit = grouped(listed)
     curve = load_curve(context, scenarios, grid.weight)
     edges = _given_edges(context, curve)
@@ -69,12 +70,14 @@ def run(context: Context) -> None:
         gap_eur_h,
     )
     if closed_form:
+        # The designer knows the line of each state of the world, but not the types' own shapes.
+        seen = curve if demand.customers else estimate.curve
         solution = _closed_form(
-            context, replace(problem, dispatcher=committing), curve, estimate, breakpoints, outcomes["rtp"]
+            context, replace(problem, dispatcher=committing), seen, estimate, breakpoints, outcomes["rtp"]
         )
     else:
         solution = _optimised(context, problem, tilt)
-    outputs.write_all(context, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit)
+    outputs.write_all(context, demand, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit)
 
 
 def _given_edges(context: Context, curve: Curve) -> Ints | None:
@@ -134,13 +137,10 @@ def _optimised(context: Context, problem: Problem, first_tilt: float) -> Solutio
 
 
 def _closed_form(
-    context: Context, problem: Problem, curve: Curve, estimate: Estimate, breakpoints: Floats, real_time: Outcome
+    context: Context, problem: Problem, seen: Curve, estimate: Estimate, breakpoints: Floats, real_time: Outcome
 ) -> Solution:
     """The menu by formula, and then its promise against real unit commitment, as in thesis table 2.1."""
     classes, weight, order = problem.classes, estimate.weight, estimate.order
-    assert context.study.demand is not None
-    # The designer knows the line of each state of the world, but not the types' own shapes.
-    seen = curve if context.study.demand.customers else estimate.curve
     served_mw = efficient_service(seen, classes.edges, order)
     reliability = (served_mw @ weight / classes.size_mw).clip(0, 1)
     cost_by_slot = (order.cost_eur_h(served_mw.sum(axis=0)) + order.other_load_eur_h) * weight

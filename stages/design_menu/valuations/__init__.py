@@ -1,1 +1,24 @@
 """psp and mdsp from slices that have a value for each period (menus, section 4; thesis 3.B)."""
+
+from stages.core.artifacts import design as tables
+from stages.core.steps.stage import CALIBRATION, Step, Work
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    published = (tables.Menu, tables.Summary, tables.Bids)
+    if study.menu.file:
+        return Work("stages.design_menu.given", published)
+    needs = [CALIBRATION]
+    if study.demand is None:
+        needs.append(Step("fuse-limit-valuation"))
+    if scheme == "mdsp" and study.menu.comparable:
+        needs.append(Step("design-menu", "psp"))
+    lacks = "the study has no [households] section, and no [demand] or menu.file to take its place"
+    return Work(
+        f"{__name__}.run",
+        (*published, tables.Assignment),
+        tuple(needs),
+        sections=("system",),
+        lacks=None if study.demand or study.households else lacks,
+    )

@@ -12,6 +12,7 @@ from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import rough_production_cost
 from stages.core.solver.milp import choose_solver
 from stages.core.steps.context import Context
+from stages.core.study.inputs import System
 from stages.core.units import HOURS_PER_DAY, Floats
 from stages.design_menu import publishing
 from stages.design_menu.valuations.fast import design_fast
@@ -20,7 +21,7 @@ from stages.design_menu.valuations.mccormick import design_by_milp
 from stages.design_menu.valuations.relaxation import relax
 
 
-def run(context: Context) -> None:
+def run(context: Context, system: System) -> None:
     study = context.study
     comparable = context.scheme == "mdsp" and study.menu.comparable
     hours = np.array(study.duration_hours if context.scheme == "mdsp" else [HOURS_PER_DAY], dtype=float)
@@ -34,7 +35,7 @@ def run(context: Context) -> None:
         terms = Terms(len(priority), priority["reliability"].to_numpy(), priority["price_eur_mw_h"].to_numpy())
 
     dispatcher = Dispatcher(
-        grouped(load_grid(context)[0])[0], context.executor, choose_solver(study.solver, context.warn)
+        grouped(load_grid(context, system)[0])[0], context.executor, choose_solver(study.solver, context.warn)
     )
     relaxed = relax(dispatcher, market)
     strips_mw = np.outer(market.demand_mw, np.ones(dispatcher.grid.slots))
@@ -47,7 +48,7 @@ def run(context: Context) -> None:
     else:
         design = design_fast(dispatcher, market, terms, relaxed.storage_mw, gap_eur_h)
         if comparable:
-            design = _no_worse_than_priority(context, design, market, slices, terms, base_cost)
+            design = _no_worse_than_priority(context, design, market, slices, base_cost)
     if design is None:
         raise NoSolutionError(
             "No dispatch delivers these reliabilities. Change menu.reliabilities, or try --method milp"
@@ -68,16 +69,14 @@ def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, Market]:
 
 
 def _no_worse_than_priority(
-    context: Context, design: Design | None, market: Market, slices: pd.Index, terms: Terms, base_cost: float
+    context: Context, design: Design | None, market: Market, slices: pd.Index, base_cost: float
 ) -> Design:
     """A comparable menu can always leave every slice on its 24-hour option."""
-    assert terms.reliability is not None
+    reliability = context.read(tables.Menu, "psp")["reliability"].to_numpy()
     held = context.read(tables.Assignment, "psp")
-    mw = np.zeros((len(slices), terms.levels, len(market.covers)))
+    mw = np.zeros((len(slices), len(reliability), len(market.covers)))
     mw[slices.get_indexer(held["slice"]), held["level"] - 1, -1] = held["mw"]
-    priority = Design(
-        terms.reliability, mw, context.read(tables.Summary, "psp")["production_cost_eur_h"][0] + base_cost
-    )
+    priority = Design(reliability, mw, context.read(tables.Summary, "psp")["production_cost_eur_h"][0] + base_cost)
     if design is None or design.surplus_eur_h(market) < priority.surplus_eur_h(market):
         context.note("No shorter duration was found to add welfare, so every slice keeps its 24-hour option")
         return priority

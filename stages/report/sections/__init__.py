@@ -1,1 +1,1 @@
-"""The report's sections. Each function returns None where the study has nothing for it."""
+"""The sections that several routes share. Each returns None where the run has nothing for it."""

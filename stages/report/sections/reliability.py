@@ -25,18 +25,11 @@ from stages.report.results import Results
 _LONG_SCENARIO_DAYS, _MOST_MAPS = 7, 4
 
 
-def promise(results: Results, table: Tabulator) -> Section | None:
+def promise(results: Results, table: Tabulator, rule: str) -> Section | None:
+    """`rule` says how the menu was dispatched."""
     found = results.by_scheme(simulation.Reliability)
     if not found:
         return None
-    study = results.study
-    rule = f'The utility bids by the rule "{study.simulation.bids}".'
-    if study.has_demand_curve:
-        rule = (
-            "The menu is dispatched by its own rule"
-            + ", on years that its design did not see." * bool(study.history)
-            + "." * (not study.history)
-        )
     section = Section("Promised and delivered", f"{rule} Attainable is what the highest bid would deliver.")
     for scheme, rows in found.items():
         names = results.level_names(scheme)

@@ -2,13 +2,12 @@
 
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, design, simulation
-from stages.core.artifacts.manifest import key_values
-from stages.core.study import Study
-from stages.report.drawing import INK, chart, stacked_bars
+from stages.core.artifacts import calibration, design, simulation
+from stages.core.steps.keys import every_key, key_values
+from stages.core.study.base import Section as Keys
+from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
 from stages.report.page import Section, Tabulator
 from stages.report.results import Results
-from stages.report.sections.households import LOST, PAID
 
 _MILLION = 1e6
 
@@ -68,8 +67,6 @@ def gaps(results: Results, table: Tabulator) -> Section | None:
         "lets every slice have its own reliability, so part of that gap is the price of having few levels.",
     )
     section.tables.append(table("Menu designs", results.stacked(design.Summary), design.Summary))
-    if results.by_scheme(choice.Costs) and not results.study.has_demand_curve:
-        section.tables.append(table("Subscriptions against their bounds", results.stacked(choice.Costs), choice.Costs))
     return section
 
 
@@ -78,12 +75,11 @@ def assumptions(results: Results, table: Tabulator) -> Section:
     section.tables.append(table("Where the data came from", results.get(calibration.Sources), calibration.Sources))
     manifests = results.manifests()
     read = {key for manifest in manifests for key in manifest.keys}
-    keys = key_values(results.study, Study.model_fields)
+    plain = (key for key, section, name in every_key(results.study) if not isinstance(getattr(section, name), Keys))
+    keys = key_values(results.study, (key for key in plain if key in read))
     keys |= {key: manifest.keys[key] for manifest in manifests for key in manifest.replaced_keys}
     rows = [
-        (key, _worded(value))
-        for key, value in keys.items()
-        if key in read and value is not False and value not in (None, [], {}, "")
+        (key, _worded(value)) for key, value in keys.items() if value is not False and value not in (None, [], {}, "")
     ]
     section.tables.append(table("Study keys that the stages read", pd.DataFrame(rows, columns=["key", "value"])))
     for title, model in (

@@ -1,0 +1,42 @@
+"""Read every input and list every problem, before any route calibrates."""
+
+from dataclasses import dataclass
+
+from stages.calibrate_demand.history import History, read_history
+from stages.calibrate_demand.input_files import InputFiles
+from stages.calibrate_demand.input_tables import GivenTables, read_tables
+from stages.calibrate_demand.metered_homes import Meter, read_meters
+from stages.calibrate_demand.system import GivenSystem
+from stages.core.artifacts import calibration as tables
+
+
+@dataclass(frozen=True)
+class Inputs:
+    given: GivenTables
+    history: History | None
+    meters: list[Meter]
+    system: GivenSystem | None
+
+
+def read_inputs(files: InputFiles, scenarios_are_days: bool = True) -> Inputs:
+    """Also writes the tables that are passed on as they were read."""
+    context = files.context
+    given = read_tables(files, scenarios_are_days)
+    history = read_history(files)
+    meters = read_meters(files)
+    files.problems.raise_any()
+
+    if history:
+        context.write(tables.History, history.table())
+    if given.menu:
+        context.write(tables.GivenMenu, given.menu.frame.sort_values(["level", "duration_h"]))
+    if given.consumption:
+        merged = given.consumption.frame.groupby(["profile", "period", "kwh"], as_index=False).sum()
+        merged["probability"] /= merged.groupby(["profile", "period"])["probability"].transform("sum")
+        context.write(tables.Consumption, merged[merged["probability"] > 0])
+    system = None
+    if files.study.system and given.generators and (weather := history or given.scenarios):
+        system = GivenSystem(files.study.system, given.generators.frame, weather, given.availability)
+        context.write(tables.Generators, system.fleet)
+    context.write(tables.Sources, files.sources())
+    return Inputs(given, history, meters, system)

@@ -1,0 +1,79 @@
+"""A menu from a demand curve, beside the flat tariff and real-time pricing."""
+
+import numpy as np
+
+from stages.core.artifacts import choice, design
+from stages.core.units import KW_PER_MW
+from stages.report.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line
+from stages.report.page import Section, Tabulator
+from stages.report.results import SCHEME_NAMES, Results
+
+
+def policies(results: Results, table: Tabulator) -> Section | None:
+    comparison = results.get(design.Comparison, "psp")
+    if comparison is None:
+        return None
+    section = Section(
+        "Against other ways of pricing",
+        "Welfare is consumers' benefit less production cost. Net benefit is benefit less what they pay.",
+    )
+    rows = comparison.set_index("policy")
+    over_flat = (rows - rows.loc["flat"]).drop("flat")
+    with chart(section, "Gain over the best flat tariff", "Change (€ an hour)", bars=3 * len(over_flat) + 1) as axes:
+        columns = {"welfare_eur_h": "welfare", "net_benefit_eur_h": "consumers' net benefit", "profit_eur_h": "profit"}
+        grouped_bars(
+            axes,
+            list(columns.values()),
+            {SCHEME_NAMES[name]: (row[list(columns)], series_fill(name)) for name, row in over_flat.iterrows()},
+        )
+        axes.axvline(0, color=INK, linewidth=0.8)
+    revealed = results.by_scheme(design.RevealedDemand)["psp"]
+    with chart(section, "The demand curve that subscriptions reveal", "Mean demand (MW)", "Value (€/MWh)") as axes:
+        edges = np.r_[0, revealed["demand_mw"]]
+        for at, (label, column) in enumerate((("true", "value_eur_mwh"), ("revealed by level", "revealed_eur_mwh"))):
+            axes.stairs(revealed[column], edges, baseline=None, label=label, **line_style(at))
+        axes.set_ylim(0, None)
+    curves = results.by_scheme(design.DurationCurves)["psp"]
+    for title, column, label in (
+        ("Residential demand duration", "demand_mw", "Demand served (MW)"),
+        ("Price duration", "price_eur_mwh", "Market price (€/MWh)"),
+    ):
+        with chart(section, title, "Share of time (%)", label) as axes:
+            for name, own in curves.groupby("policy", sort=False):
+                axes.plot(100 * own["share_of_time"], own[column], label=SCHEME_NAMES[name], **series_line(name))
+            usual = 1.3 * curves.loc[curves["share_of_time"] > 0, column].max()
+            axes.set_ylim(
+                min(0, curves[column].min()), min(axes.get_ylim()[1], usual) if usual > 0 else None
+            )  # shedding would flatten the rest
+    section.tables.append(table("Policies compared", comparison, design.Comparison))
+    _self_selection(section, results, table)
+    _unit_profits(section, results, table)
+    section.tables.append(table("Duration curves", curves, design.DurationCurves))
+    return section
+
+
+def _self_selection(section: Section, results: Results, table: Tabulator) -> None:
+    menu, chosen = results.by_scheme(design.Menu)["psp"], results.get(choice.Subscriptions, "psp")
+    if chosen is not None:
+        chosen_mw = chosen.groupby("level")["kw"].sum().to_numpy() / KW_PER_MW
+        rows = menu[["level", "colour", "subscribed_mw"]].assign(chosen_mw=chosen_mw)
+        section.tables.append(table("What the design expects, and what slices choose", rows, design.Menu))
+
+
+def _unit_profits(section: Section, results: Results, table: Tabulator) -> None:
+    rows = results.by_scheme(design.UnitProfits)["psp"]
+    profit = rows.pivot_table("profit_eur_mw_h", "generator", "policy", sort=False).sort_values("psp", ascending=False)
+    caption = f"{MOST_BARS} units spread over the fleet; the table has all." if len(profit) > MOST_BARS else ""
+    profit = profit.iloc[np.unique(np.linspace(0, len(profit) - 1, MOST_BARS).round().astype(int))]
+    investment = rows.groupby("generator")["investment_eur_mw_h"].first()[profit.index]
+    with chart(
+        section,
+        "Units' profit at market prices",
+        "Profit (€ a MW and hour)",
+        caption=caption,
+        bars=len(profit) * 3 // 2,
+    ) as axes:
+        grouped_bars(axes, list(profit.index), {name: (profit[name], series_fill(name)) for name in profit})
+        if investment.notna().any():
+            axes.plot(investment, range(len(profit)), "D", color=INK, markerfacecolor="white", label="investment")
+    section.tables.append(table("Units' profits", rows, design.UnitProfits))

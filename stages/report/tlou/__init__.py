@@ -1,0 +1,1 @@
+"""What every route's report says of time-and-level-of-use."""

@@ -1,0 +1,73 @@
+"""What the papers' menus do to the system and to homes, in plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import choice, design, simulation
+from stages.report.findings import HALF_A_CENT, euros, gains, moves
+from stages.report.results import ALL_SCHEMES, SCHEME_NAMES, Results
+from stages.report.valuations.single_meters import third_of
+
+
+def against_flat(results: Results) -> Iterator[str]:
+    for scheme, flat in results.by_scheme(simulation.FlatSystem).items():
+        saving, stderr, total = flat.loc[0, ["saving_eur_month", "saving_eur_month_stderr", "total_cost_eur_month"]]
+        noise = 2 * np.nan_to_num(stderr)
+        size = euros(abs(saving)) + (f" ± {euros(noise)}" if noise > HALF_A_CENT else "") + " a month"
+        size += f" ({abs(saving) / total:.1%})" if total > 0 else ""
+        if abs(saving) <= noise + 1e-6 * abs(total):
+            verdict = f"cannot be told from a flat tariff: they differ by {size} in"
+        elif saving > 0:
+            verdict = f"does better than a flat tariff: it takes {size} off"
+        else:
+            verdict = f"does worse than a flat tariff: it adds {size} to"
+        yield f"{SCHEME_NAMES[scheme]} {verdict} the cost of production and shortage."
+
+
+def durations(results: Results) -> Iterator[str]:
+    costs = results.by_scheme(choice.Costs)
+    if len(costs) == 2:
+        ratio = costs["mdsp"]["total_eur_month"] / costs["psp"]["total_eur_month"].where(lambda total: total > 0)
+        if (abs(ratio - 1) > 0.005).any():
+            span = " to ".join(dict.fromkeys(f"{each:.0%}" for each in (ratio.min(), ratio.max())))
+            yield (
+                f"If the promise holds, a household's payment and shortage with duration options are {span} of those "
+                f'under priority service, and lowest for "{costs["psp"]["household"][ratio.idxmin()]}".'
+            )
+    welfare = {scheme: rows["welfare_eur_h"][0] for scheme, rows in results.by_scheme(design.Summary).items()}
+    if len(welfare) == 2 and pd.notna(welfare["mdsp"]):
+        yield f"As designed, adding durations {moves('welfare', welfare['mdsp'] - welfare['psp'])}."
+
+
+def homes(results: Results) -> Iterator[str]:
+    for scheme, rows in results.by_scheme(simulation.MeterBills, ALL_SCHEMES).items():
+        gain = rows["gain_eur_month"]
+        losers = (gain < -HALF_A_CENT).sum()
+        sentence = f"Under {SCHEME_NAMES[scheme]}, {losers} of {len(rows)} metered homes lose against a flat tariff"
+        sentence += f", by up to {euros(-gain.min())} a month." if losers else "."
+        if rows["shortage_eur_month"].any():
+            dearer = (rows["bill_eur_month"] > rows["flat_bill_eur_month"] + HALF_A_CENT).sum()
+            sentence += f" That counts shortage; on the bill alone, {dearer} pay more."
+        if len(rows) >= 6:
+            steady, _, peaky = gain.groupby(third_of(rows.assign(scheme=scheme), "peak_over_mean")).mean()
+            sentence += f" The peakiest third {gains(peaky)} on average, and the steadiest third {gains(steady)}."
+        yield sentence
+
+
+def mean_profile(results: Results) -> Iterator[str]:
+    for scheme, rows in list(results.by_scheme(simulation.MeterBills).items())[:1]:
+        predicted, real = rows[["profile_shortage_eur_month", "shortage_eur_month"]].mean()
+        yield (
+            f"Under {SCHEME_NAMES[scheme]}, mean profiles predict a shortage of {euros(predicted)} a month for a "
+            f"home. On their own days, the metered homes have {euros(real)}."
+        )
+
+
+def batteries(batteries: pd.DataFrame) -> Iterator[str]:
+    for scheme, rows in batteries.groupby("scheme", sort=False):
+        saving, paying = rows["saving_eur_month"].clip(lower=0), rows.loc[rows["pays"], "price_eur_kwh"]
+        span = " to ".join(dict.fromkeys(map(euros, (saving.min(), saving.max()))))
+        verdict = f"at prices up to {paying.max():,.0f} €/kWh at best" if len(paying) else "at none of the prices tried"
+        yield f"Under {SCHEME_NAMES[scheme]}, a battery saves {span} a month, which covers its annuity {verdict}."

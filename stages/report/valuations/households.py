@@ -1,0 +1,113 @@
+"""What each household type buys and pays, and whether its battery is worth it."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration, choice, reporting, simulation
+from stages.report.drawing import INK, LOST, MOST_BARS, PAID, chart, grouped_bars, level_fill, series_fill, stacked_bars
+from stages.report.page import Section, Tabulator
+from stages.report.results import SCHEME_NAMES, Results
+
+
+def _charted(results: Results) -> tuple[list[str], str]:
+    """The types that charts have room for, and what to say of the rest."""
+    homes = results.read(calibration.Households)
+    names = list(homes.nlargest(MOST_BARS, "count").sort_index()["household"])
+    return names, f" The {MOST_BARS} commonest types; the table has all." if len(homes) > MOST_BARS else ""
+
+
+def subscriptions(results: Results, table: Tabulator) -> Section | None:
+    found = results.by_scheme(choice.Subscriptions)
+    if not found:
+        return None
+    section = Section("Subscriptions", "What one home of each type buys, trusting the promised reliability.")
+    names, rest = _charted(results)
+    for scheme, rows in found.items():
+        kw = rows.pivot_table("kw", "household", "level", "sum").loc[names]
+        caption = f"Durations are added together.{rest}" if rows["duration_h"].nunique() > 1 else rest
+        with chart(
+            section, f"Power subscribed under {scheme}", "Subscription (kW a home)", caption=caption, bars=len(names)
+        ) as axes:
+            stacked_bars(
+                axes,
+                names,
+                {colour: (kw[at + 1], level_fill(colour, at)) for at, colour in enumerate(results.level_names(scheme))},
+            )
+    held = results.stacked(choice.Subscriptions)
+    section.tables.append(table("Subscriptions", held[held["kw"] > 0], choice.Subscriptions))
+    section.tables.append(table("Household types", results.get(calibration.Households), calibration.Households))
+    return section
+
+
+def costs(results: Results, table: Tabulator) -> Section | None:
+    found = results.by_scheme(simulation.HouseholdResults)
+    if not found:
+        return None
+    section = Section(
+        "Household costs", "Shortage is the value of the energy that a home goes without, in the rolling simulation."
+    )
+    names, rest = _charted(results)
+    most = 1.05 * max(rows["total_eur_month"].max() for rows in found.values())
+    for scheme, rows in found.items():
+        own = rows.set_index("household").loc[names]
+        flat = own["flat_bill_eur_month"] + own["flat_shortage_eur_month"]
+        caption = f"The flat tariff raises the same revenue as {scheme}.{rest}"
+        with chart(
+            section, f"Costs under {SCHEME_NAMES[scheme]}", "Cost (€ a month)", caption=caption, bars=len(names)
+        ) as axes:
+            stacked_bars(
+                axes,
+                names,
+                {"payment": (own["payment_eur_month"], PAID), "shortage": (own["shortage_eur_month"], LOST)},
+            )
+            axes.plot(
+                flat, range(len(names)), "D", color=INK, markerfacecolor="white", markersize=5, label="total if flat"
+            )
+            axes.set_xlim(0, max(most, 1.05 * flat.max(), 1e-6))
+    with chart(
+        section,
+        "Use of subscribed energy",
+        "Drawn over subscribed (%)",
+        caption=rest,
+        bars=len(names) * len(found) * 3 // 4,
+    ) as axes:
+        shares = {
+            scheme: (100 * rows.set_index("household").loc[names, "utilisation"], series_fill(scheme))
+            for scheme, rows in found.items()
+        }
+        grouped_bars(axes, names, shares)  # type: ignore[arg-type]
+    section.tables.append(
+        table(
+            "Simulated costs by household type",
+            results.stacked(simulation.HouseholdResults),
+            simulation.HouseholdResults,
+        )
+    )
+    return section
+
+
+def batteries(rows: pd.DataFrame, table: Tabulator) -> Section | None:
+    if rows.empty:
+        return None
+    section = Section(
+        "Batteries", "A battery's saving is the fall in payment and shortage against the same home without one."
+    )
+    names = list(rows["household"].unique()[:MOST_BARS])
+    saving = rows.pivot_table("saving_eur_month", "household", "scheme", sort=False).loc[names]
+    annuity = rows.groupby("household")["annuity_eur_month"].agg(["min", "max"]).loc[names]
+    caption = "The annuity runs from the best to the worst of the study's prices, rates and lives."
+    with chart(section, "Saving against annuity", "€ a month", caption=caption, bars=2 * len(names)) as axes:
+        grouped_bars(axes, names, {f"{scheme} saving": (saving[scheme], series_fill(scheme)) for scheme in saving})
+        ends = [np.zeros(len(names)), annuity["max"] - annuity["min"]]
+        axes.errorbar(
+            annuity["min"],
+            range(len(names)),
+            xerr=ends,
+            fmt="none",
+            color=INK,
+            capsize=5,
+            linewidth=1.2,
+            label="annuity",
+        )
+    section.tables.append(table("Batteries by price, rate and life", rows, reporting.Batteries))
+    return section

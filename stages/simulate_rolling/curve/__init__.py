@@ -1,0 +1,14 @@
+"""A demand curve's menu on unseen years."""
+
+from stages.core.artifacts import simulation as tables
+from stages.core.steps.stage import Work, after
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    return Work(
+        f"{__name__}.run",
+        (tables.System, tables.Reliability, tables.SimulatedCuts),
+        after(scheme, "design-menu", "household-choice"),
+        sections=("system",),
+    )

@@ -1,0 +1,85 @@
+"""Dispatch a demand curve's menu, by the design's own rule, on years that the design did not see."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration, choice, design
+from stages.core.artifacts import simulation as tables
+from stages.core.grid.block import Plan
+from stages.core.grid.dispatch import Dispatcher
+from stages.core.grid.grouping import grouped
+from stages.core.grid.interruptions import cut_statistics, served_share
+from stages.core.grid.loading import load_grid
+from stages.core.grid.merit import rough_production_cost
+from stages.core.grid.pooling import blend, pooled
+from stages.core.household.demand_curve import load_curve
+from stages.core.solver.milp import choose_solver
+from stages.core.steps.context import Context
+from stages.core.study.inputs import System
+from stages.core.units import HOURS_PER_MONTH, Floats
+from stages.simulate_rolling.estimates import estimate, with_stderr
+from stages.simulate_rolling.promise_check import write_reliability
+
+
+def run(context: Context, system: System) -> None:
+    study = context.study
+    unseen = context.has(calibration.UnseenScenarios)
+    if not unseen:
+        context.note(
+            "The study has no history or outages to draw again, so the menu is dispatched on its own scenarios"
+        )
+    listed, scenarios = load_grid(context, system, unseen)
+    grid = grouped(listed)[0]
+    curve, menu = load_curve(context, scenarios, grid.weight), context.read(design.Menu, "psp")
+    holds = context.read(choice.Subscriptions, "psp")["kw"].to_numpy().reshape(curve.slices, -1).T > 0
+    demand_mw = (holds @ curve.state_mw)[:, curve.state] * curve.shape
+    worth_eur_h = (holds * curve.value_eur_mwh @ curve.state_mw)[:, curve.state] * curve.shape
+
+    dispatcher = Dispatcher(grid, context.executor, choose_solver(study.solver, context.warn))
+    gap_eur_h = study.solver.gap * rough_production_cost(grid, demand_mw, menu["value_eur_mwh"].to_numpy())
+    base = dispatcher.without_households(gap_eur_h)
+    plan = _follow_rule(dispatcher, demand_mw, context.read(design.DispatchRule, "psp"), gap_eur_h)
+    served = served_share(plan.served_mw, demand_mw)
+    chance = scenarios.drop_duplicates("scenario")["probability"].to_numpy()
+
+    def samples(weighted: Floats) -> Floats:
+        """Resampled years are independent samples; listed scenarios are the whole law. From [..., slot] by weight."""
+        by_scenario = np.moveaxis(weighted.reshape(*weighted.shape[:-1], len(chance), -1).sum(axis=-1) / chance, -1, 0)
+        return by_scenario[None] if study.history else np.tensordot(chance, by_scenario, 1)[None, None]
+
+    cost, shortage = (
+        samples(plan.cost_by_slot - base.cost_by_slot),
+        samples(((1 - served) * worth_eur_h).sum(axis=0) * grid.weight),
+    )
+    hourly = {
+        "production_cost_eur_month": cost,
+        "shortage_cost_eur_month": shortage,
+        "total_cost_eur_month": cost + shortage,
+        "payment_eur_month": np.full_like(cost, menu["price_eur_mw_h"] @ (holds @ curve.demand_mw)),
+        "supply_gwh_month": samples(plan.served_mw.sum(axis=0) * grid.weight) / 1000,
+    }
+    figures = with_stderr({name: values * HOURS_PER_MONTH for name, values in hourly.items()}, np.ones(1))
+    # What units and storage leave of the load must lie between curtailing all renewables and shedding all else.
+    left_mw = grid.firm_load_mw + plan.served_mw.sum(axis=0) - plan.output_mw.sum(axis=0) - plan.storage_mw
+    imbalance = np.abs(left_mw - left_mw.clip(0, grid.free_supply_mw + grid.firm_load_mw)).max()
+    context.write(tables.System, figures | {"max_imbalance_mw": imbalance})
+
+    asked = samples(demand_mw * grid.weight)
+    delivered, stderr = estimate(served_share(samples(plan.served_mw * grid.weight), asked), np.ones(1))
+    highest = grid.shedding_cost_eur_mwh * np.linspace(0.6, 0.75, len(menu))  # below shedding, even through storage
+    most_mw = dispatcher.relax(demand_mw, highest, "the highest bids").served_mw
+    attainable = served_share(most_mw @ grid.weight, demand_mw @ grid.weight)
+    write_reliability(context, menu["reliability"].to_numpy(), delivered, stderr, attainable)
+    context.write(
+        tables.SimulatedCuts, cut_statistics(served.reshape(len(menu), len(chance), -1), chance, study.step_h)
+    )
+
+
+def _follow_rule(dispatcher: Dispatcher, demand_mw: Floats, rule: pd.DataFrame, gap_eur_h: float) -> Plan:
+    values, *mixed = rule[["commit_eur_mwh", "first_eur_mwh", "second_eur_mwh"]].to_numpy().T
+    committed = pooled(partial(dispatcher.commit, gap_eur_h=gap_eur_h, label="unseen years"), demand_mw, values)
+    hold = partial(dispatcher.hold, on=committed.on, label="unseen years, dispatch")
+    first, second = (committed if np.array_equal(each, values) else pooled(hold, demand_mw, each) for each in mixed)
+    return blend(first, second, rule["second_share"].iloc[0])

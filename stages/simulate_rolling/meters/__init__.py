@@ -1,1 +1,0 @@
-"""A bill for every real home, on its own days."""

@@ -1,0 +1,23 @@
+"""The rolling simulation of households and the utility (comparison, section III; thesis 3.4)."""
+
+from stages.core.artifacts import simulation as tables
+from stages.core.steps.stage import Work, after
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    system = (
+        tables.System,
+        tables.FlatSystem,
+        tables.Reliability,
+        tables.UsedBids,
+        tables.SimulatedCuts,
+        tables.CutPattern,
+    )
+    homes = (tables.HouseholdResults, tables.MeterBills, tables.MeterSubscriptions)
+    return Work(
+        f"{__name__}.run",
+        (*system, *homes),
+        after(scheme, "design-menu", "household-choice"),
+        sections=("system", "households"),
+    )

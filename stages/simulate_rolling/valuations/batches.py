@@ -1,0 +1,119 @@
+"""Simulate batches of paths. Paths within a batch are spread evenly, so the batches are the independent samples."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from stages.core.grid.grid import Grid
+from stages.core.grid.interruptions import served_share
+from stages.core.grid.lattice import Chain, sample_paths
+from stages.core.grid.merit import MeritOrder
+from stages.core.household.homes import DayTypes
+from stages.core.household.stage_problem import BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY
+from stages.core.parallel import Executor
+from stages.core.units import Floats, Ints
+from stages.simulate_rolling.valuations.protocol import Population, Rolled, roll
+from stages.simulate_rolling.valuations.utility import Bids, headroom, path_supply
+
+_BATCH_PATHS, _LEAST_BATCHES, _TASK_BATCHES = 40, 3, 6
+_LIGHT_HOME_PERIODS = 300_000
+
+
+@dataclass(frozen=True)
+class World:
+    """One day type."""
+
+    grid: Grid
+    wind: Chain
+    sun: Chain
+    homes: Population
+    injection_limit_kwh: float
+
+
+@dataclass(frozen=True)
+class Results:
+    """Means over each batch's paths, for one day. Joined, the arrays gain a leading axis of day types."""
+
+    cost_eur: Floats  # [batch]
+    lost_kwh: Floats  # [batch, home]
+    drawn_kwh: Floats
+    injected_kwh: Floats
+    on: Floats  # [batch, period, level]
+    imbalance_mw: Floats  # [batch] the largest
+    paths_on: Floats  # [path, period, level] of the first few hundred paths
+
+
+@dataclass(frozen=True)
+class Simulator:
+    worlds: list[World]
+    days: DayTypes
+    paths: int
+    executor: Executor
+
+    def run(self, policy: Bids | float, seed: list[int], label: str) -> Results:
+        """Under a menu with these bids, or under a flat tariff with this value of lost load. A seed fixes the paths."""
+        batches = max(min(self.paths, _LEAST_BATCHES), self.paths // _BATCH_PATHS)
+        sizes = list(enumerate(len(each) for each in np.array_split(range(self.paths), batches)))
+        chunks = [sizes[at : at + _TASK_BATCHES] for at in range(0, batches, _TASK_BATCHES)]
+        tasks = [(world, policy, [*seed, at], chunk) for at, world in enumerate(self.worlds) for chunk in chunks]
+        light = self.paths * sum(world.homes.net_kwh[:, :, 0].size for world in self.worlds) <= _LIGHT_HOME_PERIODS
+        done = self.executor.map(simulate_batches, tasks, label, light=light or not isinstance(policy, Bids))
+        by_day_type = (_combine(np.concatenate, done[at : at + len(chunks)]) for at in range(0, len(done), len(chunks)))
+        return _combine(np.stack, list(by_day_type))
+
+
+def simulate_batches(world: World, policy: Bids | float, seed: list[int], batches: list[tuple[int, int]]) -> Results:
+    return _combine(np.concatenate, list(_each_batch(world, policy, seed, batches)))
+
+
+def _each_batch(
+    world: World, policy: Bids | float, seed: list[int], batches: list[tuple[int, int]]
+) -> Iterator[Results]:
+    periods = np.arange(world.sun.periods)
+    for number, paths in batches:
+        wind, sun = sample_paths([world.wind, world.sun], paths, np.random.default_rng([*seed, number]))
+        supply = path_supply(world.grid, world.wind.output_mw[periods, wind] + world.sun.output_mw[periods, sun])
+        if isinstance(policy, Bids):
+            room = headroom(supply, world.grid, policy)
+            rolled, ceiling_mw = roll(world.homes, room, sun, world.injection_limit_kwh), room.ceiling_mw
+        else:
+            ceiling_mw = supply.supply_mw(policy).reshape(sun.shape)
+            rolled = _roll_flat(world, ceiling_mw, sun)
+        yield _summarise(world, supply, rolled, ceiling_mw, keep_paths=number < _TASK_BATCHES)
+
+
+def _summarise(world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Floats, keep_paths: bool) -> Results:
+    cost_eur = supply.cost_eur_h(rolled.drawn_mw.ravel()).sum() * world.grid.step_h / len(rolled.on)
+    imbalance_mw = max(rolled.imbalance_mw.max(), (rolled.drawn_mw - ceiling_mw).max())
+    names = ("lost_kwh", "drawn_kwh", "injected_kwh", "on")
+    return Results(
+        cost_eur=np.array([cost_eur]),
+        imbalance_mw=np.array([imbalance_mw]),
+        paths_on=rolled.on if keep_paths else rolled.on[:0],
+        **{name: getattr(rolled, name).mean(axis=0, keepdims=True) for name in names},
+    )
+
+
+def _roll_flat(world: World, ceiling_mw: Floats, sun: Ints) -> Rolled:
+    """Homes draw what they need, batteries store only their own sun, and a shortage is shared at random."""
+    homes, (paths, periods) = world.homes, sun.shape
+    size_kwh, step_kwh, efficiency = homes.battery.T[[BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY]]
+    stored, lost, drawn, injected = np.zeros((4, paths, len(size_kwh)))
+    on, drawn_mw = np.zeros((2, paths, periods))
+    for period in range(periods):
+        net = homes.net_kwh[:, period, sun[:, period]].T
+        intake = np.clip(
+            -net, -np.minimum(step_kwh, stored * efficiency), np.minimum(step_kwh, (size_kwh - stored) / efficiency)
+        )
+        stored += np.where(intake > 0, intake * efficiency, intake / efficiency)
+        asked = (net + intake).clip(min=0)
+        on[:, period] = served_share(ceiling_mw[:, period], asked @ homes.mw_per_kwh)
+        served = asked * on[:, [period]]
+        lost, drawn, drawn_mw[:, period] = lost + asked - served, drawn + served, served @ homes.mw_per_kwh
+        injected += (-net - intake).clip(0, world.injection_limit_kwh)
+    return Rolled(on[:, :, None], drawn_mw, lost, drawn, injected, np.zeros(paths))
+
+
+def _combine(join: Callable[[list[Floats]], Floats], parts: list[Results]) -> Results:
+    return Results(*(join([getattr(part, field.name) for part in parts]) for field in fields(Results)))

@@ -1,0 +1,72 @@
+"""The rolling simulation's tables for the system, the household types and the cuts."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import simulation as tables
+from stages.core.grid.interruptions import cut_statistics
+from stages.core.household.homes import DayTypes, Home
+from stages.core.household.offer import Offer
+from stages.core.steps.context import Context
+from stages.core.units import DAYS_PER_MONTH, Floats
+from stages.simulate_rolling.estimates import estimate, with_stderr
+from stages.simulate_rolling.valuations.batches import Results
+
+_KWH_PER_GWH = 1e6
+
+
+def write_all(
+    context: Context, homes: list[Home], days: DayTypes, offer: Offer, kw: Floats, results: Results, flat: Results
+) -> None:
+    count, payment = np.array([home.count for home in homes]), kw @ offer.price_eur_kw_month
+    chance, revenue = days.probability, float(count @ payment)
+    own, theirs = (_system_samples(each, days, count, revenue) for each in (results, flat))
+    context.write(tables.System, with_stderr(own, chance) | {"max_imbalance_mw": results.imbalance_mw.max()})
+
+    flat_drawn, flat_lost = (estimate(each, chance)[0] for each in (flat.drawn_kwh, flat.lost_kwh))
+    flat_eur_kwh = revenue / max(count @ flat_drawn * DAYS_PER_MONTH, 1e-12)
+    saving = {"saving_eur_month": theirs["total_cost_eur_month"] - own["total_cost_eur_month"]}
+    served = 1 - count @ flat_lost / max(count @ (flat_drawn + flat_lost), 1e-12)
+    figures = {"price_eur_mwh": flat_eur_kwh * 1000, "reliability": served, "max_imbalance_mw": flat.imbalance_mw.max()}
+    context.write(tables.FlatSystem, with_stderr(theirs | saving, chance) | figures)
+
+    columns = with_stderr(
+        {"shortage_eur_month": results.lost_kwh * days.eur_month_per_kwh_day, "drawn_kwh_day": results.drawn_kwh},
+        chance,
+    )
+    subscribed = kw @ (offer.duration_h * offer.reliability[offer.level])
+    by_type = pd.DataFrame(columns).assign(
+        household=[home.name for home in homes],
+        payment_eur_month=payment,
+        total_eur_month=payment + columns["shortage_eur_month"],
+        subscribed_kwh_day=subscribed,
+        utilisation=columns["drawn_kwh_day"] / np.where(subscribed > 0, subscribed, np.nan),
+        injected_kwh_day=estimate(results.injected_kwh, chance)[0],
+        flat_bill_eur_month=flat_eur_kwh * flat_drawn * DAYS_PER_MONTH,
+        flat_shortage_eur_month=flat_lost * days.eur_month_per_kwh_day,
+    )
+    context.write(tables.HouseholdResults, by_type)
+    _write_cuts(context, days, results)
+
+
+def _system_samples(results: Results, days: DayTypes, count: Floats, revenue_eur_month: float) -> dict[str, Floats]:
+    cost, shortage = results.cost_eur * DAYS_PER_MONTH, results.lost_kwh @ count * days.eur_month_per_kwh_day
+    return {
+        "production_cost_eur_month": cost,
+        "shortage_cost_eur_month": shortage,
+        "total_cost_eur_month": cost + shortage,
+        "payment_eur_month": np.full_like(cost, revenue_eur_month),
+        "supply_gwh_month": results.drawn_kwh @ count * DAYS_PER_MONTH / _KWH_PER_GWH,
+    }
+
+
+def _write_cuts(context: Context, days: DayTypes, results: Results) -> None:
+    _, paths, periods, levels = results.paths_on.shape
+    by_level = np.moveaxis(results.paths_on, -1, 0).reshape(levels, -1, periods)
+    context.write(
+        tables.SimulatedCuts, cut_statistics(by_level, np.repeat(days.probability / paths, paths), days.step_h)
+    )
+    served = np.moveaxis(results.on.mean(axis=1), -1, 0)
+    level, day_type, period = np.indices(served.shape).reshape(3, -1)
+    places = {"level": level + 1, "day_type": np.array(days.names)[day_type], "period": period + 1}
+    context.write(tables.CutPattern, places | {"served": served.ravel()})

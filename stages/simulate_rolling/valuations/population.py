@@ -1,0 +1,65 @@
+"""The homes of one day type, with policies that also hold where the simulation will take them."""
+
+import numpy as np
+
+from stages.core.household.homes import DayTypes, Home
+from stages.core.household.offer import Offer
+from stages.core.household.policy import Planes, Policy
+from stages.core.units import KW_PER_MW, Floats
+from stages.simulate_rolling.valuations.protocol import Population
+
+_SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600
+
+
+def populate(
+    homes: list[Home], days: DayTypes, day_type: int, offer: Offer, kw: Floats, chosen: list[Planes], seed: list[int]
+) -> Population:
+    """`kw` is [home, option], and `chosen` holds each home's cuts from household-choice."""
+    sun = days.sun[day_type]
+    periods, width = sun.pv_per_kw.shape
+    starts, planes, bounds, used = [], [], [], 0
+    for at, home in enumerate(homes):
+        policy = Policy(home, days, day_type, offer, frugal=True)
+        own = refined(policy, kw[at], chosen[at], np.random.default_rng([*seed, day_type, at]))
+        places = np.arange(1, periods + 1)[:, None] * width + np.arange(width) * bool(home.pv_kw)
+        bounds.append(
+            [used + np.searchsorted(own.period * width + own.node, places, side) for side in ("left", "right")]
+        )
+        starts.append(policy.start(kw[at]))
+        planes.append(own.plane)
+        used += len(own.plane)
+    first, last = np.array(bounds).swapaxes(0, 1).copy()
+    start, limit_kwh = (np.array(each) for each in zip(*starts, strict=True))
+    return Population(
+        net_kwh=np.array([home.net_load_kw(day_type, sun) * days.step_h for home in homes]),
+        battery=np.array([home.battery(days.step_h) for home in homes]),
+        start=start,
+        limit_kwh=limit_kwh,
+        mw_per_kwh=np.array([home.count for home in homes]) / days.step_h / KW_PER_MW,
+        planes=np.concatenate(planes).T.copy(),
+        first=first,
+        last=last,
+        draw_cost=policy.day.draw_cost,
+        credit_levels=policy.day.credit_levels,
+    )
+
+
+def refined(policy: Policy, kw: Floats, chosen: Planes, random: np.random.Generator) -> Planes:
+    """Homes chose under whole cuts that come and go. Add cuts at the states that long and partial ones lead to."""
+    day = policy.day
+    if not (day.battery[0] or day.credit_levels):
+        return chosen
+    paths = int(np.clip(_SOLVES // (day.net_kwh.size * len(day.chance)), _LEAST_PATHS, _MOST_PATHS))
+    nodes, on = policy.sample(paths, random)
+    on[::2] = _lasting_cuts(on[::2].shape, random)
+    policy.adopt(chosen)
+    policy.train(kw, nodes, on)
+    return policy.planes(kw)
+
+
+def _lasting_cuts(shape: tuple[int, ...], random: np.random.Generator) -> Floats:
+    """[path, period, level] about three spells a day, each of any depth from no cut to a blackout."""
+    paths, periods, levels = shape
+    spell = np.cumsum(random.random((paths, periods)) < 2 / periods, axis=1)
+    depth = random.uniform(-0.5 * levels, levels, (paths, periods + 1))[np.arange(paths)[:, None], spell]
+    return (np.arange(1, levels + 1) - depth[:, :, None]).clip(0, 1)

@@ -1,0 +1,87 @@
+"""The utility's side: its supply on each path, and its bids."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stages.core.grid.block import relax_block
+from stages.core.grid.grid import Grid
+from stages.core.grid.merit import MeritOrder, merit_order
+from stages.core.household.homes import DayTypes, Home
+from stages.core.units import KW_PER_MW, Bools, Floats, Ints
+from stages.simulate_rolling.valuations.protocol import Headroom
+
+
+@dataclass(frozen=True)
+class Bids:
+    eur_mwh: Floats  # [period, level]
+    share_at_bid: Floats  # [level]
+    by_level: bool = False  # serve in the order of levels, not of bids
+
+    def priority(self) -> Ints:
+        rank = np.zeros_like(self.eur_mwh) if self.by_level else self.eur_mwh
+        return np.argsort(rank, axis=1, kind="stable")[:, ::-1].copy()
+
+    def raised(self, levels: Bools, eur_mwh: float) -> "Bids":
+        highest = np.maximum(self.eur_mwh.max(), eur_mwh)
+        return replace(
+            self, eur_mwh=np.where(levels, highest, self.eur_mwh), share_at_bid=np.where(levels, 1.0, self.share_at_bid)
+        )
+
+
+def day_type_grid(grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, day_type: int) -> Grid:
+    """The mean of a day type's scenarios on merit order, with pumped hydro on a fixed profile.
+
+    The profile is the best one for mean weather and the homes' mean net load, and so the same for every scheme.
+    """
+    sun = days.sun[day_type]
+    weight = grid.weight[slots].reshape(-1, sun.periods)
+
+    def mean(values: Floats) -> Floats:
+        return (values[..., slots].reshape(*values.shape[:-1], *weight.shape) * weight).sum(axis=-2) / weight.sum(
+            axis=0
+        )
+
+    day = grid.over(mean, weight.sum(axis=0)).on_merit_order()
+    if day.storage is None:
+        return day
+    net_kw = sum(
+        home.count * (home.net_load_kw(day_type, sun).clip(min=0) * sun.marginals()).sum(axis=1) for home in homes
+    )
+    return day.with_storage_fixed(
+        relax_block(day, np.atleast_2d(net_kw / KW_PER_MW), np.array([days.lost_load_eur_mwh])).storage_mw
+    )
+
+
+def path_supply(day: Grid, renewable_mw: Floats) -> MeritOrder:
+    """Slots are [path, period], flattened."""
+    paths = len(renewable_mw)
+    tiled = day.over(lambda values: np.tile(values, paths), np.tile(day.weight, paths))
+    return merit_order(replace(tiled, renewable_mw=renewable_mw.ravel()))
+
+
+def highest_bid(day: Grid) -> float:
+    """The dearest supply short of shedding other load."""
+    return float(bid_steps(day)[-1])
+
+
+def bid_steps(day: Grid) -> Floats:
+    costs = np.unique(np.r_[0, day.fleet.marginal_cost])
+    return costs[(costs >= 0) & (costs < day.shedding_cost_eur_mwh)]
+
+
+def headroom(supply: MeritOrder, day: Grid, bids: Bids) -> Headroom:
+    periods = day.slots
+    reach_mw = np.vstack([np.zeros(supply.reach_mw.shape[1]), supply.reach_mw]).reshape(
+        len(supply.reach_mw) + 1, -1, periods
+    )
+    below, at = (
+        np.ascontiguousarray(
+            reach_mw[
+                np.searchsorted(supply.cost_eur_mwh, bids.eur_mwh, side), :, np.arange(periods)[:, None]
+            ].transpose(2, 0, 1)
+        )
+        for side in ("left", "right")
+    )
+    ceiling_mw = np.maximum(supply.supply_mw(highest_bid(day)).reshape(-1, periods), at.max(axis=2))
+    return Headroom(below, at, bids.share_at_bid, bids.priority(), ceiling_mw)
