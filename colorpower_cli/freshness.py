@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from stages.core.artifacts.manifest import MANIFEST_NAME, file_hash, read_manifest
+from stages.core.artifacts.source_hash import source_hash
 from stages.core.steps.keys import key_values
 from stages.core.study import Study
 
@@ -32,6 +33,8 @@ def staleness(folder: Path, wanted: Wanted | None, out: Path) -> str | None:
     if wanted:
         if manifest.versions.get("colorpower") != version("colorpower"):
             return f"it was written by cpw {manifest.versions.get('colorpower')}"
+        if manifest.versions.get("source") != source_hash():
+            return "it was written by other code of this version of cpw"
         # The same code reads the same keys for as long as their values are the same.
         keys = wanted.keys(list(manifest.keys))
         if changed := [key for key in keys if keys[key] != manifest.keys.get(key)]:

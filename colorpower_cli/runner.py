@@ -17,6 +17,7 @@ from colorpower_cli.plan import REPORT, STAGES, in_order, results_for, steps_for
 from colorpower_cli.results import StepResult
 from colorpower_cli.studies import Request
 from stages.core.artifacts.manifest import Manifest, file_hash, read_manifest
+from stages.core.artifacts.source_hash import source_hash
 from stages.core.artifacts.store import RunFolder
 from stages.core.errors import CpwError, InputError
 from stages.core.parallel import Executor, open_executor
@@ -195,7 +196,8 @@ def new_manifest(
         inputs=context.inputs,
         outputs={path.name: str(file_hash(path)) for path in sorted(context.staging.iterdir())},
         replaced_keys=replaced,
-        versions={name: version(name) for name in _RECORDED_VERSIONS} | {"python": platform.python_version()},
+        versions={name: version(name) for name in _RECORDED_VERSIONS}
+        | {"python": platform.python_version(), "source": source_hash()},
         finished=datetime.now(UTC),
         seconds=round(seconds, 3),
         notes=list(dict.fromkeys(context.notes)),

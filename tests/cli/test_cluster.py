@@ -8,7 +8,8 @@ import threading
 
 import pytest
 
-from colorpower_cli.api import run_stage
+from colorpower_cli.api import InputError, run_stage
+from stages.core.parallel import open_executor
 from tests.helpers import LINE, METERS, assert_same_tables, history_study, wait_for
 
 distributed = pytest.importorskip("distributed")
@@ -55,6 +56,24 @@ def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path):
     killer.join()
     assert killed
     assert_same_tables(remote, run_stage("design-menu", study, out=tmp_path / "local", jobs=1))
+
+
+def test_a_worker_with_other_code_is_refused(cluster):
+    def pretend(other):
+        from stages.core.artifacts import source_hash as module
+
+        module.source_hash.cache_clear()
+        module._PACKAGE = module.Path(module.__file__).parents[1 if other else 2]
+
+    executor = open_executor(1, cluster.scheduler_address)
+    with distributed.Client(cluster) as client:
+        client.run(pretend, True)
+        try:
+            with pytest.raises(InputError, match="has other code"):
+                executor.map(abs, [(1,), (2,)], "")
+        finally:
+            client.run(pretend, False)
+            executor.close()
 
 
 def test_an_unreachable_scheduler_is_named(cpw, tmp_path):

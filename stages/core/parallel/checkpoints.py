@@ -10,19 +10,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from stages.core.artifacts.source_hash import source_hash
+
 Result = TypeVar("Result")
 
 
 @dataclass
 class Checkpoints:
-    """Keeps dataclasses of arrays and numbers, named by a hash of the task that made them."""
+    """Keeps dataclasses of arrays and numbers, named by a hash of the code and the task that made them."""
 
     folder: Path
     reused: int = 0  # of those that an earlier run saved
     _saved: set[str] = field(default_factory=set)
 
     def name(self, function: Callable[..., Any], task: tuple[Any, ...]) -> str:
-        digest = hashlib.sha256(function.__qualname__.encode())
+        digest = hashlib.sha256(f"{source_hash()} {function.__qualname__}".encode())
         pickler = pickle.Pickler(_Digesting(digest), protocol=4)
         pickler.fast = True  # no memo: equal tasks then give equal bytes, whichever objects they share
         pickler.dump(task)

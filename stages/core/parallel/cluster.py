@@ -5,6 +5,7 @@ from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from stages.core.artifacts.source_hash import source_hash
 from stages.core.errors import CpwError, InputError
 from stages.core.parallel.executor import Executor, Result, Task
 
@@ -68,10 +69,17 @@ class ClusterExecutor(Executor):
     def _check_workers(self) -> None:
         if not self._checked:
             self._await_worker()
-            wanted, answers = version("colorpower"), self._client.run(version, "colorpower", on_error="return")
-            if any(found != wanted and not isinstance(found, OSError) for found in answers.values()):
-                raise InputError(f"--scheduler {self._address}: a worker lacks cpw {wanted}. Install it on every one")
+            # The version first: a worker without this release could not even unpack the second question.
+            if self._differs(version, "colorpower") or self._differs(source_hash):
+                raise InputError(
+                    f"--scheduler {self._address}: a worker lacks cpw, or has other code than this cpw "
+                    f"{version('colorpower')}. Install the same wheel or commit on every one, and restart them"
+                )
             self._checked = True
+
+    def _differs(self, question: Callable[..., str], *arguments: str) -> bool:
+        answers = self._client.run(question, *arguments, on_error="return").values()
+        return any(found != question(*arguments) and not isinstance(found, OSError) for found in answers)
 
     def close(self) -> None:
         self._client.close()

@@ -1,10 +1,12 @@
 """The one way in which this project compiles a function."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from stages.core.artifacts.source_hash import module_hash
 from stages.core.units import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,9 +19,13 @@ def compiled(function: Function, **options: Any) -> Function:
     """Cached beside the source, or in the user's cache for a read-only install, or else not at all."""
     options |= {"error_model": "numpy", "fastmath": _EXACT_FASTMATH}
     try:
-        return cast(Function, njit(function, cache=True, **options))
+        dispatcher = njit(function, cache=True, **options)
     except RuntimeError:
         return cast(Function, njit(function, **options))
+    # numba watches only the date and size of the function's own file, and not what it calls or the constants it takes.
+    if index := getattr(getattr(dispatcher, "_cache", None), "_cache_file", None):
+        index._source_stamp = module_hash(Path(function.__code__.co_filename))
+    return cast(Function, dispatcher)
 
 
 def compiled_inner(function: Function) -> Function:
