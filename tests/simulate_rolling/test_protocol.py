@@ -5,10 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stages.core.grid.merit import merit_order
 from stages.core.household.policy import Planes
 from stages.simulate_rolling.valuations.population import populate
 from stages.simulate_rolling.valuations.protocol import Headroom, roll
-from tests.helpers import CASES, random_offer, random_world
+from stages.simulate_rolling.valuations.utility import Bids, headroom
+from tests.helpers import CASES, make_grid, random_offer, random_world
 from tests.simulate_rolling.off_training import regrets
 
 NO_CUTS = Planes(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((0, 4)))
@@ -17,10 +19,8 @@ NO_CUTS = Planes(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((0, 4)
 def rolled(home, days, offer, kw, room_mw, ceiling_mw):
     homes = populate([home], days, 0, offer, np.array([kw], dtype=float), [NO_CUTS], [0])
     room_mw, periods = np.array([room_mw], dtype=float), len(room_mw)
-    headroom = Headroom(
-        room_mw, room_mw, np.ones(2), np.tile([1, 0], (periods, 1)), np.array([ceiling_mw], dtype=float)
-    )
-    return roll(homes, headroom, np.zeros((1, periods), dtype=np.int64), 1e9)
+    room = Headroom(room_mw, room_mw, np.ones(2), np.tile([1, 0], (periods, 1)), np.array([ceiling_mw], dtype=float))
+    return roll(homes, room, np.zeros((1, periods), dtype=np.int64), 1e9)
 
 
 @pytest.fixture
@@ -92,3 +92,13 @@ def test_a_promise_beyond_the_fleet_says_by_how_much(cpw, case, solve):
     (case("rolling") / "generators.csv").write_text("name,capacity_mw,marginal_cost\ngas,100,90")
     said = cpw("simulate-rolling", "--scheme", "psp", "--set", "simulation.bids=promise")
     assert "the fleet can deliver 63.3%, 36.7 points short" in said.text
+
+
+@pytest.mark.parametrize("bid", [90 * (1 - 2e-16), 90, 90 * (1 + 2e-16)])
+def test_a_bid_that_equals_a_units_cost_up_to_rounding_is_served(bid):
+    grid = make_grid([{"capacity_mw": 100, "marginal_cost": 90}], [30])
+    bids = Bids(np.array([[bid, 90]]), np.ones(2))
+    room = headroom(merit_order(grid), grid, bids)
+    assert room.at_mw.ravel().tolist() == [70, 70] and (room.below_mw <= 0).all()
+    assert room.priority.tolist() == [[1, 0]]
+    assert merit_order(grid).serve(np.array([[50.0]]), np.array([bid])) == 50

@@ -1,11 +1,19 @@
 """Supply in order of cost, each slot on its own."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from stages.core.grid.grid import Grid
-from stages.core.units import Floats
+from stages.core.units import Floats, Ints
+
+_SAME_PRICE_DECIMALS = 6
+
+
+def comparable(eur_mwh: Floats | float) -> Floats:
+    """Prices that are equal but for rounding become equal, so that no last bit decides who is served."""
+    return np.round(np.asarray(eur_mwh, dtype=float), _SAME_PRICE_DECIMALS)
 
 
 @dataclass(frozen=True)
@@ -20,14 +28,18 @@ class MeritOrder:
         """[slot] cost beyond that of other load alone."""
         return self.cost_eur_mwh @ np.diff(np.minimum(self.reach_mw.clip(min=0), served_mw), axis=0, prepend=0)
 
+    def steps_within(self, price_eur_mwh: Floats | float, side: Literal["left", "right"] = "right") -> Ints:
+        """How many steps cost no more than the price; from the left, how many cost less."""
+        return np.asarray(np.searchsorted(comparable(self.cost_eur_mwh), comparable(price_eur_mwh), side))
+
     def supply_mw(self, price_eur_mwh: float) -> Floats:
-        step = int(np.searchsorted(self.cost_eur_mwh, price_eur_mwh, side="right"))
+        step = int(self.steps_within(price_eur_mwh))
         return self.reach_mw[step - 1].clip(min=0) if step else np.zeros(self.reach_mw.shape[1])
 
     def serve(self, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
         """[class, slot] the most valuable first, each for as long as supply costs no more than its value."""
         served, taken = np.zeros_like(demand_mw), np.zeros(demand_mw.shape[1])
-        for at in np.argsort(value_eur_mwh, kind="stable")[::-1]:
+        for at in np.argsort(comparable(value_eur_mwh), kind="stable")[::-1]:
             served[at] = np.clip(self.supply_mw(value_eur_mwh[at]) - taken, 0, demand_mw[at])
             taken += served[at]
         return served

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.grid.merit import MeritOrder
+from stages.core.grid.merit import MeritOrder, comparable
 from stages.core.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 
@@ -10,7 +10,8 @@ from stages.core.units import Floats, Ints
 def efficient_service(curve: Curve, edges: Ints, order: MeritOrder) -> Floats:
     """MW [class, slot] served when every slice that is worth the spot price is."""
     above_mw = np.vstack([np.cumsum(curve.state_mw[::-1], axis=0)[::-1], np.zeros(curve.state_mw.shape[1])])
-    willing = above_mw[np.searchsorted(curve.value_eur_mwh, order.cost_eur_mwh)][:, curve.state] * curve.shape
+    first_willing = np.searchsorted(comparable(curve.value_eur_mwh), comparable(order.cost_eur_mwh))
+    willing = above_mw[first_willing][:, curve.state] * curve.shape
     cleared_mw = np.minimum(willing, order.reach_mw).max(axis=0).clip(min=0)
     return by_priority(cleared_mw, curve.class_demand_mw(edges))
 

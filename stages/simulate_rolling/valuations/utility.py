@@ -6,7 +6,7 @@ import numpy as np
 
 from stages.core.grid.block import relax_block
 from stages.core.grid.grid import Grid
-from stages.core.grid.merit import MeritOrder, merit_order
+from stages.core.grid.merit import MeritOrder, comparable, merit_order
 from stages.core.household.homes import DayTypes, Home
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 from stages.simulate_rolling.valuations.protocol import Headroom
@@ -19,7 +19,7 @@ class Bids:
     by_level: bool = False  # serve in the order of levels, not of bids
 
     def priority(self) -> Ints:
-        rank = np.zeros_like(self.eur_mwh) if self.by_level else self.eur_mwh
+        rank = np.zeros_like(self.eur_mwh) if self.by_level else comparable(self.eur_mwh)
         return np.argsort(rank, axis=1, kind="stable")[:, ::-1].copy()
 
     def raised(self, levels: Bools, eur_mwh: float) -> "Bids":
@@ -77,9 +77,7 @@ def headroom(supply: MeritOrder, day: Grid, bids: Bids) -> Headroom:
     )
     below, at = (
         np.ascontiguousarray(
-            reach_mw[
-                np.searchsorted(supply.cost_eur_mwh, bids.eur_mwh, side), :, np.arange(periods)[:, None]
-            ].transpose(2, 0, 1)
+            reach_mw[supply.steps_within(bids.eur_mwh, side), :, np.arange(periods)[:, None]].transpose(2, 0, 1)
         )
         for side in ("left", "right")
     )
