@@ -52,7 +52,7 @@ def test_energy_balances_and_credits_hold(seed):
     (home, days), offer, random = random_world(seed, 6), random_offer(seed), np.random.default_rng(seed)
     kw, ceiling_mw = random.uniform(0, 1, 4), random.uniform(0, 2, 6)
     result = rolled(home, days, offer, kw, np.sort(random.uniform(-0.5, 1, (6, 2))) * ceiling_mw[:, None], ceiling_mw)
-    assert (result.drawn_mw[0] <= ceiling_mw + 1e-6).all()
+    assert (result.drawn_mw[0] <= ceiling_mw + result.injected_mw[0] + 1e-6).all()
     assert (result.drawn_mw[0] <= result.on[0] @ offer.level_kw(kw) + 1e-6).all()
     assert result.imbalance_mw[0] < 1e-8
     assert result.drawn_kwh[0, 0] <= offer.credits_kwh(kw).sum() + 1e-8
@@ -102,3 +102,18 @@ def test_a_bid_that_equals_a_units_cost_up_to_rounding_is_served(bid):
     assert room.at_mw.ravel().tolist() == [70, 70] and (room.below_mw <= 0).all()
     assert room.priority.tolist() == [[1, 0]]
     assert merit_order(grid).serve(np.array([[50.0]]), np.array([bid])) == 50
+
+
+@pytest.mark.parametrize(("limit_kw", "injected_mw"), [(9, 20 * (3.32 - 0.69 + 3.48 - 0.53) / 4), (1, 10), (0, 0)])
+def test_injected_sun_saves_production_under_the_menu_and_under_flat(solve, limit_kw, injected_mw):
+    table = solve("simulate-rolling", CASES / "injected-sun", "psp", households__injection_limit_kw=limit_kw)
+    drawn_mw = (100 * (0.95 + 0.51) + 80 * (0.69 + 0.53)) / 4
+    for name in ("system", "flat"):
+        assert table(name)["production_cost_eur_month"][0] == pytest.approx(90 * 720 * (drawn_mw - injected_mw))
+
+
+def test_injected_sun_keeps_neighbours_on_where_the_fleet_has_nothing_left(solve, case):
+    (case("injected-sun") / "generators.csv").write_text("name,capacity_mw,marginal_cost\ngas,500,90")
+    table = solve("simulate-rolling", scheme="psp")
+    assert table("interruption_pattern")["served"].tolist() == pytest.approx([0, 52.6 / 55.2, 1, 0], abs=1e-4)
+    assert table("system")["max_imbalance_mw"][0] < 1e-6

@@ -1,6 +1,7 @@
 """Supply in order of cost, each slot on its own."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -23,18 +24,25 @@ class MeritOrder:
     cost_eur_mwh: Floats  # [step] rising
     reach_mw: Floats  # [step, slot] offered at this cost or less; negative while other load is not yet met
     other_load_eur_h: Floats  # [slot] the cost of other load alone
+    other_load_mw: Floats  # [slot]
 
     def cost_eur_h(self, served_mw: Floats) -> Floats:
-        """[slot] cost beyond that of other load alone."""
-        return self.cost_eur_mwh @ np.diff(np.minimum(self.reach_mw.clip(min=0), served_mw), axis=0, prepend=0)
+        """[slot] cost beyond that of other load alone. What homes inject beyond their draw saves on other load."""
+        passed_mw = self.reach_from_nothing_mw.clip(np.minimum(served_mw, 0), np.maximum(served_mw, 0))
+        return np.sign(served_mw) * (self.cost_eur_mwh @ np.diff(passed_mw, axis=0))
+
+    @cached_property
+    def reach_from_nothing_mw(self) -> Floats:
+        """[steps taken, slot]"""
+        return np.vstack([-self.other_load_mw, self.reach_mw])
 
     def steps_within(self, price_eur_mwh: Floats | float, side: Literal["left", "right"] = "right") -> Ints:
         """How many steps cost no more than the price; from the left, how many cost less."""
         return np.asarray(np.searchsorted(comparable(self.cost_eur_mwh), comparable(price_eur_mwh), side))
 
     def supply_mw(self, price_eur_mwh: float) -> Floats:
-        step = int(self.steps_within(price_eur_mwh))
-        return self.reach_mw[step - 1].clip(min=0) if step else np.zeros(self.reach_mw.shape[1])
+        """[slot] negative where other load is not met at that price."""
+        return self.reach_from_nothing_mw[self.steps_within(price_eur_mwh)]
 
     def serve(self, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
         """[class, slot] the most valuable first, each for as long as supply costs no more than its value."""
@@ -59,7 +67,7 @@ def merit_order(grid: Grid) -> MeritOrder:
         offered[at] += offer
     reach_mw = offered.cumsum(axis=0)
     other_load_eur_h = costs @ np.diff(np.minimum(reach_mw, grid.firm_load_mw), axis=0, prepend=0)
-    return MeritOrder(costs, reach_mw - grid.firm_load_mw, other_load_eur_h)
+    return MeritOrder(costs, reach_mw - grid.firm_load_mw, other_load_eur_h, grid.firm_load_mw)
 
 
 def rough_production_cost(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> float:

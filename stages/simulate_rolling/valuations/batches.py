@@ -84,8 +84,9 @@ def _each_batch(
 
 
 def _summarise(world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Floats, keep_paths: bool) -> Results:
-    cost_eur = supply.cost_eur_h(rolled.drawn_mw.ravel()).sum() * world.grid.step_h / len(rolled.on)
-    imbalance_mw = max(rolled.imbalance_mw.max(), (rolled.drawn_mw - ceiling_mw).max())
+    net_mw = rolled.drawn_mw - rolled.injected_mw
+    cost_eur = supply.cost_eur_h(net_mw.ravel()).sum() * world.grid.step_h / len(rolled.on)
+    imbalance_mw = max(rolled.imbalance_mw.max(), np.minimum(net_mw - ceiling_mw, rolled.drawn_mw).max())
     names = ("lost_kwh", "drawn_kwh", "injected_kwh", "on")
     return Results(
         cost_eur=np.array([cost_eur]),
@@ -100,19 +101,19 @@ def _roll_flat(world: World, ceiling_mw: Floats, sun: Ints) -> Rolled:
     homes, (paths, periods) = world.homes, sun.shape
     size_kwh, step_kwh, efficiency = homes.battery.T[[BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY]]
     stored, lost, drawn, injected = np.zeros((4, paths, len(size_kwh)))
-    on, drawn_mw = np.zeros((2, paths, periods))
+    on, drawn_mw, injected_mw = np.zeros((3, paths, periods))
     for period in range(periods):
         net = homes.net_kwh[:, period, sun[:, period]].T
         intake = np.clip(
             -net, -np.minimum(step_kwh, stored * efficiency), np.minimum(step_kwh, (size_kwh - stored) / efficiency)
         )
         stored += np.where(intake > 0, intake * efficiency, intake / efficiency)
-        asked = (net + intake).clip(min=0)
-        on[:, period] = served_share(ceiling_mw[:, period], asked @ homes.mw_per_kwh)
+        asked, spare = (net + intake).clip(min=0), (-net - intake).clip(0, world.injection_limit_kwh)
+        injected, injected_mw[:, period] = injected + spare, spare @ homes.mw_per_kwh
+        on[:, period] = served_share(ceiling_mw[:, period] + injected_mw[:, period], asked @ homes.mw_per_kwh)
         served = asked * on[:, [period]]
         lost, drawn, drawn_mw[:, period] = lost + asked - served, drawn + served, served @ homes.mw_per_kwh
-        injected += (-net - intake).clip(0, world.injection_limit_kwh)
-    return Rolled(on[:, :, None], drawn_mw, lost, drawn, injected, np.zeros(paths))
+    return Rolled(on[:, :, None], drawn_mw, injected_mw, lost, drawn, injected, np.zeros(paths))
 
 
 def _combine(join: Callable[[list[Floats]], Floats], parts: list[Results]) -> Results:

@@ -30,7 +30,7 @@ class Population(NamedTuple):
 
 
 class Headroom(NamedTuple):
-    """What the utility would give households, after other load."""
+    """What the utility would give households, after other load and before what they inject. It can be negative."""
 
     below_mw: Floats  # [path, period, level] from supply that costs less than the bid
     at_mw: Floats  # [path, period, level] from supply that costs no more
@@ -42,6 +42,7 @@ class Headroom(NamedTuple):
 class Rolled(NamedTuple):
     on: Floats  # [path, period, level]
     drawn_mw: Floats  # [path, period]
+    injected_mw: Floats  # [path, period]
     lost_kwh: Floats  # [path, home]
     drawn_kwh: Floats  # [path, home]
     injected_kwh: Floats  # [path, home]
@@ -52,17 +53,22 @@ class _Plans(NamedTuple):
     following: Floats  # [home, state]
     lost_kwh: Floats  # [home]
     drawn_kwh: Floats  # [home]
+    injected_kwh: Floats  # [home]
     level_mw: Floats  # [level]
+    injection_limit_kwh: float
 
 
 @compiled
 def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: float) -> Rolled:
     (paths, periods), (count, levels) = sun.shape, homes.limit_kwh.shape
     work = new_work(levels, MOST_ROOM)
-    plans = _Plans(homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(levels))
+    plans = _Plans(
+        homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(levels), injection_limit_kwh
+    )
     by_home = np.zeros((3, paths, count))
     rolled = Rolled(
         np.ones((paths, periods, levels)),
+        np.zeros((paths, periods)),
         np.zeros((paths, periods)),
         by_home[0],
         by_home[1],
@@ -77,14 +83,15 @@ def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: 
         for period in range(periods):
             node, on, ceiling_mw = sun[path, period], rolled.on[path, period], headroom.ceiling_mw[path, period]
             drawn_mw = _plan(work, homes, period, node, states, before, plans)  # 1: homes ask, given the last cuts
-            _dispatch(headroom, path, period, plans.level_mw, on)  # 2: the utility serves each level up to its bid
+            # 2: the utility serves each level up to its bid
+            _dispatch(headroom, path, period, plans.level_mw, _injected_mw(homes, plans), on)
             if _differ(on, before):
                 drawn_mw = _plan(work, homes, period, node, states, on, plans)  # 3: homes adapt
-            if drawn_mw > ceiling_mw + _NEGLIGIBLE_MW:
+            if not _fits(homes, plans, drawn_mw - _NEGLIGIBLE_MW, ceiling_mw):
                 _cut_further(work, homes, period, node, states, headroom.priority[period], ceiling_mw, on, trial, plans)
                 drawn_mw = _plan(work, homes, period, node, states, on, plans)
-            rolled.drawn_mw[path, period] = drawn_mw
-            _settle(homes, path, period, node, states, plans, injection_limit_kwh, rolled)
+            rolled.drawn_mw[path, period], rolled.injected_mw[path, period] = drawn_mw, _injected_mw(homes, plans)
+            _settle(homes, path, period, node, states, plans, rolled)
             copy_into(before, on)
     return rolled
 
@@ -121,7 +128,30 @@ def _plan(work: Work, homes: Population, period: int, node: int, states: Floats,
             plans.drawn_kwh[home] += drawn_kwh
             plans.level_mw[level] += drawn_kwh * homes.mw_per_kwh[home]
         total_mw += plans.drawn_kwh[home] * homes.mw_per_kwh[home]
+        # Only sun is injected, and not the charge that a battery has no more use for.
+        spare_kwh = min(_surplus_kwh(homes, home, net_kwh, states, plans), -net_kwh, plans.injection_limit_kwh)
+        plans.injected_kwh[home] = max(spare_kwh, 0.0)
     return total_mw
+
+
+@compiled_inner
+def _surplus_kwh(homes: Population, home: int, net_kwh: float, states: Floats, plans: _Plans) -> float:
+    change, efficiency = plans.following[home, 0] - states[home, 0], homes.battery[home, EFFICIENCY]
+    intake_kwh = change / efficiency if change > 0 else change * efficiency
+    return plans.drawn_kwh[home] + plans.lost_kwh[home] - net_kwh - intake_kwh
+
+
+@compiled_inner
+def _injected_mw(homes: Population, plans: _Plans) -> float:
+    total_mw = 0.0
+    for home in range(len(plans.injected_kwh)):
+        total_mw += plans.injected_kwh[home] * homes.mw_per_kwh[home]
+    return total_mw
+
+
+@compiled_inner
+def _fits(homes: Population, plans: _Plans, drawn_mw: float, ceiling_mw: float) -> bool:
+    return drawn_mw <= max(ceiling_mw + _injected_mw(homes, plans), 0.0)
 
 
 @compiled_inner
@@ -133,8 +163,8 @@ def _differ(on: Floats, before: Floats) -> bool:
 
 
 @compiled_inner
-def _dispatch(headroom: Headroom, path: int, period: int, asked_mw: Floats, on: Floats) -> None:
-    taken_mw = 0.0
+def _dispatch(headroom: Headroom, path: int, period: int, asked_mw: Floats, injected_mw: float, on: Floats) -> None:
+    taken_mw = -injected_mw
     for level in headroom.priority[period]:
         below = _served_share(headroom.below_mw[path, period, level] - taken_mw, asked_mw[level])
         at = _served_share(headroom.at_mw[path, period, level] - taken_mw, asked_mw[level])
@@ -160,10 +190,10 @@ def _cut_further(
     for level in priority[::-1]:
         fits, too_much = 0.0, on[level]
         on[level] = trial[level] = 0
-        if too_much > 0 and _plan(work, homes, period, node, states, trial, plans) <= ceiling_mw:
+        if too_much > 0 and _fits(homes, plans, _plan(work, homes, period, node, states, trial, plans), ceiling_mw):
             for _ in range(_BISECTIONS):
                 trial[level] = (fits + too_much) / 2
-                if _plan(work, homes, period, node, states, trial, plans) <= ceiling_mw:
+                if _fits(homes, plans, _plan(work, homes, period, node, states, trial, plans), ceiling_mw):
                     fits = trial[level]
                 else:
                     too_much = trial[level]
@@ -173,24 +203,15 @@ def _cut_further(
 
 @compiled_inner
 def _settle(
-    homes: Population,
-    path: int,
-    period: int,
-    node: int,
-    states: Floats,
-    plans: _Plans,
-    injection_limit_kwh: float,
-    rolled: Rolled,
+    homes: Population, path: int, period: int, node: int, states: Floats, plans: _Plans, rolled: Rolled
 ) -> None:
     """Book the period and move on. Each home's own balance is checked apart from the solver."""
     unbalanced_mw = 0.0
     for home in range(len(states)):
-        change, efficiency = plans.following[home, 0] - states[home, 0], homes.battery[home, EFFICIENCY]
-        intake_kwh = change / efficiency if change > 0 else change * efficiency
-        surplus_kwh = plans.drawn_kwh[home] + plans.lost_kwh[home] - homes.net_kwh[home, period, node] - intake_kwh
+        surplus_kwh = _surplus_kwh(homes, home, homes.net_kwh[home, period, node], states, plans)
         unbalanced_mw += max(-surplus_kwh, 0.0) * homes.mw_per_kwh[home]
         rolled.lost_kwh[path, home] += plans.lost_kwh[home]
         rolled.drawn_kwh[path, home] += plans.drawn_kwh[home]
-        rolled.injected_kwh[path, home] += min(max(surplus_kwh, 0.0), injection_limit_kwh)
+        rolled.injected_kwh[path, home] += plans.injected_kwh[home]
         copy_into(states[home], plans.following[home])
     rolled.imbalance_mw[path] = max(rolled.imbalance_mw[path], unbalanced_mw)

@@ -26,6 +26,7 @@ from stages.simulate_rolling.valuations.subscribers import bill_meters
 from stages.simulate_rolling.valuations.utility import Bids, bid_steps, day_type_grid, highest_bid
 
 _TRAINING_PERIODS = 1200  # for each day type: short days can afford more paths
+_NO_LIMIT_KW = 1e9
 _LIGHT_TYPE_PERIODS = 600  # household types × day types × periods
 
 
@@ -96,14 +97,14 @@ def _simulator(
     light = len(homes) * homes[0].load_kw.size <= _LIGHT_TYPE_PERIODS
     populations = context.executor.map(populate, tasks, "policies", light=light)
     grid, scenarios = load_grid(context, system)
-    limit_kw = households.injection_limit_kw
+    limit_kw = _NO_LIMIT_KW if households.injection_limit_kw is None else households.injection_limit_kw
     worlds = [
         World(
-            day_type_grid(grid, (scenarios["day_type"] == name).to_numpy(), homes, days, at),
+            day_type_grid(grid, (scenarios["day_type"] == name).to_numpy(), homes, days, at, limit_kw),
             days.wind[at],
             days.sun[at],
             populations[at],
-            1e9 if limit_kw is None else limit_kw * study.step_h,
+            limit_kw * study.step_h,
         )
         for at, name in enumerate(days.names)
     ]

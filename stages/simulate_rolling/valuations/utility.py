@@ -29,7 +29,9 @@ class Bids:
         )
 
 
-def day_type_grid(grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, day_type: int) -> Grid:
+def day_type_grid(
+    grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, day_type: int, injection_limit_kw: float
+) -> Grid:
     """The mean of a day type's scenarios on merit order, with pumped hydro on a fixed profile.
 
     The profile is the best one for mean weather and the homes' mean net load, and so the same for every scheme.
@@ -45,12 +47,12 @@ def day_type_grid(grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, d
     day = grid.over(mean, weight.sum(axis=0)).on_merit_order()
     if day.storage is None:
         return day
-    net_kw = sum(
-        home.count * (home.net_load_kw(day_type, sun).clip(min=0) * sun.marginals()).sum(axis=1) for home in homes
+    net_kw = np.array([home.count * home.net_load_kw(day_type, sun).clip(min=-injection_limit_kw) for home in homes])
+    drawn_mw, injected_mw = (
+        (each.clip(min=0) * sun.marginals()).sum(axis=(0, 2)) / KW_PER_MW for each in (net_kw, -net_kw)
     )
-    return day.with_storage_fixed(
-        relax_block(day, np.atleast_2d(net_kw / KW_PER_MW), np.array([days.lost_load_eur_mwh])).storage_mw
-    )
+    sunny = replace(day, renewable_mw=day.renewable_mw + injected_mw)
+    return day.with_storage_fixed(relax_block(sunny, drawn_mw[None], np.array([days.lost_load_eur_mwh])).storage_mw)
 
 
 def path_supply(day: Grid, renewable_mw: Floats) -> MeritOrder:
@@ -72,14 +74,8 @@ def bid_steps(day: Grid) -> Floats:
 
 def headroom(supply: MeritOrder, day: Grid, bids: Bids) -> Headroom:
     periods = day.slots
-    reach_mw = np.vstack([np.zeros(supply.reach_mw.shape[1]), supply.reach_mw]).reshape(
-        len(supply.reach_mw) + 1, -1, periods
-    )
-    below, at = (
-        np.ascontiguousarray(
-            reach_mw[supply.steps_within(bids.eur_mwh, side), :, np.arange(periods)[:, None]].transpose(2, 0, 1)
-        )
-        for side in ("left", "right")
-    )
+    reach_mw = supply.reach_from_nothing_mw.reshape(len(supply.reach_mw) + 1, -1, periods)
+    steps = supply.steps_within(bids.eur_mwh, "left"), supply.steps_within(bids.eur_mwh)
+    below, at = (reach_mw[each, :, np.arange(periods)[:, None]].transpose(2, 0, 1).copy() for each in steps)
     ceiling_mw = np.maximum(supply.supply_mw(highest_bid(day)).reshape(-1, periods), at.max(axis=2))
     return Headroom(below, at, bids.share_at_bid, bids.priority(), ceiling_mw)
