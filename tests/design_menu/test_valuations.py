@@ -36,7 +36,7 @@ def test_fast_lies_between_the_milp_and_the_bound_and_nobody_would_switch(seed, 
     dispatcher, market = random_market(seed, committed)
     relaxed = relax(dispatcher, market)
     design = design_fast(dispatcher, market, Terms(2), relaxed.storage_mw, 1e-6)
-    reference = design_by_milp(dispatcher.grid, market, Terms(2), dispatcher.solver, 1e-6)[0]
+    reference = design_by_milp(dispatcher.grid, market, Terms(2), dispatcher.solver, 1e-6)
     allowed = (0.01 if committed else 2e-4) * reference.benefit_eur_h(market)
     assert reference.surplus_eur_h(market) - allowed <= design.surplus_eur_h(market) <= relaxed.bound_eur_h + 1e-6
     for each in (design, reference):
@@ -71,6 +71,7 @@ def test_pinned_reliabilities_are_kept_by_both_methods(case, solve):
         for method in ("fast", "milp")
     ]
     assert [table("menu")["reliability"].tolist() for table in tables] == [[0.5, 0.9]] * 2
+    assert tables[1]("summary")["bound_eur_h"][0] >= tables[0]("summary")["welfare_eur_h"][0]
     assert tables[0]("summary")["welfare_eur_h"][0] >= tables[1]("summary")["welfare_eur_h"][0] - 1e-6
 
 

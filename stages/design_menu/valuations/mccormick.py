@@ -11,10 +11,7 @@ from stages.design_menu.valuations.market import Design, Market, Terms
 from stages.design_menu.valuations.models import add_service
 
 
-def design_by_milp(
-    grid: Grid, market: Market, terms: Terms, solver: MilpSolver, gap_eur_h: float
-) -> tuple[Design, float]:
-    """The design, and a bound on its benefit less system cost."""
+def design_by_milp(grid: Grid, market: Market, terms: Terms, solver: MilpSolver, gap_eur_h: float) -> Design:
     builder, levels = Builder(), terms.levels
     service = add_service(builder, grid, market.slot_covers(grid.slots), levels)
     options, slices = service.subscribed.shape, len(market.demand_mw)
@@ -45,9 +42,7 @@ def design_by_milp(
     # A solver prints few digits, so the continuous part is solved once more.
     exact = WarmLp(program.with_bounds(integers, values[integers], values[integers])).solve()
     values = exact.values if exact else values
-    return service.design(
-        values, values[reliability].ravel().clip(0, 1), demand_mw * values[takes].round(), market
-    ), -outcome.bound
+    return service.design(values, values[reliability].ravel().clip(0, 1), demand_mw * values[takes].round(), market)
 
 
 def _product(builder: Builder, factor: Ints, most: float, binary: Ints) -> Ints:

@@ -42,9 +42,8 @@ def run(context: Context, system: System) -> None:
     gap_eur_h = study.solver.gap / 2 * rough_production_cost(dispatcher.grid, strips_mw, market.mean_value_eur_mwh)
     base_cost = dispatcher.without_households(gap_eur_h).cost_eur_h
     design: Design | None
-    bound = relaxed.bound_eur_h
     if study.menu.method == "milp":
-        design, bound = design_by_milp(dispatcher.grid, market, terms, dispatcher.solver, gap_eur_h)
+        design = design_by_milp(dispatcher.grid, market, terms, dispatcher.solver, gap_eur_h)
     else:
         design = design_fast(dispatcher, market, terms, relaxed.storage_mw, gap_eur_h)
         if comparable:
@@ -53,7 +52,8 @@ def run(context: Context, system: System) -> None:
         raise NoSolutionError(
             "No dispatch delivers these reliabilities. Change menu.reliabilities, or try --method milp"
         )
-    _publish(context, market, slices, hours, design, terms, base_cost, bound + base_cost)
+    # The MILP cannot split a slice, as `fast` can, so its own bound would not hold for every menu.
+    _publish(context, market, slices, hours, design, terms, base_cost, relaxed.bound_eur_h + base_cost)
 
 
 def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, Market]:
