@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -62,3 +64,25 @@ def test_highs_takes_over_where_cbc_does_not_run(monkeypatch):
     said = []
     assert choose_solver(Solver(), said.append).name == "highs"
     assert "HiGHS takes its place" in said[0]
+
+
+@pytest.mark.parametrize(
+    ("log", "limit_s", "status"),
+    [
+        ("Pre-processing says infeasible or unbounded", 1e-9, "stopped"),
+        ("Pre-processing says infeasible or unbounded", 60, "infeasible"),
+        ("Problem is infeasible - 0.00 seconds", 1e-9, "infeasible"),
+    ],
+)
+def test_cbc_out_of_time_while_preprocessing_proves_nothing(monkeypatch, log, limit_s, status):
+    def answer(command, folder, time_limit_s):
+        Path(folder, "answer.txt").write_text("Integer infeasible - objective value 0.00000000\n")
+        return log
+
+    monkeypatch.setattr(cbc, "_run", answer)
+    assert MilpSolver("cbc", limit_s).solve(knapsack(), 0).status == status
+
+
+@pytest.mark.parametrize("limit_s", [1e-4, 1e-3, 3e-3, 1e-2])
+def test_no_time_limit_makes_cbc_call_a_feasible_program_infeasible(limit_s):
+    assert MilpSolver("cbc", limit_s).solve(market_split(), 0).status == "stopped"

@@ -9,6 +9,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -53,15 +54,20 @@ def solve_with_cbc(
                 variable.varValue = value
             reader.writesol(str(Path(folder, "start.txt")), problem, *written)
             options += ["-mips", "start.txt"]
+        began = time.monotonic()
         log = _run(
             [cbc_path(), "model.mps", *map(str, options), "-solve", "-solution", "answer.txt"], folder, time_limit_s
         )
+        took_s = time.monotonic() - began
         if log is None:
             return Outcome("stopped", None, -np.inf)
         answer = Path(folder, "answer.txt")
         if not answer.exists() or not answer.stat().st_size:
             raise NoSolutionError(f"CBC wrote no answer ({log.strip()[-200:]}). Free disk space, or try --solver highs")
         ending = answer.read_text().partition("\n")[0]
+        # Out of time while preprocessing, CBC says "infeasible". Only that verdict on the LP is then a proof.
+        if "nfeasible" in ending and took_s >= time_limit_s and "Problem is infeasible" not in log:
+            return Outcome("stopped", None, -np.inf)
         by_name = reader.readsol_MPS(str(answer), problem, *written)[1]
     return _outcome(program, ending, log, np.array([by_name[variable.name] for variable in variables], dtype=float))
 
