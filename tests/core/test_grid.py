@@ -1,17 +1,19 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.core.grid.block import relax_block
+from stages.core.grid.block import BlockModel, relax_block
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import PumpedHydro
 from stages.core.grid.grouping import grouped
 from stages.core.grid.interruptions import cut_statistics
 from stages.core.grid.merit import merit_order
 from stages.core.parallel import SerialExecutor
+from stages.core.solver.highs import WarmLp
 from stages.core.solver.milp import MilpSolver
 from tests.helpers import make_grid
 from tests.literal import cheapest_commitment
@@ -106,3 +108,21 @@ def test_cut_statistics_count_spells():
     served = np.array([[[1, 0, 0.5, 1, 0, 1], [1, 1, 1, 1, 1, 1]]])
     found = cut_statistics(served, np.array([0.5, 0.5]), 4)
     assert [found[name][0] for name in ("cuts_per_year", "hours_cut_per_year", "longest_cut_h")] == [365, 365 * 6, 8]
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**6))
+def test_storage_never_burns_must_run_surplus(solver, seed):
+    """Against every choice of pumping or generating in each period."""
+    random = np.random.default_rng(seed)
+    reactor = {"capacity_mw": 100, "min_output_mw": 100, "marginal_cost": 5, "min_up_h": 9}
+    grid = make_grid([reactor, PEAKER], random.uniform(85, 104, 4), storage=PumpedHydro(60, 20, 0.7))
+    model = BlockModel.of(grid, np.zeros((0, 4)), np.zeros(0))
+    program, costs = model.program, []
+    for on, ways in product((0, 1), product((0, 1), repeat=4)):
+        closed = program.with_bounds(program.exclusive[ways, range(4)], 0, 0)
+        costs.append(WarmLp(closed.with_bounds(model.supply.on, on, on)).optimum() or np.inf)
+    plan = committed(grid, solver)
+    assert plan.cost_eur_h == pytest.approx(min(costs), rel=1e-5)
+    assert plan.storage_mw.clip(min=0).sum() == pytest.approx(-0.7 * plan.storage_mw.clip(max=0).sum(), abs=1e-4)

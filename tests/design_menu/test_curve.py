@@ -155,3 +155,9 @@ def test_a_year_from_history_holds_on_unseen_years(tmp_path, solve):
     assert levels["delivered"].to_numpy() == pytest.approx(levels["promised"], abs=0.08)
     assert (levels["delivered"] != levels["promised"]).any()
     assert table("system")["max_imbalance_mw"][0] < 1e-5
+
+
+@pytest.mark.parametrize("method", ["fast", "milp", "admm"])
+def test_no_method_burns_surplus_in_storage(case, solve, method):
+    summary = solve("design-menu", case("no-burning"), "psp", menu__method=method)("summary")
+    assert summary["production_cost_eur_h"][0] == pytest.approx(92_300)

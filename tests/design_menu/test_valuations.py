@@ -112,3 +112,12 @@ def test_psp_takes_the_24_hour_rows_of_a_file(cpw, case, solve):
 def test_colours():
     assert colours(3) == ["green", "yellow", "red"]
     assert all(len(set(colours(count))) == count for count in range(1, 21))
+
+
+@pytest.mark.parametrize("method", ["fast", "milp"])
+def test_no_method_burns_surplus_in_storage(case, solve, method):
+    folder = case("no-burning")
+    rows = "".join(f"1,923,{period},1000\n" for period in range(1, 7))
+    (folder / "valuations.csv").write_text("slice,demand_mw,period,value_eur_mwh\n" + rows)
+    table = solve("design-menu", folder, "psp", menu__method=method, demand={"valuations": "valuations.csv"})
+    assert table("summary")["production_cost_eur_h"][0] == pytest.approx(92_300)

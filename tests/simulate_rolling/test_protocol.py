@@ -115,5 +115,5 @@ def test_injected_sun_saves_production_under_the_menu_and_under_flat(solve, limi
 def test_injected_sun_keeps_neighbours_on_where_the_fleet_has_nothing_left(solve, case):
     (case("injected-sun") / "generators.csv").write_text("name,capacity_mw,marginal_cost\ngas,500,90")
     table = solve("simulate-rolling", scheme="psp")
-    assert table("interruption_pattern")["served"].tolist() == pytest.approx([0, 52.6 / 55.2, 1, 0], abs=1e-4)
+    assert table("interruption_pattern")["served"].tolist() == pytest.approx([0, 52.6 / (80 * 0.95), 1, 0], abs=1e-4)
     assert table("system")["max_imbalance_mw"][0] < 1e-6

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stages.core.errors import NoSolutionError
 from stages.core.grid.grid import Grid
 from stages.core.grid.rounding import dive
 from stages.core.grid.supply import Supply, add_supply
@@ -54,6 +55,11 @@ class BlockModel:
             extend(builder, supply, served)
         return cls(supply, served, builder.build(), share)
 
+    def held(self, on: Floats, solver: MilpSolver) -> LpSolution:
+        if solution := solver.solve_held(self.supply.holding(self.program, on)):
+            return solution
+        raise NoSolutionError(f"No solution exists for {_WHAT}")
+
     def prices(self, solution: LpSolution) -> Floats:
         return solution.duals[self.supply.balance] * self.share / self.supply.grid.weight
 
@@ -73,17 +79,22 @@ class BlockModel:
 
 
 def relax_block(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> Plan:
-    """With units allowed to be partly on."""
+    """With units allowed to be partly on, and storage to pump and generate at once."""
     model = BlockModel.of(grid, demand_mw, value_eur_mwh)
     solution = WarmLp(model.program).solve_feasible(_WHAT)
     return model.plan(solution.values, model.prices(solution), solution.objective)
 
 
-def hold_block(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats, on: Floats) -> Plan:
+def hold_block(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats, on: Floats, solver: MilpSolver) -> Plan:
     """The best dispatch of a given commitment. Its bound holds for that commitment alone."""
     model = BlockModel.of(grid, demand_mw, value_eur_mwh)
-    solution = WarmLp(model.supply.holding(model.program, on)).solve_feasible(_WHAT)
+    solution = model.held(on, solver)
     return model.plan(solution.values, model.prices(solution), solution.objective)
+
+
+def storage_profile_mw(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
+    """The best use of storage on a grid that is on merit order."""
+    return hold_block(grid, demand_mw, value_eur_mwh, np.zeros((0, grid.slots)), MilpSolver("highs")).storage_mw
 
 
 def commit_block(
@@ -110,12 +121,11 @@ def improve_block(
 ) -> Plan:
     """Hand a block to the MILP solver, starting from `plan`. `gap_eur_h` is in € an hour of the block."""
     model = BlockModel.of(grid, demand_mw, value_eur_mwh, extend)
-    on, lp = model.supply.on, WarmLp(model.supply.holding(model.program, plan.on))
-    best = lp.solve_feasible(_WHAT)
+    supply, best = model.supply, model.held(plan.on, solver)
     outcome = solver.solve(model.program, gap_eur_h, start=best.values)
     if outcome.values is not None:
-        lp.set_bounds(on, outcome.values[on], outcome.values[on])
-        best = min(best, lp.solve() or best, key=lambda solution: solution.objective)
+        found = solver.solve_held(supply.holding(model.program, outcome.values[supply.on][:, supply.period_of]))
+        best = min(best, found or best, key=lambda solution: solution.objective)
     bound = outcome.bound if outcome.status != "infeasible" else -np.inf
     improved = model.plan(best.values, plan.price_eur_mwh, bound)
     return replace(improved, bound_eur_h=min(improved.bound_eur_h, plan.bound_eur_h))

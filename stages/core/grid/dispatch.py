@@ -34,7 +34,7 @@ class Dispatcher:
 
     def hold(self, demand_mw: Floats, value_eur_mwh: Floats, on: Floats, label: str) -> Plan:
         tasks = zip(self._tasks(demand_mw, value_eur_mwh), self.grid.spans(), strict=True)
-        return join(self._each_block(hold_block, [(*task, on[:, span]) for task, span in tasks], label))
+        return join(self._each_block(hold_block, [(*task, on[:, span], self.solver) for task, span in tasks], label))
 
     def commit(
         self,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stages.core.solver.exclusive import one_way, overlapping
 from stages.core.solver.highs import LpSolution, WarmLp
 from stages.core.solver.program import Program
 from stages.core.units import Floats
@@ -21,7 +22,12 @@ def dive(lp: WarmLp, program: Program, relaxed: LpSolution) -> Floats | None:
         fraction = values - np.floor(values)
         unsettled = np.flatnonzero((fraction > _INTEGRAL) & (fraction < 1 - _INTEGRAL))
         if not len(unsettled):
-            return solution.values
+            if not overlapping(program, solution.values).any():
+                return solution.values
+            if (parted := one_way(lp, program, solution)) is None:
+                return None
+            solution = parted
+            continue
         doubt = np.minimum(fraction / _ROUND_UP_FROM, (1 - fraction) / (1 - _ROUND_UP_FROM))[unsettled]
         clearest = unsettled[np.argsort(doubt, kind="stable")[: int(np.ceil(_SHARE_PER_STEP * len(unsettled)))]]
         rounds_up = fraction >= _ROUND_UP_FROM

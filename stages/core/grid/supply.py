@@ -116,6 +116,7 @@ def _add_storage(builder: Builder, grid: Grid, cycle: Cycle) -> list[Term]:
     if grid.storage is None:
         return []
     pump, generate = builder.variables((2, grid.slots), upper=grid.storage.power_mw)
+    builder.exclude(pump, generate)  # both at once would burn surplus
     level = builder.variables(grid.slots, upper=grid.storage.energy_mwh)
     flows = [(-grid.storage.efficiency * grid.step_h, pump), (grid.step_h, generate)]
     builder.rows(grid.slots, [(1, level), (-1, level[cycle.back(1)]), *flows], 0, 0)

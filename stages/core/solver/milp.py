@@ -1,18 +1,20 @@
 """Solve a MILP with the chosen solver."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stages.core.errors import NoSolutionError
 from stages.core.solver.cbc import cbc_runs, solve_with_cbc
-from stages.core.solver.highs import WarmLp, solve_with_highs
+from stages.core.solver.exclusive import lesser, one_way, overlapping, with_switch_values, with_switches
+from stages.core.solver.highs import LpSolution, WarmLp, solve_with_highs
 from stages.core.solver.program import Outcome, Program
 from stages.core.study.choices import Solver
 from stages.core.units import Bools, Floats
 
 _TOLERANCE = 1e-7
+_HELD_GAP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,36 @@ class MilpSolver:
 
     def solve(self, program: Program, gap: float, nodes: int | None = None, start: Floats | None = None) -> Outcome:
         """`gap` is absolute. A limit on `nodes`, unlike one on time, ends the same way on every machine."""
+        outcome = self._ignoring_pairs(program, gap, nodes, start)
+        if outcome.values is None or not overlapping(program, outcome.values).any():
+            return outcome
+        integers, objective = np.flatnonzero(program.integer), float(program.cost @ outcome.values)
+        lp = WarmLp(program.with_bounds(integers, outcome.values[integers], outcome.values[integers]))
+        if parted := one_way(lp, program, lp.solve()):
+            if parted.objective <= max(objective, outcome.bound + gap) + _TOLERANCE * abs(objective):
+                return replace(outcome, values=parted.values)
+            if start is None or parted.objective < program.cost @ start:
+                start = parted.values
+        switched = self._ignoring_pairs(
+            with_switches(program), gap, nodes, None if start is None else with_switch_values(program, start)
+        )
+        if switched.values is None:
+            return switched if start is None else Outcome("stopped", start, outcome.bound)
+        return Outcome(switched.status, switched.values[: len(program.cost)], max(switched.bound, outcome.bound))
+
+    def solve_held(self, program: Program) -> LpSolution | None:
+        """For a program whose integers are all fixed: exact values and duals. None if infeasible."""
+        lp = WarmLp(program)
+        solution = lp.solve()
+        if solution is None or not overlapping(program, solution.values).any():
+            return solution
+        outcome = self.solve(program, _HELD_GAP * abs(solution.objective))
+        if outcome.status == "infeasible":
+            return None
+        lp.set_bounds(lesser(program, self.values(outcome, "the use of storage")), 0, 0)
+        return lp.solve()
+
+    def _ignoring_pairs(self, program: Program, gap: float, nodes: int | None, start: Floats | None) -> Outcome:
         free = program.lower < program.upper
         if not (program.integer & free).any():
             solution = WarmLp(program).solve()

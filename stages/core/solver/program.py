@@ -1,7 +1,7 @@
 """A minimisation in matrix form, built from arrays of variables and rows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -23,6 +23,8 @@ class Program:
     matrix: sparse.csr_array
     row_lower: Floats
     row_upper: Floats
+    # [2, pair] variables of which at most one may be above 0. An LP relaxation ignores this.
+    exclusive: Ints = field(default_factory=lambda: np.zeros((2, 0), dtype=np.int64))
 
     def with_bounds(self, variables: Ints, lower: ArrayLike, upper: ArrayLike) -> "Program":
         new_lower, new_upper = self.lower.copy(), self.upper.copy()
@@ -45,6 +47,7 @@ class Builder:
         self._rows: list[list[np.ndarray]] = [[np.zeros(0), np.zeros(0)]]
         self._entries: list[list[np.ndarray]] = [[np.zeros(0), np.zeros(0, dtype=int), np.zeros(0, dtype=int)]]
         self._costs: list[Term] = []
+        self._exclusive = [np.zeros((2, 0), dtype=np.int64)]
         self._variable_count = self._row_count = 0
 
     def variables(
@@ -67,6 +70,10 @@ class Builder:
         for coefficients, variables in terms:
             self._entries.append([each.ravel() for each in np.broadcast_arrays(coefficients, rows, variables)])
 
+    def exclude(self, first: Ints, second: Ints) -> None:
+        """At most one of each pair may be above 0. Both need finite upper bounds."""
+        self._exclusive.append(np.stack([first.ravel(), second.ravel()]))
+
     def add_cost(self, terms: Sequence[Term]) -> None:
         self._costs += terms
 
@@ -80,7 +87,9 @@ class Builder:
             np.add.at(cost, priced, coefficients)
         matrix = sparse.csr_array((values, (rows, variables)), shape=(self._row_count, self._variable_count))
         matrix.eliminate_zeros()
-        return Program(cost, lower, upper, integer.astype(bool), matrix, row_lower, row_upper)
+        return Program(
+            cost, lower, upper, integer.astype(bool), matrix, row_lower, row_upper, np.hstack(self._exclusive)
+        )
 
 
 def evaluate(terms: Sequence[Term], values: Floats) -> float:

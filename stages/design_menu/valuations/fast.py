@@ -62,7 +62,7 @@ def design_fast(
         if outcome.status == "infeasible":
             return None
         program = supply.holding(program, dispatcher.solver.values(outcome, _WHAT)[supply.on][:, supply.period_of])
-    solution = WarmLp(program).solve()
+    solution = dispatcher.solver.solve_held(program)
     return allocation.design(solution.values, reliability) if solution else None
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from stages.core.grid.grid import Grid
-from stages.core.solver.highs import WarmLp
 from stages.core.solver.milp import MilpSolver
 from stages.core.solver.program import Builder
 from stages.core.units import Ints
@@ -40,7 +39,7 @@ def design_by_milp(grid: Grid, market: Market, terms: Terms, solver: MilpSolver,
     outcome = solver.solve(program, gap_eur_h)
     values, integers = solver.values(outcome, "the menu's MILP"), np.flatnonzero(program.integer)
     # A solver prints few digits, so the continuous part is solved once more.
-    exact = WarmLp(program.with_bounds(integers, values[integers], values[integers])).solve()
+    exact = solver.solve_held(program.with_bounds(integers, values[integers], values[integers]))
     values = exact.values if exact else values
     return service.design(values, values[reliability].ravel().clip(0, 1), demand_mw * values[takes].round(), market)
 

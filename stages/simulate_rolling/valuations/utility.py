@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stages.core.grid.block import relax_block
+from stages.core.grid.block import storage_profile_mw
 from stages.core.grid.grid import Grid
 from stages.core.grid.merit import MeritOrder, comparable, merit_order
 from stages.core.household.homes import DayTypes, Home
@@ -52,7 +52,7 @@ def day_type_grid(
         (each.clip(min=0) * sun.marginals()).sum(axis=(0, 2)) / KW_PER_MW for each in (net_kw, -net_kw)
     )
     sunny = replace(day, renewable_mw=day.renewable_mw + injected_mw)
-    return day.with_storage_fixed(relax_block(sunny, drawn_mw[None], np.array([days.lost_load_eur_mwh])).storage_mw)
+    return day.with_storage_fixed(storage_profile_mw(sunny, drawn_mw[None], np.array([days.lost_load_eur_mwh])))
 
 
 def path_supply(day: Grid, renewable_mw: Floats) -> MeritOrder:
