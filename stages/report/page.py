@@ -77,7 +77,12 @@ def slug(title: str) -> str:
 
 
 def render(
-    title: str, description: str, synthetic: bool, findings: Iterable[str], sections: Iterable[Section | None]
+    title: str,
+    description: str,
+    synthetic: bool,
+    findings: Iterable[str],
+    sections: Iterable[Section | None],
+    warnings: Iterable[str] = (),
 ) -> str:
     environment = Environment(
         loader=PackageLoader("stages.report"),
@@ -92,6 +97,7 @@ def render(
         description=" ".join(description.split()),
         synthetic_label=SYNTHETIC_LABEL if synthetic else "",
         findings=list(findings),
+        warnings=list(warnings),
         sections=[section for section in sections if section],
         version=version("colorpower"),
     )

@@ -27,6 +27,7 @@ class Plan:
     served_mw: Floats  # [class, slot]
     output_mw: Floats  # [kind, slot]
     storage_mw: Floats  # [slot]
+    shed_mw: Floats  # [slot] of other load
     price_eur_mwh: Floats  # [slot] of the LP relaxation
     unit_cost_eur_h: Floats  # [kind]
     cost_by_slot: Floats  # the whole system's, with each block's shared evenly among its slots
@@ -70,6 +71,7 @@ class BlockModel:
             served_mw=values[self.served].clip(0, self.program.upper[self.served]),
             output_mw=supply.output_mw(values),
             storage_mw=supply.storage_mw(values),
+            shed_mw=supply.shed_mw(values),
             price_eur_mwh=prices,
             unit_cost_eur_h=self.share * np.array([evaluate(terms, values) for terms in supply.unit_costs]),
             cost_by_slot=supply.grid.weight * evaluate(supply.cost, values),

@@ -25,6 +25,7 @@ class MeritOrder:
     reach_mw: Floats  # [step, slot] offered at this cost or less; negative while other load is not yet met
     other_load_eur_h: Floats  # [slot] the cost of other load alone
     other_load_mw: Floats  # [slot]
+    unshed_mw: Floats  # [slot] the reach short of shedding
 
     def cost_eur_h(self, served_mw: Floats) -> Floats:
         """[slot] cost beyond that of other load alone. What homes inject beyond their draw saves on other load."""
@@ -52,6 +53,10 @@ class MeritOrder:
             taken += served[at]
         return served
 
+    def shed_mw(self, served_mw: Floats) -> Floats:
+        """[slot] of other load."""
+        return (served_mw - self.unshed_mw).clip(0, self.other_load_mw)
+
     def marginal_cost(self, served_mw: Floats) -> Floats:
         """[slot] cost of the last MW served."""
         step = (self.reach_mw < served_mw - 1e-9).sum(axis=0)
@@ -67,7 +72,8 @@ def merit_order(grid: Grid) -> MeritOrder:
         offered[at] += offer
     reach_mw = offered.cumsum(axis=0)
     other_load_eur_h = costs @ np.diff(np.minimum(reach_mw, grid.firm_load_mw), axis=0, prepend=0)
-    return MeritOrder(costs, reach_mw - grid.firm_load_mw, other_load_eur_h, grid.firm_load_mw)
+    reach_mw -= grid.firm_load_mw
+    return MeritOrder(costs, reach_mw, other_load_eur_h, grid.firm_load_mw, reach_mw[step[-1]] - grid.firm_load_mw)
 
 
 def rough_production_cost(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> float:

@@ -42,6 +42,9 @@ class Supply:
     def cost(self) -> list[Term]:
         return [self.shedding_cost, *(term for terms in self.unit_costs for term in terms)]
 
+    def shed_mw(self, values: Floats) -> Floats:
+        return values[self.shedding_cost[1]]
+
     def output_mw(self, values: Floats) -> Floats:
         """[kind, slot]"""
         fleet, output = self.grid.fleet, values[self.above_min]

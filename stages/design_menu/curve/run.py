@@ -13,6 +13,7 @@ from stages.core.grid.grid import Grid
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order, rough_production_cost
+from stages.core.grid.shedding import remark_on_dispatch
 from stages.core.household.demand_curve import Curve, load_curve
 from stages.core.solver.milp import choose_solver
 from stages.core.steps.context import Context
@@ -46,7 +47,8 @@ def run(context: Context, system: System, demand: Demand) -> None:
     gap_eur_h = study.solver.gap * rough_production_cost(
         grid, curve.class_demand_mw(rough), curve.class_value_eur_mwh(rough)
     )
-    policies = Policies(dispatcher, curve, dispatcher.without_households(gap_eur_h).cost_eur_h, gap_eur_h)
+    base = dispatcher.without_households(gap_eur_h)
+    policies = Policies(dispatcher, curve, base.cost_eur_h, gap_eur_h)
     outcomes, estimate, stack = _other_policies(context, policies, scenarios)
 
     target = study.menu.profit_target_eur_h
@@ -77,6 +79,7 @@ def run(context: Context, system: System, demand: Demand) -> None:
         )
     else:
         solution = _optimised(context, problem, tilt)
+    remark_on_dispatch(context, grid, scenarios, solution.plan.cost_eur_h, solution.plan.shed_mw, base)
     outputs.write_all(context, demand, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit)
 
 
@@ -144,7 +147,8 @@ def _closed_form(
     served_mw = efficient_service(seen, classes.edges, order)
     reliability = (served_mw @ weight / classes.size_mw).clip(0, 1)
     cost_by_slot = (order.cost_eur_h(served_mw.sum(axis=0)) + order.other_load_eur_h) * weight
-    plan = replace(real_time.plan, served_mw=served_mw, cost_by_slot=cost_by_slot)
+    shed_mw = order.shed_mw(served_mw.sum(axis=0))
+    plan = replace(real_time.plan, served_mw=served_mw, shed_mw=shed_mw, cost_by_slot=cost_by_slot)
     committed = problem.dispatcher.commit(
         seen.class_demand_mw(classes.edges), classes.value_eur_mwh, problem.gap_eur_h, "checking the promise"
     )

@@ -41,6 +41,7 @@ class Design:
     reliability: Floats  # [level]
     mw: Floats  # [slice, level, duration]
     system_cost_eur_h: float
+    shed_mw: Floats  # [slot] of other load
 
     def benefit_eur_h(self, market: Market) -> float:
         return float((market.option_worth(self.reliability) * self.mw).sum())

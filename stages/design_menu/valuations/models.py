@@ -22,7 +22,7 @@ class Service:
 
     def design(self, values: Floats, reliability: Floats, mw: Floats, market: Market) -> Design:
         mw = np.where(mw > HELD * market.demand_mw[:, None, None], mw, 0)
-        return Design(reliability, mw, evaluate(self.supply.cost, values))
+        return Design(reliability, mw, evaluate(self.supply.cost, values), self.supply.shed_mw(values))
 
 
 def add_service(builder: Builder, grid: Grid, covers: Bools, levels: int) -> Service:

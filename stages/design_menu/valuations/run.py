@@ -6,10 +6,12 @@ import pandas as pd
 from stages.core.artifacts import calibration, valuation
 from stages.core.artifacts import design as tables
 from stages.core.errors import NoSolutionError
+from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import rough_production_cost
+from stages.core.grid.shedding import remark_on_dispatch
 from stages.core.solver.milp import choose_solver
 from stages.core.steps.context import Context
 from stages.core.study.inputs import System
@@ -34,24 +36,25 @@ def run(context: Context, system: System) -> None:
         priority = context.read(tables.Menu, "psp")
         terms = Terms(len(priority), priority["reliability"].to_numpy(), priority["price_eur_mw_h"].to_numpy())
 
-    dispatcher = Dispatcher(
-        grouped(load_grid(context, system)[0])[0], context.executor, choose_solver(study.solver, context.warn)
-    )
+    grid, scenarios = load_grid(context, system)
+    dispatcher = Dispatcher(grouped(grid)[0], context.executor, choose_solver(study.solver, context.warn))
     relaxed = relax(dispatcher, market)
     strips_mw = np.outer(market.demand_mw, np.ones(dispatcher.grid.slots))
     gap_eur_h = study.solver.gap / 2 * rough_production_cost(dispatcher.grid, strips_mw, market.mean_value_eur_mwh)
-    base_cost = dispatcher.without_households(gap_eur_h).cost_eur_h
+    base = dispatcher.without_households(gap_eur_h)
+    base_cost = base.cost_eur_h
     design: Design | None
     if study.menu.method == "milp":
         design = design_by_milp(dispatcher.grid, market, terms, dispatcher.solver, gap_eur_h)
     else:
         design = design_fast(dispatcher, market, terms, relaxed.storage_mw, gap_eur_h)
         if comparable:
-            design = _no_worse_than_priority(context, design, market, slices, base_cost)
+            design = _no_worse_than_priority(context, design, market, slices, base)
     if design is None:
         raise NoSolutionError(
             "No dispatch delivers these reliabilities. Change menu.reliabilities, or try --method milp"
         )
+    remark_on_dispatch(context, grid, scenarios, design.system_cost_eur_h, design.shed_mw, base)
     # The MILP cannot split a slice, as `fast` can, so its own bound would not hold for every menu.
     _publish(context, market, slices, hours, design, terms, base_cost, relaxed.bound_eur_h + base_cost)
 
@@ -69,14 +72,15 @@ def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, Market]:
 
 
 def _no_worse_than_priority(
-    context: Context, design: Design | None, market: Market, slices: pd.Index, base_cost: float
+    context: Context, design: Design | None, market: Market, slices: pd.Index, base: Plan
 ) -> Design:
     """A comparable menu can always leave every slice on its 24-hour option."""
     reliability = context.read(tables.Menu, "psp")["reliability"].to_numpy()
     held = context.read(tables.Assignment, "psp")
     mw = np.zeros((len(slices), len(reliability), len(market.covers)))
     mw[slices.get_indexer(held["slice"]), held["level"] - 1, -1] = held["mw"]
-    priority = Design(reliability, mw, context.read(tables.Summary, "psp")["production_cost_eur_h"][0] + base_cost)
+    cost_eur_h = context.read(tables.Summary, "psp")["production_cost_eur_h"][0] + base.cost_eur_h
+    priority = Design(reliability, mw, cost_eur_h, np.zeros_like(base.shed_mw))  # psp's step tells of what it sheds
     if design is None or design.surplus_eur_h(market) < priority.surplus_eur_h(market):
         context.note("No shorter duration was found to add welfare, so every slice keeps its 24-hour option")
         return priority

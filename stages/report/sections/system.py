@@ -71,7 +71,7 @@ def gaps(results: Results, table: Tabulator) -> Section | None:
 
 
 def assumptions(results: Results, table: Tabulator) -> Section:
-    section = Section("Assumptions and data", "Below the tables is everything that the stages remarked on.")
+    section = Section("Assumptions and data", "Below the tables are the stages' notes.")
     section.tables.append(table("Where the data came from", results.get(calibration.Sources), calibration.Sources))
     manifests = results.manifests()
     read = {key for manifest in manifests for key in manifest.keys}
@@ -89,9 +89,7 @@ def assumptions(results: Results, table: Tabulator) -> Section:
     ):
         if (found := results.get(model)) is not None:
             section.tables.append(table(title, found, model))
-    section.remarks = [
-        f"{manifest.step}: {remark}." for manifest in manifests for remark in (*manifest.warnings, *manifest.notes)
-    ]
+    section.remarks = [f"{manifest.step}: {remark}." for manifest in manifests for remark in manifest.notes]
     return section
 
 

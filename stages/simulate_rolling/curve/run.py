@@ -14,6 +14,7 @@ from stages.core.grid.interruptions import cut_statistics, served_share
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import rough_production_cost
 from stages.core.grid.pooling import blend, pooled
+from stages.core.grid.shedding import remark_on_dispatch
 from stages.core.household.demand_curve import load_curve
 from stages.core.solver.milp import choose_solver
 from stages.core.steps.context import Context
@@ -41,6 +42,7 @@ def run(context: Context, system: System) -> None:
     gap_eur_h = study.solver.gap * rough_production_cost(grid, demand_mw, menu["value_eur_mwh"].to_numpy())
     base = dispatcher.without_households(gap_eur_h)
     plan = _follow_rule(dispatcher, demand_mw, context.read(design.DispatchRule, "psp"), gap_eur_h)
+    remark_on_dispatch(context, grid, scenarios, plan.cost_eur_h, plan.shed_mw, base)
     served = served_share(plan.served_mw, demand_mw)
     chance = scenarios.drop_duplicates("scenario")["probability"].to_numpy()
 

@@ -40,6 +40,7 @@ class Results:
     drawn_kwh: Floats
     injected_kwh: Floats
     on: Floats  # [batch, period, level]
+    shed_mw: Floats  # [batch, period] of other load
     imbalance_mw: Floats  # [batch] the largest
     paths_on: Floats  # [path, period, level] of the first few hundred paths
 
@@ -90,6 +91,7 @@ def _summarise(world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Flo
     names = ("lost_kwh", "drawn_kwh", "injected_kwh", "on")
     return Results(
         cost_eur=np.array([cost_eur]),
+        shed_mw=supply.shed_mw(net_mw.ravel()).reshape(net_mw.shape).mean(axis=0, keepdims=True),
         imbalance_mw=np.array([imbalance_mw]),
         paths_on=rolled.on if keep_paths else rolled.on[:0],
         **{name: getattr(rolled, name).mean(axis=0, keepdims=True) for name in names},

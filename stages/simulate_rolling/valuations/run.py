@@ -9,13 +9,14 @@ from stages.core.artifacts import calibration, choice, design
 from stages.core.artifacts import simulation as tables
 from stages.core.errors import InputError
 from stages.core.grid.loading import load_grid
+from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.household.homes import DayTypes, Home, load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.stored_policy import planes_from
 from stages.core.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.study.limits import MAX_PATH_PERIODS
-from stages.core.units import Floats
+from stages.core.units import HOURS_PER_DAY, KW_PER_MW, Floats
 from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.promise_check import write_reliability
 from stages.simulate_rolling.valuations import outputs
@@ -71,8 +72,23 @@ def run(context: Context, system: System, households: Households) -> None:
     )
     context.write(tables.UsedBids, used.assign(rule=context.study.simulation.bids).sort_values(["level", "period"]))
     outputs.write_all(context, homes, days, offer, kw, results, flat)
+    _remark(context, simulator, homes, results)
     if context.has(calibration.MeterDays):
         bill_meters(context, days, offer, results.paths_on, flat.paths_on)
+
+
+def _remark(context: Context, simulator: Simulator, homes: list[Home], results: Results) -> None:
+    """On the means over each day type's paths."""
+    days, periods = simulator.days, context.study.periods_per_day
+    slots = pd.DataFrame({"scenario": days.names}).merge(pd.DataFrame({"period": range(1, periods + 1)}), "cross")
+    slots["other_load_mw"] = np.concatenate([world.grid.firm_load_mw for world in simulator.worlds])
+    shed_mw, weight = results.shed_mw.mean(axis=1).ravel(), np.repeat(days.probability / periods, periods)
+    warn_of_shedding(context, slots, shed_mw, weight, simulator.worlds[0].grid.shedding_cost_eur_mwh)
+    injected_kwh = results.injected_kwh @ [home.count for home in homes]
+    cost_eur_h, injected_kw = (
+        days.probability @ each.mean(axis=1) / HOURS_PER_DAY for each in (results.cost_eur, injected_kwh)
+    )
+    explain_negative_cost(context, cost_eur_h, injected_mw=injected_kw / KW_PER_MW)
 
 
 def _simulator(
