@@ -9,7 +9,7 @@ class SimulationRow(Row):
 
 
 def _stderr(unit: str) -> float | None:
-    return column(unit, "Its standard error; empty if there is one sample.", None, ge=0)
+    return column(unit, "Its standard error, such that two cover 95 %; empty for one sample.", None, ge=0)
 
 
 class System(SimulationRow, table="system"):

@@ -23,6 +23,8 @@ from stages.core.units import HOURS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import estimate, with_stderr
 from stages.simulate_rolling.promise_check import write_reliability
 
+_MONTHS = 12
+
 
 def run(context: Context, system: System) -> None:
     study = context.study
@@ -46,10 +48,16 @@ def run(context: Context, system: System) -> None:
     served = served_share(plan.served_mw, demand_mw)
     chance = scenarios.drop_duplicates("scenario")["probability"].to_numpy()
 
+    # Each month of a resampled year is drawn on its own, so even two years hold many samples.
+    periods = grid.slots // len(chance)
+    starts = np.unique(np.arange(_MONTHS) * periods // _MONTHS) if study.history else np.zeros(1, dtype=int)
+    strata = np.ones(len(starts))
+
     def samples(weighted: Floats) -> Floats:
-        """Resampled years are independent samples; listed scenarios are the whole law. From [..., slot] by weight."""
-        by_scenario = np.moveaxis(weighted.reshape(*weighted.shape[:-1], len(chance), -1).sum(axis=-1) / chance, -1, 0)
-        return by_scenario[None] if study.history else np.tensordot(chance, by_scenario, 1)[None, None]
+        """[month, year, ...] from [..., slot] by weight. Listed scenarios are the whole law, and so one sample."""
+        by_month = np.add.reduceat(weighted.reshape(*weighted.shape[:-1], len(chance), -1), starts, axis=-1)
+        by_month = np.moveaxis(by_month, (-1, -2), (0, 1))
+        return by_month * len(chance) if study.history else by_month.sum(axis=1, keepdims=True)
 
     cost, shortage = (
         samples(plan.cost_by_slot - base.cost_by_slot),
@@ -59,21 +67,21 @@ def run(context: Context, system: System) -> None:
         "production_cost_eur_month": cost,
         "shortage_cost_eur_month": shortage,
         "total_cost_eur_month": cost + shortage,
-        "payment_eur_month": np.full_like(cost, menu["price_eur_mw_h"] @ (holds @ curve.demand_mw)),
+        "payment_eur_month": np.full_like(cost, menu["price_eur_mw_h"] @ (holds @ curve.demand_mw) / len(strata)),
         "supply_gwh_month": samples(plan.served_mw.sum(axis=0) * grid.weight) / 1000,
     }
-    figures = with_stderr({name: values * HOURS_PER_MONTH for name, values in hourly.items()}, np.ones(1))
+    figures = with_stderr({name: values * HOURS_PER_MONTH for name, values in hourly.items()}, strata)
     # What units and storage leave of the load must lie between curtailing all renewables and shedding all else.
     left_mw = grid.firm_load_mw + plan.served_mw.sum(axis=0) - plan.output_mw.sum(axis=0) - plan.storage_mw
     imbalance = np.abs(left_mw - left_mw.clip(0, grid.free_supply_mw + grid.firm_load_mw)).max()
     context.write(tables.System, figures | {"max_imbalance_mw": imbalance})
 
-    asked = samples(demand_mw * grid.weight)
-    delivered, stderr = estimate(served_share(samples(plan.served_mw * grid.weight), asked), np.ones(1))
+    asked_mw = demand_mw @ grid.weight
+    cut, stderr = estimate(samples((demand_mw - plan.served_mw) * grid.weight) / asked_mw.clip(min=1e-12), strata)
     highest = grid.shedding_cost_eur_mwh * np.linspace(0.6, 0.75, len(menu))  # below shedding, even through storage
     most_mw = dispatcher.relax(demand_mw, highest, "the highest bids").served_mw
-    attainable = served_share(most_mw @ grid.weight, demand_mw @ grid.weight)
-    write_reliability(context, menu["reliability"].to_numpy(), delivered, stderr, attainable)
+    attainable = served_share(most_mw @ grid.weight, asked_mw)
+    write_reliability(context, menu["reliability"].to_numpy(), 1 - cut, stderr, attainable)
     context.write(
         tables.SimulatedCuts, cut_statistics(served.reshape(len(menu), len(chance), -1), chance, study.step_h)
     )

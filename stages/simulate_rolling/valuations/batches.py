@@ -16,7 +16,8 @@ from stages.core.units import Floats, Ints
 from stages.simulate_rolling.valuations.protocol import Population, Rolled, roll
 from stages.simulate_rolling.valuations.utility import Bids, headroom, path_supply
 
-_BATCH_PATHS, _LEAST_BATCHES, _TASK_BATCHES = 40, 3, 6
+_BATCH_PATHS = 40
+_TASK_PATHS = 240  # the first task's paths are kept
 _LIGHT_HOME_PERIODS = 300_000
 
 
@@ -51,12 +52,14 @@ class Simulator:
     days: DayTypes
     paths: int
     executor: Executor
+    least_batches: int = 25  # a few often agree by chance, and then claim an error of 0
 
     def run(self, policy: Bids | float, seed: list[int], label: str) -> Results:
         """Under a menu with these bids, or under a flat tariff with this value of lost load. A seed fixes the paths."""
-        batches = max(min(self.paths, _LEAST_BATCHES), self.paths // _BATCH_PATHS)
+        batches = max(min(self.paths, self.least_batches), self.paths // _BATCH_PATHS)
         sizes = list(enumerate(len(each) for each in np.array_split(range(self.paths), batches)))
-        chunks = [sizes[at : at + _TASK_BATCHES] for at in range(0, batches, _TASK_BATCHES)]
+        per_task = max(_TASK_PATHS * batches // self.paths, 1)
+        chunks = [sizes[at : at + per_task] for at in range(0, batches, per_task)]
         tasks = [(world, policy, [*seed, at], chunk) for at, world in enumerate(self.worlds) for chunk in chunks]
         light = self.paths * sum(world.homes.net_kwh[:, :, 0].size for world in self.worlds) <= _LIGHT_HOME_PERIODS
         done = self.executor.map(simulate_batches, tasks, label, light=light or not isinstance(policy, Bids))
@@ -81,7 +84,7 @@ def _each_batch(
         else:
             ceiling_mw = supply.supply_mw(policy).reshape(sun.shape)
             rolled = _roll_flat(world, ceiling_mw, sun)
-        yield _summarise(world, supply, rolled, ceiling_mw, keep_paths=number < _TASK_BATCHES)
+        yield _summarise(world, supply, rolled, ceiling_mw, keep_paths=batches[0][0] == 0)
 
 
 def _summarise(world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Floats, keep_paths: bool) -> Results:

@@ -43,7 +43,7 @@ def run(context: Context, system: System, households: Households) -> None:
     grid, paths = simulator.worlds[0].grid, context.seed("paths")
     if context.study.simulation.bids == "promise":
         training = context.seed("training paths")
-        trainer = replace(simulator, paths=max(simulator.paths, _TRAINING_PERIODS // grid.slots))
+        trainer = replace(simulator, paths=max(simulator.paths, _TRAINING_PERIODS // grid.slots), least_batches=1)
         bids = calibrate(
             lambda trial: delivered(trainer.run(trial, training, "calibrating bids"))[0],
             offer.reliability,
