@@ -86,3 +86,11 @@ def test_cbc_out_of_time_while_preprocessing_proves_nothing(monkeypatch, log, li
 @pytest.mark.parametrize("limit_s", [1e-4, 1e-3, 3e-3, 1e-2])
 def test_no_time_limit_makes_cbc_call_a_feasible_program_infeasible(limit_s):
     assert MilpSolver("cbc", limit_s).solve(market_split(), 0).status == "stopped"
+
+
+@SOLVERS
+def test_a_row_of_unbounded_variables_is_kept(name):
+    builder = Builder()
+    whole, rest = builder.variables(1, upper=5, cost=3, integer=True), builder.variables(2, cost=[4, 1])
+    builder.rows((), [(1, whole), ([1, -1], rest)], lower=2.5)
+    assert MilpSolver(name).solve(builder.build(), 0).values == pytest.approx([2, 0.5, 0])

@@ -90,6 +90,8 @@ def _without_fixed(program: Program, free: Bools) -> Program:
     fixed = program.matrix[:, ~free] @ program.lower[~free]
     matrix, lower, upper = program.matrix[:, free], program.lower[free], program.upper[free]
     rising, falling = matrix.maximum(0), matrix.minimum(0)
+    for part in (rising, falling):
+        part.eliminate_zeros()  # scipy below 1.16 keeps them, and 0 × infinity would then drop a row that binds
     row_lower, row_upper = program.row_lower - fixed, program.row_upper - fixed
     binds = (rising @ lower + falling @ upper < row_lower - _TOLERANCE) | (
         rising @ upper + falling @ lower > row_upper + _TOLERANCE
