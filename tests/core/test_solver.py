@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 
@@ -94,3 +95,17 @@ def test_a_row_of_unbounded_variables_is_kept(name):
     whole, rest = builder.variables(1, upper=5, cost=3, integer=True), builder.variables(2, cost=[4, 1])
     builder.rows((), [(1, whole), ([1, -1], rest)], lower=2.5)
     assert MilpSolver(name).solve(builder.build(), 0).values == pytest.approx([2, 0.5, 0])
+
+
+def test_the_callers_own_highs_may_use_other_threads_before_and_after():
+    def callers():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3)
+        highs.minimize(highs.addVariable(lb=2))
+        return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    assert callers()
+    assert MilpSolver("highs").solve(knapsack(), 0).bound == pytest.approx(13)
+    assert callers()
+    assert WarmLp(knapsack()).optimum() == pytest.approx(12.5)

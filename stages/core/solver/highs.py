@@ -47,10 +47,10 @@ class WarmLp:
 
     def optimum(self) -> float | None:
         """Solve, and return the objective alone. None if infeasible."""
-        self._highs.run()
+        _run(self._highs)
         if self._highs.getModelStatus() not in (_Status.kOptimal, *_INFEASIBLE):
             self._highs.clearSolver()  # an old basis can be ill-conditioned under new coefficients
-            self._highs.run()
+            _run(self._highs)
         status = self._highs.getModelStatus()
         if status in _INFEASIBLE:
             return None
@@ -83,13 +83,20 @@ def solve_with_highs(
             highs.setOptionValue(name, value)
     if start is not None:
         highs.setSolution(*_flat(np.arange(len(start)), start))
-    highs.run()
+    _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _INFEASIBLE:
         return Outcome("infeasible", None, np.inf)
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if feasible else None
     return Outcome("optimal" if status == _Status.kOptimal else "stopped", values, info.mip_dual_bound)
+
+
+def _run(highs: Any) -> None:
+    """HiGHS refuses to run with another thread count than it last had, so leave none behind and take none over."""
+    highspy.Highs.resetGlobalScheduler(True)
+    highs.run()
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 def _flat(variables: Ints, *numbers: ArrayLike) -> tuple[Any, ...]:
