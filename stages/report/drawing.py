@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -52,7 +52,8 @@ _MARKERS, _DASHES = "os^DvP", ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0
 @contextmanager
 def chart(section: Section, title: str, x: str = "", y: str = "", caption: str = "", bars: int = 0) -> Iterator[Axes]:
     """Draw on the axes, and the chart joins the section. `bars` makes room for that many horizontal ones."""
-    with matplotlib.rc_context(_STYLE | {"svg.hashsalt": title}), warnings.catch_warnings():  # type: ignore[arg-type]
+    # From the defaults, whatever the user's matplotlibrc says.
+    with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": title}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
         figure = Figure(
             figsize=(_WIDTH_IN, max(1.25 + _BAR_IN * bars, 1.9) if bars else _HEIGHT_IN), layout="constrained"

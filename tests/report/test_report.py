@@ -3,6 +3,7 @@ import io
 import re
 import shutil
 
+import matplotlib
 import pandas as pd
 import pytest
 
@@ -104,3 +105,12 @@ def test_a_report_for_one_scheme_leaves_out_older_results(cpw, toy_run, tmp_path
     out = shutil.copytree(toy_run, tmp_path / "out")
     cpw("report", "--config", "toy", "--out", out, "--scheme", "psp")
     assert "The mdsp menu" not in (out / "report/report.html").read_text()
+
+
+def test_a_users_matplotlib_settings_change_nothing(tmp_path):
+    def page(name):
+        return (run_stage("run", CASES / "tlou", out=tmp_path / name, jobs=1) / "report/report.html").read_text()
+
+    with matplotlib.rc_context({"text.usetex": True, "axes.facecolor": "black", "savefig.bbox": "tight"}):
+        theirs = page("theirs")
+    assert theirs == page("plain")
