@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import configs
 from stages.core.artifacts.manifest import read_manifest
 from stages.core.errors import InputError
 from stages.core.steps.keys import key_values
 from stages.core.steps.stage import Step
 from stages.core.study import Study, load_study, parse_value
 
-BUILT_IN_FOLDER = Path(configs.__file__).parent
+_SHIPPED = Path(__file__).with_name("configs")
+BUILT_IN_FOLDER = _SHIPPED if _SHIPPED.is_dir() else Path(__file__).parents[1] / "configs"  # the latter in a clone
 LOCAL_STUDY = Path("study.toml")
 DEFAULT_STUDY = "belgium-2050"
 FLAG_KEYS = ("menu.method", "solver.name")  # those behind --method and --solver

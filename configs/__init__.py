@@ -1,1 +1,0 @@
-"""The built-in studies: each `NAME.toml` here runs as `--config NAME`."""
