@@ -9,6 +9,7 @@ import pandas as pd
 from colorpower_cli.runner import Runner, jobs_for
 from colorpower_cli.studies import Request, find_study
 from colorpower_cli.tables import full_name, read_stored
+from stages.core.artifacts.moving import any_length
 from stages.core.errors import CpwError, InputError, NoSolutionError
 from stages.core.study import Scheme
 
@@ -39,4 +40,5 @@ def run_stage(
 
 def load_table(out: str | Path, name: str) -> pd.DataFrame:
     """A stored table such as "design-menu/psp/menu", checked against its schema and its manifest."""
-    return read_stored(Path(out), full_name(Path(out), name)).to_pandas()
+    folder = any_length(Path(out))
+    return read_stored(folder, full_name(folder, name)).to_pandas()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stages.core.artifacts.manifest import read_manifest
+from stages.core.artifacts.moving import any_length
 from stages.core.errors import InputError
 from stages.core.steps.keys import key_values
 from stages.core.steps.stage import Step
@@ -61,7 +62,7 @@ class Request:
 
     @property
     def out(self) -> Path:
-        return self.given_out or Path("runs", folder_name(self.study.name))
+        return any_length(self.given_out or Path("runs", folder_name(self.study.name)))
 
     @property
     def origin(self) -> str:

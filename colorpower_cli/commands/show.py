@@ -32,8 +32,9 @@ def show(
         from colorpower_cli.freshness import staleness
         from colorpower_cli.results import RunResult
         from stages.core.artifacts import presentation
+        from stages.core.artifacts.moving import any_length
 
-        out = out or options.request_from(config, None, None, quiet=True).out
+        out = any_length(out) if out else options.request_from(config, None, None, quiet=True).out
         if table is None:
             print(*tables.require_names(out), sep="\n")
             return

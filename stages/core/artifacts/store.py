@@ -11,6 +11,7 @@ from urllib.parse import quote, unquote
 from filelock import FileLock, Timeout
 
 from stages.core.artifacts.manifest import MANIFEST_NAME, Manifest, file_hash, read_manifest
+from stages.core.artifacts.moving import move
 from stages.core.artifacts.parquet import written_by_cpw
 from stages.core.errors import InputError
 
@@ -84,8 +85,8 @@ class RunFolder:
         for folder in (target, replaced):
             folder.parent.mkdir(parents=True, exist_ok=True)
         if target.exists():
-            target.rename(replaced)
-        staging.rename(target)
+            move(target, replaced)
+        move(staging, target)
         shutil.rmtree(self.checkpoints(step), ignore_errors=True)
         return self._finish_swap(step) if replaced.exists() else []
 
@@ -93,7 +94,7 @@ class RunFolder:
         """Safe to repeat after a kill at any point, because the old manifest goes last."""
         target, replaced = self.path / step, self._private("replaced", step)
         if not target.exists():
-            replaced.rename(target)
+            move(replaced, target)
             return []
         manifest = read_manifest(replaced)
         ours = manifest.outputs if manifest else {}
@@ -104,7 +105,7 @@ class RunFolder:
             elif path.name in ours or (target / path.name).exists():
                 set_aside.append(self._set_aside(path, step))
             else:
-                path.rename(target / path.name)
+                move(path, target / path.name)
         replaced.rmdir()
         return set_aside
 
@@ -112,4 +113,4 @@ class RunFolder:
         places = (self.path / SET_ASIDE / str(number) / step / path.name for number in count(1))
         place = next(each for each in places if not each.exists())
         place.parent.mkdir(parents=True, exist_ok=True)
-        return path.rename(place)
+        return move(path, place)

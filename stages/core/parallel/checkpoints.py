@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from stages.core.artifacts.moving import move
 from stages.core.artifacts.source_hash import source_hash
 
 Result = TypeVar("Result")
@@ -28,7 +29,7 @@ class Checkpoints:
         pickler = pickle.Pickler(_Digesting(digest), protocol=4)
         pickler.fast = True  # no memo: equal tasks then give equal bytes, whichever objects they share
         pickler.dump(task)
-        return digest.hexdigest()
+        return digest.hexdigest()[:32]
 
     def load(self, name: str, kind: type[Result]) -> Result | None:
         try:
@@ -44,7 +45,7 @@ class Checkpoints:
         partial = self.folder / f"{name}.partial.npz"
         np.savez(partial, **vars(result))
         self._saved.add(name)
-        partial.replace(self.folder / f"{name}.npz")
+        move(partial, self.folder / f"{name}.npz")
 
 
 class _Digesting:

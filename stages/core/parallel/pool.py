@@ -6,7 +6,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import as_completed
+from contextlib import suppress
 
+import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from stages.core.errors import CpwError
@@ -51,9 +53,14 @@ def _follow(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        # Elsewhere an orphan gets a new parent. On Windows it keeps the number of the dead one.
+        with suppress(psutil.Error):
+            started_by = psutil.Process(parent)
+            while started_by.is_running() if os.name == "nt" else os.getppid() == parent:
+                time.sleep(0.2)
+        with suppress(psutil.Error):
+            for solver in psutil.Process().children(recursive=True):
+                solver.kill()
         os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
