@@ -1,11 +1,13 @@
 # Every target sets up .venv first, if it must.
-PYTHON ?= python3
 STUDY ?= belgium-2050
 BIN := .venv/bin
+# PYTHON=… picks the interpreter, and .venv is made anew if it was built on another.
+WHICH := -c "import os, sys; print(os.path.realpath(sys.base_prefix), sys.version_info[:2])"
+OTHER_PYTHON := $(if $(PYTHON),$(shell [ "$$($(PYTHON) $(WHICH))" = "$$($(BIN)/python $(WHICH) 2>/dev/null)" ] || echo yes))
 CPW := $(BIN)/cpw
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint reproduce bench packaging docs constraints
+.PHONY: run test lint reproduce bench packaging docs constraints $(if $(OTHER_PYTHON),.venv/made)
 
 run: .venv/base  ## one study, from its inputs to its report
 	$(CPW) run --config $(STUDY)
@@ -29,7 +31,7 @@ reproduce: .venv/base  ## every built-in study, then the papers' sensitivities
 bench: .venv/bench  ## ONLY="kernel tlou" picks some
 	$(BIN)/python -m benchmarks $(ONLY)
 
-packaging: .venv/dev  ## a wheel and a git URL, on Python 3.11 and 3.13
+packaging: .venv/dev  ## a wheel and a git URL on Python 3.11 and 3.13, and the cases on the lowest versions
 	$(BIN)/python -m pytest tests/test_packaging.py -m packaging
 
 docs: .venv/base  ## the reference pages, from the models
@@ -39,12 +41,13 @@ constraints: .venv/dev  ## the newest versions that Python 3.11 can have
 	$(PIP) --upgrade --upgrade-strategy eager --editable ".[dev,cluster]"
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+.venv/made:
+	$(or $(PYTHON),python3) -m venv --clear .venv
+	touch $@
 
 .venv/base: EXTRAS =
 .venv/dev: EXTRAS = [dev,cluster]
 .venv/bench: EXTRAS = [dev,bench]
-.venv/base .venv/dev .venv/bench: pyproject.toml constraints.txt | $(BIN)/python
+.venv/base .venv/dev .venv/bench: pyproject.toml constraints.txt .venv/made
 	$(PIP) --constraint constraints.txt --editable ".$(EXTRAS)"
 	touch $@

@@ -4,9 +4,11 @@ These fetch every dependency, so they run with `make packaging`, not with the ot
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,6 +16,13 @@ import pytest
 from tests.helpers import ROOT
 
 pytestmark = pytest.mark.packaging
+LOWEST_TESTS = (
+    "test_cases.py",
+    "core/test_solver.py",
+    "core/test_pool.py",
+    "calibrate_demand/readers",
+    "cli/test_cluster.py::test_a_worker_with_other_code_is_refused",
+)
 
 
 def find_python(version):
@@ -54,4 +63,36 @@ def test_a_read_only_install_runs_the_main_job(tmp_path, source, version):
     assert (work / "runs/belgium-2050/design-menu/psp/menu.parquet").exists()
     assert (work / "runs/toy/report/report.html").exists()
     assert not list(install.rglob("stages/**/*.nbi"))
+    shutil.rmtree(install)
+
+
+def test_the_cases_hold_on_the_lowest_versions(tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = project["dependencies"] + project["optional-dependencies"]["cluster"]
+    lowest = ["{}=={}".format(*re.match(r"(.+)>=([\d.]+)", each).groups()) for each in needed]
+    install = tmp_path / "install"
+    subprocess.run([find_python("3.11"), "-m", "venv", install], check=True)
+    subprocess.run(
+        [
+            install / "bin/pip",
+            "install",
+            "--quiet",
+            "--no-compile",
+            ROOT,
+            *lowest,
+            "pytest",
+            "hypothesis",
+            "openpyxl",
+            "xlwt",
+        ],
+        check=True,
+    )
+    # Outside the checkout, so that neither its code nor its compiled kernels stand in for the install's.
+    shutil.copytree(ROOT / "tests", tmp_path / "tests", ignore=shutil.ignore_patterns("__pycache__", "stored"))
+    chosen = [f"tests/{name}" for name in LOWEST_TESTS]
+    subprocess.run(
+        [install / "bin/python", "-m", "pytest", "-q", "--import-mode=importlib", *chosen], cwd=tmp_path, check=True
+    )
+    for command in (["--help"], ["run", "--config", "toy"]):
+        subprocess.run([install / "bin/cpw", *command], cwd=tmp_path, check=True)
     shutil.rmtree(install)

@@ -17,3 +17,20 @@ jobs:
             3.13
             3.11
       - run: bash .ci/run
+  other-systems:  # the README's commands without make
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    env:
+      PYTHONUTF8: "1"
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: python -m pip install --editable ".[dev,cluster]"
+      - run: python -m colorpower_cli run --config toy
+      - run: python -m pytest -n auto --dist loadfile
