@@ -108,4 +108,4 @@ def test_the_callers_own_highs_may_use_other_threads_before_and_after():
     assert callers()
     assert MilpSolver("highs").solve(knapsack(), 0).bound == pytest.approx(13)
     assert callers()
-    assert WarmLp(knapsack()).optimum() == pytest.approx(12.5)
+    assert WarmLp(knapsack()).optimum() == pytest.approx(12.375)

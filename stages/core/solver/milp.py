@@ -89,9 +89,10 @@ def _without_fixed(program: Program, free: Bools) -> Program:
     """Drop fixed variables and the rows that can then never bind, so that less passes through PuLP."""
     fixed = program.matrix[:, ~free] @ program.lower[~free]
     matrix, lower, upper = program.matrix[:, free], program.lower[free], program.upper[free]
-    rising, falling = matrix.maximum(0), matrix.minimum(0)
+    # scipy below 1.16 shares their indices with the matrix, and keeps zeros: 0 × infinity would drop a row that binds.
+    rising, falling = matrix.maximum(0).copy(), matrix.minimum(0).copy()
     for part in (rising, falling):
-        part.eliminate_zeros()  # scipy below 1.16 keeps them, and 0 × infinity would then drop a row that binds
+        part.eliminate_zeros()
     row_lower, row_upper = program.row_lower - fixed, program.row_upper - fixed
     binds = (rising @ lower + falling @ upper < row_lower - _TOLERANCE) | (
         rising @ upper + falling @ lower > row_upper + _TOLERANCE
