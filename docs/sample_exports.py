@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand import synthetic
+from stages.core.readers import synthetic
 
 _ZONE = "Europe/Brussels"
 _WIND_MW = {"Offshore": 2260, "Flanders": 1570, "Wallonia": 1160}

@@ -20,7 +20,7 @@ LOWEST_TESTS = (
     "test_cases.py",
     "core/test_solver.py",
     "core/test_pool.py",
-    "calibrate_demand/readers",
+    "core/readers",
     "cli/test_cluster.py::test_a_worker_with_other_code_is_refused",
 )
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand import synthetic
-from stages.calibrate_demand.day_types import (
+from stages.core.errors import InputError
+from stages.core.grid.day_types import (
     CALENDAR_SHARES,
     DAY_TYPES,
     SEASONS,
@@ -15,11 +15,11 @@ from stages.calibrate_demand.day_types import (
     day_type_of,
     season_of,
 )
-from stages.calibrate_demand.input_files import InputFiles
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.series import read_series
-from stages.calibrate_demand.readers.timeline import Days, Timeline
-from stages.core.errors import InputError
+from stages.core.readers import synthetic
+from stages.core.readers.input_files import InputFiles
+from stages.core.readers.log import Log, some
+from stages.core.readers.series import read_series
+from stages.core.readers.timeline import Days, Timeline
 from stages.core.study.inputs import History as HistoryKeys
 from stages.core.study.sources import PowerSeries, Series
 from stages.core.units import Floats, Ints

@@ -5,16 +5,16 @@ import pandas as pd
 import pyarrow as pa
 
 from stages.calibrate_demand import profiles, table_checks
-from stages.calibrate_demand.day_types import CALENDAR_SHARES, DAY_TYPES, day_type_means, day_type_of
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.input_tables import GivenTables
 from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.lattices import equal_chance_bins
 from stages.calibrate_demand.metered_homes import Meter
-from stages.calibrate_demand.readers.log import some
-from stages.calibrate_demand.readers.tables import Table
 from stages.core.artifacts import calibration as tables
 from stages.core.errors import InputError
+from stages.core.grid.day_types import CALENDAR_SHARES, DAY_TYPES, day_type_means, day_type_of
+from stages.core.readers.log import some
+from stages.core.readers.tables import Table
 from stages.core.steps.context import Context
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from stages.calibrate_demand.history import History, read_history
-from stages.calibrate_demand.input_files import InputFiles
 from stages.calibrate_demand.input_tables import GivenTables, read_tables
 from stages.calibrate_demand.metered_homes import Meter, read_meters
 from stages.calibrate_demand.system import GivenSystem
 from stages.core.artifacts import calibration as tables
+from stages.core.readers.input_files import InputFiles
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from math import gcd
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand import synthetic
-from stages.calibrate_demand.input_files import InputFiles
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.meters import KEY, MeterPart, read_meter_file
-from stages.calibrate_demand.readers.timeline import Days, merge
 from stages.core.errors import InputError
+from stages.core.readers import synthetic
+from stages.core.readers.input_files import InputFiles
+from stages.core.readers.log import Log, some
+from stages.core.readers.meters import KEY, MeterPart, read_meter_file
+from stages.core.readers.timeline import Days, merge
 from stages.core.study import Study
 from stages.core.study.sources import Meters
 from stages.core.units import HOURS_PER_DAY

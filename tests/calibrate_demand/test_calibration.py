@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from colorpower_cli.api import load_table, run_stage
-from stages.calibrate_demand import profiles, synthetic
-from stages.calibrate_demand.day_types import DAY_TYPES, season_of
+from stages.calibrate_demand import profiles
 from stages.calibrate_demand.lattices import fit_chain, mean_mw, wind_days
+from stages.core.grid.day_types import DAY_TYPES, season_of
+from stages.core.readers import synthetic
 from tests.helpers import LINE, METERS, history_study
 
 ZONE = "Europe/Brussels"

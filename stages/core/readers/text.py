@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.csv
 from charset_normalizer import from_bytes
 
-from stages.calibrate_demand.readers.log import Log
 from stages.core.errors import InputError
+from stages.core.readers.log import Log
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

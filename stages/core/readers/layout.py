@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.numbers import looks_numeric
-from stages.calibrate_demand.readers.sheet import Sheet, normal_name
-from stages.calibrate_demand.readers.stamps import is_stamp, is_time_of_day
 from stages.core.errors import InputError
+from stages.core.readers.log import Log, some
+from stages.core.readers.numbers import looks_numeric
+from stages.core.readers.sheet import Sheet, normal_name
+from stages.core.readers.stamps import is_stamp, is_time_of_day
 from stages.core.study.sources import Source
 
 _DATA_WITHIN_ROWS = 100

@@ -6,9 +6,9 @@ from math import gcd
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.log import Log
-from stages.calibrate_demand.readers.stamps import MINUTES_PER_DAY
 from stages.core.errors import InputError
+from stages.core.readers.log import Log
+from stages.core.readers.stamps import MINUTES_PER_DAY
 from stages.core.study.limits import MAX_SERIES_INTERVALS
 from stages.core.units import Floats, Ints
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stages.calibrate_demand.readers.log import LISTED, Log
-from stages.calibrate_demand.readers.sheet import Sheet
 from stages.core.errors import InputError
+from stages.core.readers.log import LISTED, Log
+from stages.core.readers.sheet import Sheet
 from stages.core.units import Floats
 
 BLANKS = ("", "-", "–", "null", "nan", "na", "n/a", "#n/a", "none")

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from stages.calibrate_demand.readers.log import Log
 from stages.core.errors import Problems
+from stages.core.readers.log import Log
 from stages.core.steps.context import Context
 from stages.core.study.sources import Source
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.layout import Layout, find_column, find_layout, header_unit
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.numbers import read_numbers
-from stages.calibrate_demand.readers.records import Records, read_records
-from stages.calibrate_demand.readers.sheet import read_sheet
-from stages.calibrate_demand.readers.timeline import Readings, Timeline, merge
 from stages.core.errors import InputError, Problems
+from stages.core.readers.layout import Layout, find_column, find_layout, header_unit
+from stages.core.readers.log import Log, some
+from stages.core.readers.numbers import read_numbers
+from stages.core.readers.records import Records, read_records
+from stages.core.readers.sheet import read_sheet
+from stages.core.readers.timeline import Readings, Timeline, merge
 from stages.core.study.sources import PowerSeries, RenewableSeries, Series
 
 _MAX_CAPACITY_FACTOR = 1.5  # readings pass a stale capacity a little; far more is a slip of unit

@@ -14,8 +14,8 @@ import pyarrow.csv
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from stages.calibrate_demand.day_types import season_of
 from stages.core.errors import InputError
+from stages.core.grid.day_types import season_of
 from stages.core.units import Floats
 
 WIND_FACTORS = (0.380, 0.250, 0.176, 0.278)  # by season

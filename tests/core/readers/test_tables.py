@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
-from stages.calibrate_demand.readers import sheet
-from stages.calibrate_demand.readers.log import Log
-from stages.calibrate_demand.readers.tables import read_table
 from stages.core.artifacts.calibration import Generators
 from stages.core.errors import InputError
+from stages.core.readers import sheet
+from stages.core.readers.log import Log
+from stages.core.readers.tables import read_table
 from stages.core.study.sources import Notation
 
 CLEAN = pd.DataFrame({"name": ["Liège", "peak, old"], "capacity_mw": [1250.5, 90], "marginal_cost": [21.25, 138.6]})

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stages.calibrate_demand.readers.log import Log
-from stages.calibrate_demand.readers.series import read_series
 from stages.core.errors import InputError
+from stages.core.readers.log import Log
+from stages.core.readers.series import read_series
 from stages.core.study.sources import PowerSeries, RenewableSeries
 
 ZONE = "Europe/Brussels"

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook
 
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.text import read_delimited
 from stages.core.artifacts.parquet import read_parquet_file
 from stages.core.errors import InputError
+from stages.core.readers.log import Log, some
+from stages.core.readers.text import read_delimited
 from stages.core.study.limits import MAX_FILE_BYTES, MAX_FILE_CELLS
 
 _ZIP, _OLE, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"

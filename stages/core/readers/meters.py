@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from stages.calibrate_demand.readers import fluvius
-from stages.calibrate_demand.readers.layout import Layout, find_column, find_layout, header_unit
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.numbers import read_numbers
-from stages.calibrate_demand.readers.records import read_records
-from stages.calibrate_demand.readers.sheet import Sheet, normal_name, read_sheet
-from stages.calibrate_demand.readers.timeline import Readings
 from stages.core.errors import InputError
+from stages.core.readers import fluvius
+from stages.core.readers.layout import Layout, find_column, find_layout, header_unit
+from stages.core.readers.log import Log, some
+from stages.core.readers.numbers import read_numbers
+from stages.core.readers.records import read_records
+from stages.core.readers.sheet import Sheet, normal_name, read_sheet
+from stages.core.readers.timeline import Readings
 from stages.core.study.sources import Meters
 from stages.core.units import Ints
 

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stages.calibrate_demand.readers.log import Log
 from stages.core.errors import InputError
+from stages.core.readers.log import Log
 from stages.core.units import Bools, Floats, Ints
 
 TIME = r"(?P<hour>\d{1,2})[:hu.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[AaPp]\.?[Mm]\.?)?"

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.log import LISTED, Log, some
-from stages.calibrate_demand.readers.numbers import read_numbers
-from stages.calibrate_demand.readers.sheet import Sheet, normal_name, read_sheet
 from stages.core.artifacts.row import Column, Row, columns_of
 from stages.core.errors import InputError, Problems
+from stages.core.readers.log import LISTED, Log, some
+from stages.core.readers.numbers import read_numbers
+from stages.core.readers.sheet import Sheet, normal_name, read_sheet
 from stages.core.study.sources import Notation
 
 _HEADER_WITHIN_ROWS = 100

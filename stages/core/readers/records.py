@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.layout import Layout, find_column, header_words, names_an_end
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.numbers import looks_numeric
-from stages.calibrate_demand.readers.sheet import Sheet
-from stages.calibrate_demand.readers.stamps import MINUTES_PER_DAY, parse_stamps, to_utc
-from stages.calibrate_demand.readers.timeline import Readings, reading_lengths
 from stages.core.errors import InputError
+from stages.core.readers.layout import Layout, find_column, header_words, names_an_end
+from stages.core.readers.log import Log, some
+from stages.core.readers.numbers import looks_numeric
+from stages.core.readers.sheet import Sheet
+from stages.core.readers.stamps import MINUTES_PER_DAY, parse_stamps, to_utc
+from stages.core.readers.timeline import Readings, reading_lengths
 from stages.core.study.sources import Source
 from stages.core.units import Bools, Floats, Ints
 

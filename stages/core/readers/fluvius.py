@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from stages.calibrate_demand.readers.layout import Layout
-from stages.calibrate_demand.readers.log import Log, some
-from stages.calibrate_demand.readers.sheet import Sheet, normal_name
 from stages.core.errors import InputError
+from stages.core.readers.layout import Layout
+from stages.core.readers.log import Log, some
+from stages.core.readers.sheet import Sheet, normal_name
 from stages.core.study.sources import Meters
 
 _HEADERS = {
