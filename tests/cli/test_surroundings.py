@@ -28,16 +28,16 @@ def test_another_stages_module_is_named(tmp_path, command):
 
 
 def test_on_windows_a_held_folder_is_moved_once_it_is_let_go(tmp_path, monkeypatch):
-    replace, refusals = Path.replace, [PermissionError(), PermissionError()]
+    rename, refusals = Path.rename, [PermissionError(), PermissionError()]
 
     def held(source, target):
         if refusals:
             raise refusals.pop()
-        return replace(source, target)
+        return rename(source, target)
 
     (tmp_path / "staged").mkdir()
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "replace", held)
+        patch.setattr(Path, "rename", held)
         patch.setattr(moving.sys, "platform", "win32")
         moving.move(tmp_path / "staged", tmp_path / "done")
     assert [path.name for path in tmp_path.iterdir()] == ["done"]

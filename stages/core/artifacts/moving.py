@@ -12,10 +12,10 @@ def move(source: Path, target: Path) -> Path:
     """A virus scanner or an indexer holds a new file for a moment, and neither it nor its folder can then move."""
     for wait_s in _WAITS_S if sys.platform == "win32" else ():
         try:
-            return source.replace(target)
+            return source.rename(target)
         except PermissionError:
             time.sleep(wait_s)
-    return source.replace(target)
+    return source.rename(target)
 
 
 def any_length(folder: Path) -> Path:

@@ -45,7 +45,9 @@ class Checkpoints:
         partial = self.folder / f"{name}.partial.npz"
         np.savez(partial, **vars(result))
         self._saved.add(name)
-        move(partial, self.folder / f"{name}.npz")
+        target = self.folder / f"{name}.npz"
+        target.unlink(missing_ok=True)  # a damaged one
+        move(partial, target)
 
 
 class _Digesting:
