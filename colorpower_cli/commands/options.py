@@ -17,9 +17,12 @@ Config = Annotated[
     ),
 ]
 Out = Annotated[Path | None, Option("--out", metavar="FOLDER", help="Where results go. Default: runs/<study name>.")]
-Scheme = Annotated[Literal["psp", "mdsp", "tlou"] | None, Option(help="Default: each that the study has inputs for.")]
+Scheme = Annotated[
+    Literal["psp", "mdsp", "tlou", "tariffs"] | None, Option(help="Default: each that the study has inputs for.")
+]
 Method = Annotated[
-    Literal["fast", "milp", "closed-form", "admm"] | None, Option(help="The study key menu.method. Default: fast.")
+    Literal["fast", "milp", "closed-form", "admm", "meters"] | None,
+    Option(help="The study key menu.method. Default: fast."),
 ]
 Solver = Annotated[Literal["cbc", "highs"] | None, Option(help="The MILP solver. Default: cbc.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes. Default: one for each core.")]

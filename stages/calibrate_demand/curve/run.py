@@ -19,7 +19,8 @@ def run(context: Context, demand: Demand) -> None:
     pattern, system = write_demand(context, demand, inputs.given, inputs.history), inputs.system
     if system is None:
         return
-    for unseen in (False, True) if inputs.history or system.keys.forced_outage_rate else (False,):
+    draws_again = (inputs.history or system.keys.forced_outage_rate) and context.study.simulation.years
+    for unseen in (False, True) if draws_again else (False,):
         if isinstance(system.weather, History):
             count = context.study.simulation.years if unseen else demand.years
             check_size(

@@ -18,6 +18,13 @@ def every_key(section: Section, prefix: str = "") -> Iterator[tuple[str, Section
         yield prefix + name, section, name
         if isinstance(value, Section):
             yield from every_key(value, f"{prefix}{name}.")
+        elif holds_sections(value):
+            for number, item in enumerate(value, 1):
+                yield from every_key(item, f"{prefix}{name}.{number}.")
+
+
+def holds_sections(value: Any) -> bool:
+    return isinstance(value, tuple) and any(isinstance(item, Section) for item in value)
 
 
 @contextmanager
@@ -35,17 +42,18 @@ def recording(study: Study) -> Iterator[list[str]]:
         if id(section) in whole or (id(section), name) in touched:
             read.append(key)
         if id(section) in whole:
-            whole.add(id(getattr(section, name)))
+            value = getattr(section, name)
+            whole.update(map(id, value if holds_sections(value) else [value]))
 
 
 def key_values(study: Study, keys: Iterable[str]) -> dict[str, Any]:
-    """As JSON values. A section stands as whether it is there, and a file as its name and hash."""
+    """A section stands as whether it is there, a list of them as its length, and a file as its hash."""
     found: dict[str, Any] = {}
     for key in keys:
         value: Any = study
         for part in key.split("."):
-            value = getattr(value, part, None)
-        found[key] = True if isinstance(value, Section) else _plain(value)
+            value = dict(enumerate(value or (), 1)).get(int(part)) if part.isdigit() else getattr(value, part, None)
+        found[key] = True if isinstance(value, Section) else len(value) if holds_sections(value) else _plain(value)
     return found
 
 

@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from stages.core.study.base import File, NonNegative, Positive, Section, Share, key
+from stages.core.study.tariffs import EurKwh
 
 MAX_LEVELS = 20
 DEFAULT_LEVELS = 3
-Method = Literal["fast", "milp", "closed-form", "admm"]
+Method = Literal["fast", "milp", "closed-form", "admm", "meters"]
 SolverName = Literal["cbc", "highs"]
 Range = tuple[NonNegative, NonNegative]
 
@@ -24,7 +25,9 @@ def _require_rising(values: tuple[float, ...]) -> tuple[float, ...]:
 class Menu(Section):
     """The menu to design for `psp` and `mdsp`."""
 
-    method: Method = key("fast", "How to design it. `closed-form` and `admm` need a demand curve.")
+    method: Method = key(
+        "fast", "How to design it. `meters` picks the meters route; `closed-form` and `admm` need a demand curve."
+    )
     levels: int | None = key(None, "Reliability levels; 3 unless another key implies it.", ge=1, le=MAX_LEVELS)
     duration_hours: tuple[Annotated[float, Field(gt=0, le=24)], ...] = key(
         (), "Hours a day of the `mdsp` options; the whole periods nearest 8, 16 and 24 if absent.", max_length=12
@@ -38,8 +41,12 @@ class Menu(Section):
         (), "Values in €/MWh that bound a demand curve's classes; optimised if absent.", max_length=MAX_LEVELS + 1
     )
     profit_target_eur_h: float | Literal["flat"] | None = key(
-        None, 'The profit to earn from a demand curve; "flat" is what the best flat tariff earns.'
+        None,
+        'The profit to earn. "flat" is what the best flat tariff earns from a demand curve; on the meters '
+        "route it is the reference tariff's, as when absent.",
     )
+    energy_eur_kwh: EurKwh = key(0.05, "Meters route: the price of every kWh under the menus.", ge=0)
+    firm_kw: float = key(0, "Meters route: kW of the top level that every home gets free.", ge=0, le=100)
     file: File | None = key(None, "A menu that you already have, passed on in place of a design.")
 
     _rising = field_validator("duration_hours", "reliabilities", "breakpoints")(_require_rising)
@@ -84,7 +91,9 @@ class Simulation(Section):
     bids: Literal["valuation", "promise"] = key(
         "valuation", "Each level bids its slices' value, or what it takes to deliver its promise."
     )
-    years: int = key(2, "Unseen years that a demand curve's menu is dispatched on.", ge=1, le=100)
+    years: int = key(
+        2, "Years of other weather for a demand curve or the meters route; 0 for the design's own.", ge=0, le=100
+    )
 
 
 def _as_list(given: Any) -> Any:

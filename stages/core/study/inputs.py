@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from stages.core.study.base import File, Positive, Section, Share, key, locate_file
-from stages.core.study.sources import Meters, PowerSeries, RenewableSeries, Series
+from stages.core.study.sources import Charging, Meters, PowerSeries, RenewableSeries, Series
 
 Hour = Annotated[int, Field(ge=0, le=24)]
 
@@ -121,10 +121,22 @@ class Households(Section):
     profiles: int = key(3, "Load profiles to cluster the meters into, from least energy to most.", ge=1, le=200)
     profile_shares: tuple[Share, ...] = key((), "The profiles' shares of homes; the meters' own if absent.")
     equipment: File | None = key(None, "The equipment table that profiles are crossed with.")
+    uses: File | None = key(None, "Meters route: the uses table. Without it, all load is worth `lost_load_eur_mwh`.")
+    copies: int | None = key(
+        None,
+        "Meters route: homes for each meter and row of equipment; enough for 500 homes if absent.",
+        ge=1,
+        le=10_000,
+    )
+    responsive_share: float = key(1, "Meters route: the share of homes that answer to a tariff's prices.", ge=0, le=1)
+    ev: Charging | None = None
     lost_load_eur_mwh: float = key(500, "What a household loses on energy that it goes without.", gt=0)
     injection_limit_kw: float | None = key(None, "Surplus sun above this is curtailed, not injected.", ge=0)
     fuse_limits_kw: tuple[Positive, ...] = key(
-        (), "Fuse limits to value; if absent, the midpoints of 50 equal steps up to each peak.", max_length=2000
+        (),
+        "Fuse limits to value. If absent, the midpoints of 50 equal steps up to each peak; on the meters "
+        "route, 13 from 0.1 to 12 kW.",
+        max_length=2000,
     )
     gap: float = key(0.02, "The relative gap to its lower bound at which a subscription is accepted.", gt=0, lt=1)
     max_rounds: int = key(2000, "Training rounds after which a subscription is reported as not proven.", ge=1)

@@ -1,6 +1,7 @@
 """Read a study file, apply overrides, and word its problems for the user."""
 
 import codecs
+import copy
 import difflib
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -67,12 +68,28 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _override(keys: dict[str, Any], dotted: str, value: Any) -> None:
-    *sections, name = dotted.split(".")
-    for section in sections:
-        keys = keys.setdefault(section, {})
-        if not isinstance(keys, dict):
-            raise InputError(f"--set {dotted}: {section} is a value, not a section. Set it whole")
-    keys[name] = value
+    """An item of a list of sections goes by its name, or by its number from 1: tariffs.flat.energy_eur_kwh."""
+    section: Any = keys
+    rest = dotted
+    while "." in rest:
+        name, _, rest = rest.partition(".")
+        section = section.setdefault(name, [] if name == "tariffs" else {})
+        if isinstance(section, list) and all(isinstance(item, dict) for item in section):
+            section, rest = _item(section, rest, f"--set {dotted}: {name}")
+        if not isinstance(section, dict):
+            raise InputError(f"--set {dotted}: {name} is a value, not a section. Set it whole")
+    section[rest] = copy.deepcopy(value)
+
+
+def _item(items: list[dict[str, Any]], path: str, place: str) -> tuple[dict[str, Any], str]:
+    """The item that `path` begins with, and the rest of the path. A name may hold dots."""
+    labels = {str(number): item for number, item in enumerate(items, 1)}
+    labels |= {str(item["name"]): item for item in items if "name" in item}
+    for label in sorted(labels, key=len, reverse=True):
+        if path.startswith(f"{label}."):
+            return labels[label], path.removeprefix(f"{label}.")
+    known = ", ".join(str(item.get("name", number)) for number, item in enumerate(items, 1)) or "none in the study"
+    raise InputError(f"{place} has no such item, or no key follows it. Its items are: {known}")
 
 
 def _describe(error: Any) -> str:

@@ -77,3 +77,26 @@ class Meters(Source):
         if bool(self.files) == bool(self.synthetic):
             raise ValueError("give either `files` or `synthetic`, a number of homes")
         return self
+
+
+class Charging(Notation):
+    """Charging sessions of electric cars, a row each. A row of equipment with `ev_kw` gets one vehicle's."""
+
+    files: Files = key((), "A path, a pattern or a list of them.")
+    synthetic: int = key(0, "Generate this many synthetic vehicles in place of `files`.", ge=0, le=5000)
+    sheet: str | None = key(None, "The worksheet, where a workbook has several with data.")
+    vehicle_column: str | int = key("vehicle", "The header, or the position from 1, of the vehicle's name.")
+    plug_in_column: str | int = key("plug_in", "The same for when it is plugged in.")
+    plug_out_column: str | int = key("plug_out", "The same for when it leaves.")
+    column: str | int = key("kwh", "The same for the energy that it takes.")
+    unit: Literal["Wh", "kWh"] | None = key(None, "Taken from the header if absent, else kWh.")
+    timezone: Zone | None = key(None, "The clock of stamps that have no offset; the study's if absent.")
+    value_eur_mwh: float | None = key(
+        None, "The cost of charge that is missing at plug-out; `households.lost_load_eur_mwh` if absent.", gt=0
+    )
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if bool(self.files) == bool(self.synthetic):
+            raise ValueError("give either `files` or `synthetic`, a number of vehicles")
+        return self

@@ -9,9 +9,10 @@ from stages.core.study.base import Section, Zone, key
 from stages.core.study.choices import Batteries, Menu, Simulation, Solver, Tlou
 from stages.core.study.inputs import Demand, History, Households, System
 from stages.core.study.sources import Meters, Notation
+from stages.core.study.tariffs import Tariff
 
-Scheme = Literal["psp", "mdsp", "tlou"]
-Route = Literal["valuations", "curve", "tlou"]
+Scheme = Literal["psp", "mdsp", "tlou", "tariffs"]
+Route = Literal["valuations", "curve", "meters", "tlou", "tariffs"]
 MINUTES_PER_DAY = 1440
 
 
@@ -31,6 +32,7 @@ class Study(Section):
     households: Households | None = None
     menu: Menu = Menu()
     tlou: Tlou = Tlou()
+    tariffs: tuple[Tariff, ...] = ()
     solver: Solver = Solver()
     simulation: Simulation = Simulation()
     batteries: Batteries = Batteries()
@@ -56,9 +58,16 @@ class Study(Section):
 
     def route(self, scheme: Scheme | None = None) -> Route:
         """The one place that picks a route. Without a scheme, that of the study's `psp` and `mdsp` menus."""
-        if scheme == "tlou":
+        if scheme == "tlou" or scheme == "tariffs":
             return scheme
+        if self.menu.method == "meters":
+            return "meters"
         return "curve" if self.demand and not self.demand.valuations else "valuations"
+
+    @property
+    def compared_tariffs(self) -> tuple[Tariff, ...]:
+        """The first is the reference."""
+        return self.tariffs or (Tariff(name="flat", energy_eur_kwh=self.menu.energy_eur_kwh),)
 
     @property
     def duration_hours(self) -> tuple[float, ...]:
@@ -72,14 +81,21 @@ class Study(Section):
         series = (
             (history.load, history.residential_shape, history.wind, history.solar, history.imports) if history else ()
         )
-        return self.synthetic or any(source.synthetic for source in (*series, self.meters) if source)
+        cars = self.households.ev if self.households else None
+        return self.synthetic or any(source.synthetic for source in (*series, self.meters, cars) if source)
 
     def conflicts(self) -> Iterator[str]:
         """Keys that are each valid and cannot hold together."""
         scenarios = self.system and self.system.scenarios
         if self.system and bool(scenarios) == bool(self.history):
             yield "system.scenarios: give either this table or a [history] section"
-        if self.demand and self.route() == "curve":
+        names = [tariff.name.strip().casefold() for tariff in self.tariffs]
+        for at, tariff in enumerate(self.tariffs):
+            if names.index(names[at]) < at:
+                yield f'tariffs, item {at + 1}: two tariffs are called "{tariff.name}". Give each its own name'
+        if self.route() == "meters":
+            yield from self._meters_conflicts()
+        elif self.demand and self.route() == "curve":
             yield from self._curve_conflicts(self.demand)
         else:
             yield from self._valuation_conflicts()
@@ -92,6 +108,18 @@ class Study(Section):
                 yield f"menu.duration_hours: {hours:g} h is not a whole number of {self.step_minutes}-minute periods"
         if len(self.tlou.base_price) not in (1, self.periods_per_day):
             yield f"tlou.base_price: give one price, or one for each of the day's {self.periods_per_day} periods"
+
+    def _meters_conflicts(self) -> Iterator[str]:
+        needed = {"[system]": self.system, "[history]": self.history, "[households.meters]": self.meters}
+        if missing := [name for name, section in needed.items() if not section]:
+            yield f"menu.method: meters replays metered homes on history's calendar. Add {' and '.join(missing)}"
+        if self.demand:
+            yield "demand: on the meters route, demand is the homes' own. Drop this section, or change menu.method"
+        for name in ("reliabilities", "breakpoints"):
+            if getattr(self.menu, name):
+                yield f"menu.{name}: on the meters route, reliabilities are outcomes of the design. Drop this key"
+        if self.simulation.bids == "promise":
+            yield "simulation.bids: on the meters route, the bids are part of the menu. Drop this key"
 
     def _curve_conflicts(self, demand: Demand) -> Iterator[str]:
         if self.menu.reliabilities:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stages.core.artifacts import calibration, design, simulation
-from stages.core.steps.keys import every_key, key_values
+from stages.core.steps.keys import every_key, holds_sections, key_values
 from stages.core.study.base import Section as Keys
 from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
 from stages.report.page import Section, Tabulator
@@ -75,7 +75,8 @@ def assumptions(results: Results, table: Tabulator) -> Section:
     section.tables.append(table("Where the data came from", results.get(calibration.Sources), calibration.Sources))
     manifests = results.manifests()
     read = {key for manifest in manifests for key in manifest.keys}
-    plain = (key for key, section, name in every_key(results.study) if not isinstance(getattr(section, name), Keys))
+    values = {key: getattr(section, name) for key, section, name in every_key(results.study)}
+    plain = (key for key, value in values.items() if not isinstance(value, Keys) and not holds_sections(value))
     keys = key_values(results.study, (key for key in plain if key in read))
     keys |= {key: manifest.keys[key] for manifest in manifests for key in manifest.replaced_keys}
     rows = [

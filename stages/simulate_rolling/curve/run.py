@@ -30,9 +30,7 @@ def run(context: Context, system: System) -> None:
     study = context.study
     unseen = context.has(calibration.UnseenScenarios)
     if not unseen:
-        context.note(
-            "The study has no history or outages to draw again, so the menu is dispatched on its own scenarios"
-        )
+        context.note("The study draws no other years or outages, so the menu is dispatched on its own scenarios")
     listed, scenarios = load_grid(context, system, unseen)
     grid = grouped(listed)[0]
     curve, menu = load_curve(context, scenarios, grid.weight), context.read(design.Menu, "psp")
