@@ -33,6 +33,11 @@ def compiled_inner(function: Function) -> Function:
     return compiled(function, _nrt=False)
 
 
+def compiled_inline(function: Function) -> Function:
+    """The same, for one whose arguments are so many that a call would cost more than its work."""
+    return compiled(function, _nrt=False, forceinline=True)
+
+
 @compiled_inner
 def copy_into(target: Floats, source: Floats) -> None:
     """For vectors. `target[:] = source` takes seconds to compile."""

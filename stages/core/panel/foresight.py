@@ -1,0 +1,102 @@
+"""What a home plans on: a day of announcements and prices, and its usual load. Never its real future load."""
+
+from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, PV_KW, World
+from stages.core.solver.compiled import compiled_inline
+from stages.core.units import Floats
+
+SAME_PRICE = 1e-9
+
+
+@compiled_inline
+def share_above(world: World, eur_kwh: float) -> float:
+    """Of a home's load."""
+    share = 0.0
+    for use in range(len(world.uses.share)):
+        if world.uses.eur_kwh[use] > eur_kwh + SAME_PRICE:
+            share += world.uses.share[use]
+    return share
+
+
+@compiled_inline
+def _ahead(world: World, slot: int, by: int) -> int:
+    slots = len(world.signals.sun)
+    return slot + by if slot + by < slots else slot + by - slots
+
+
+@compiled_inline
+def _usual_net_kw(world: World, home: int, slot: int, share: float) -> float:
+    return share * world.homes.usual_kw[home, slot] - world.homes.kit[home, PV_KW] * world.signals.usual_sun[slot]
+
+
+@compiled_inline
+def _spare_kw(world: World, contract: int, levels_off: float, taken_kw: float, least: float, most: float) -> float:
+    """What the limit leaves beyond `taken_kw`, within bounds, averaged over a rotation."""
+    off = int(levels_off)
+    spare_kw = min(max(world.terms.limit_kw[contract, off] - taken_kw, least), most)
+    if levels_off > off:
+        deeper_kw = min(max(world.terms.limit_kw[contract, off + 1] - taken_kw, least), most)
+        spare_kw += (levels_off - off) * (deeper_kw - spare_kw)
+    return spare_kw
+
+
+@compiled_inline
+def stock_worth_more_kwh(world: World, contract: int, slot: int, eur_kwh: float, charges_below: float) -> float:
+    """The charge at this slot's end that the next day would put to a better use than `eur_kwh`.
+
+    It is the largest run of such need, less what can be charged before it at under `charges_below`.
+    """
+    signals, home = world.signals, world.terms.home[contract]
+    size_kwh, power_kw = world.homes.kit[home, BATTERY_KWH], world.homes.kit[home, BATTERY_KW]
+    efficiency, share = world.homes.kit[home, EFFICIENCY], share_above(world, eur_kwh)
+    need_kwh, best_kwh, reach_kwh = 0.0, 0.0, size_kwh
+    for by in range(1, signals.periods):
+        later = _ahead(world, slot, by)
+        price = signals.price_eur_kwh[later] + world.terms.surcharge_eur_kwh[contract]
+        net_kw = _usual_net_kw(world, home, later, share)
+        sun_kw = min(max(-_usual_net_kw(world, home, later, 1.0), 0.0), power_kw)
+        if price > eur_kwh + SAME_PRICE and net_kw > 0:
+            intake_kw = -min(net_kw, power_kw)
+        else:
+            most_kw = power_kw if price < charges_below else sun_kw
+            intake_kw = _spare_kw(world, contract, signals.announced[later], net_kw, -power_kw, most_kw)
+        need_kwh -= intake_kw * signals.step_h * (efficiency if intake_kw > 0 else 1 / efficiency)
+        best_kwh, reach_kwh = max(best_kwh, min(need_kwh, reach_kwh)), min(reach_kwh, size_kwh + need_kwh)
+        if reach_kwh <= best_kwh:
+            break
+    return best_kwh
+
+
+@compiled_inline
+def car_can_wait_kwh(
+    world: World, contract: int, slot: int, slots_left: int, need_kwh: float, price_now: float
+) -> tuple[float, float]:
+    """What the car could still take before it leaves: at all, and at a lower price than now."""
+    signals, home = world.signals, world.terms.home[contract]
+    share, power_kw = share_above(world, world.uses.car_eur_kwh), world.homes.kit[home, EV_KW]
+    at_all_kwh = cheaper_kwh = 0.0
+    for by in range(1, slots_left):
+        known, later = by < signals.periods, _ahead(world, slot, by if by < signals.periods else by % signals.periods)
+        price = signals.price_eur_kwh[later] + world.terms.surcharge_eur_kwh[contract] if known else price_now
+        if price < world.uses.car_eur_kwh:
+            levels_off, taken_kw = signals.announced[later] if known else 0.0, _usual_net_kw(world, home, later, share)
+            kwh = _spare_kw(world, contract, levels_off, taken_kw, 0.0, power_kw) * signals.step_h
+            at_all_kwh += kwh
+            if price < price_now - SAME_PRICE:
+                cheaper_kwh += kwh
+        if (cheaper_kwh if signals.prices_vary else at_all_kwh) >= need_kwh:
+            break
+    return at_all_kwh, cheaper_kwh
+
+
+@compiled_inline
+def expect_limited_load(world: World, contract: int, slot: int, period: int, kwh_by_state: Floats) -> None:
+    """Fills in the load of the rest of the day, by the number of levels that will be off."""
+    signals, home = world.signals, world.terms.home[contract]
+    for off in range(len(kwh_by_state)):
+        kwh_by_state[off] = 0.0
+    for later in range(slot + 1, slot + signals.periods - period):
+        off = int(signals.announced[later])
+        deeper, kwh = signals.announced[later] - off, max(_usual_net_kw(world, home, later, 1.0), 0.0) * signals.step_h
+        kwh_by_state[off] += (1 - deeper) * kwh
+        if deeper > 0:
+            kwh_by_state[off + 1] += deeper * kwh

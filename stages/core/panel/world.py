@@ -1,0 +1,96 @@
+"""What the replay engine takes. A slot is one period of the horizon, and the horizon is a ring."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stages.core.units import Bools, Floats, Ints, Singles
+
+NO_LIMIT = 1e9  # kW or kWh
+PV_KW, BATTERY_KWH, BATTERY_KW, EFFICIENCY, EV_KW = range(5)
+KIT = ("pv_kw", "battery_kwh", "battery_kw", "efficiency", "ev_kw")
+WARM_UP_DAYS = 7  # replayed before the first slot, so that it finds batteries and cars as the last one leaves them
+
+
+class Homes(NamedTuple):
+    load_kw: Singles  # [home, slot]
+    usual_kw: Singles  # [home, slot] what earlier days lead the home to expect
+    kit: Floats  # [home, KIT]
+    sessions: Ints  # [home, 2] its first charging session, and the one after its last
+    session_slots: Ints  # [session, 2] the first slot plugged in, and the one after the last
+    session_kwh: Floats
+
+
+class Uses(NamedTuple):
+    """From the most valuable down."""
+
+    eur_kwh: Floats
+    share: Floats
+    car_eur_kwh: float
+
+    @property
+    def mean_eur_kwh(self) -> float:
+        return float(self.eur_kwh @ self.share)
+
+    def scaled(self, factor: float) -> "Uses":
+        return self._replace(eur_kwh=self.eur_kwh * factor)
+
+
+class Signals(NamedTuple):
+    """What every home knows a day ahead."""
+
+    sun: Floats  # [slot] kW for each kW of panels
+    usual_sun: Floats
+    price_eur_kwh: Floats
+    announced: Floats  # levels off
+    slots_to_cut: Ints  # until the next announced cut; 0 within one
+    prices_vary: bool
+    periods: int  # a day
+    step_h: float
+
+    def announcing(self, levels_off: Floats) -> "Signals":
+        return self._replace(announced=levels_off, slots_to_cut=slots_until(levels_off > 0))
+
+
+class Terms(NamedTuple):
+    """What each contract allows. A home has two where only a share of its count answers to prices."""
+
+    home: Ints  # [contract]
+    answers: Bools  # to prices and announcements; otherwise it behaves as when left alone
+    limit_kw: Floats  # [contract, levels off] the last is 0
+    credits_kwh: Floats  # [contract, level] a day; no columns where none can run out
+    surcharge_eur_kwh: Floats  # [contract] on the price that it answers to
+    reserve: Floats  # [contract] the share of its battery that it keeps while a limit is in sight
+    booking: Floats  # [contract, period, 2] kW, and the €/kWh added to all energy beyond it; no periods where none
+    injection_limit_kw: float
+
+    @classmethod
+    def of(cls, limit_kw: Floats, injection_limit_kw: float, credits_kwh: Floats | None = None) -> "Terms":
+        """One contract a home. `limit_kw` leaves out the state with all levels off."""
+        count = len(limit_kw)
+        return cls(
+            np.arange(count),
+            np.ones(count, dtype=bool),
+            np.column_stack([limit_kw, np.zeros(count)]),
+            np.zeros((count, 0)) if credits_kwh is None else np.ascontiguousarray(credits_kwh),
+            np.zeros(count),
+            np.ones(count),
+            np.zeros((count, 0, 2)),
+            injection_limit_kw,
+        )
+
+
+class World(NamedTuple):
+    homes: Homes
+    uses: Uses
+    signals: Signals
+    terms: Terms
+
+
+def slots_until(happens: Bools) -> Ints:
+    """Around the ring; twice its length if never."""
+    slots = np.arange(len(happens))
+    when = np.flatnonzero(happens)
+    if not len(when):
+        return np.full(len(happens), 2 * len(happens))
+    return np.r_[when, when[0] + len(happens)][np.searchsorted(when, slots)] - slots
