@@ -11,9 +11,9 @@ import pandas as pd
 from stages.core.errors import Problems
 from stages.core.readers.log import Log
 from stages.core.steps.context import Context
-from stages.core.study.sources import Source
+from stages.core.study.sources import Notation
 
-AnySource = TypeVar("AnySource", bound=Source)
+AnySource = TypeVar("AnySource", bound=Notation)
 
 
 class InputFiles:

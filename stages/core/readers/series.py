@@ -10,16 +10,18 @@ from stages.core.errors import InputError, Problems
 from stages.core.readers.layout import Layout, find_column, find_layout, header_unit
 from stages.core.readers.log import Log, some
 from stages.core.readers.numbers import read_numbers
+from stages.core.readers.prices import price_readings
 from stages.core.readers.records import Records, read_records
 from stages.core.readers.sheet import read_sheet
 from stages.core.readers.timeline import Readings, Timeline, merge
-from stages.core.study.sources import PowerSeries, RenewableSeries, Series
+from stages.core.study.sources import PowerSeries, RenewableSeries, Source
+from stages.core.study.tariffs import Prices
 
 _MAX_CAPACITY_FACTOR = 1.5  # readings pass a stale capacity a little; far more is a slip of unit
 
 
-def read_series(source: Series, key: str, zone: str, log: Log) -> Timeline:
-    """MW for a power series, a capacity factor for a renewable one, and as written for a shape."""
+def read_series(source: Source, key: str, zone: str, log: Log) -> Timeline:
+    """MW for a power series, a capacity factor for a renewable one, €/kWh for prices, and as written for a shape."""
     problems = Problems()
     parts = []
     for path in source.files:
@@ -36,11 +38,13 @@ def read_series(source: Series, key: str, zone: str, log: Log) -> Timeline:
     return timeline
 
 
-def _read_file(path: Path, source: Series, key: str, zone: str, log: Log) -> Readings:
+def _read_file(path: Path, source: Source, key: str, zone: str, log: Log) -> Readings:
     layout = find_layout(read_sheet(path, source.encoding, source.sheet, log), source, key, log)
     column = _value_column(layout, source, key)
     records = read_records(layout, source, key, zone, [], log)
     sheet = records.sheet
+    if isinstance(source, Prices):
+        return price_readings(records, column, source, log)
     unit = source.unit or header_unit(sheet, column) or ("MW" if isinstance(source, PowerSeries) else None)
     log.say(f"column {sheet.label(column)}" + (f" in {unit}" if unit else ""))
     values = read_numbers(sheet, column, source.decimal, log)
@@ -55,7 +59,7 @@ def _read_file(path: Path, source: Series, key: str, zone: str, log: Log) -> Rea
     return _capacity_factors(readings, records, source, unit, log) if isinstance(source, RenewableSeries) else readings
 
 
-def _value_column(layout: Layout, source: Series, key: str) -> int:
+def _value_column(layout: Layout, source: Source, key: str) -> int:
     sheet = layout.sheet
     if source.column is not None:
         return find_column(sheet, source.column, f"{key}.column")

@@ -33,7 +33,7 @@ _MONTHS = (
     "d[eé]c",
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)(?:\d\d)?)?((?:[TZ +-].*)?)")
-_DAY_THEN_MONTH = re.compile(r"(?P<day>\d\d?)\.?[- /](?P<month>[^\W\d]{3,9})\.?[- /](?P<year>\d{4}|\d\d)\b")
+_DAY_THEN_MONTH = re.compile(r"(?P<day>\d\d?)\.?[- /]?(?P<month>[^\W\d_]{3,9})\.?[- /]?(?P<year>\d{4}|\d\d)\b")
 _MONTH_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
 MINUTES_PER_DAY = 1440
 Place = Callable[[int], str]  # a position's file, row and column
