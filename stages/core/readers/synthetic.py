@@ -1,7 +1,8 @@
 """Synthetic Belgian history and meters, written as files so that they take the same path as real ones.
 
 The targets are statistics of Elia's load (2022), wind and sun (2018 to 2024), Synergrid's residential profile
-RLP0N (2022), and homes of UK Power Networks' Low Carbon London trial (2013).
+RLP0N (2022), homes of UK Power Networks' Low Carbon London trial (2013), and residential charging in Norway
+(Sørensen et al., 2024).
 """
 
 from collections.abc import Iterator
@@ -28,6 +29,8 @@ LOAD_SEASONS = (1.100, 1.001, 0.947, 0.954)
 SHAPE_SEASONS = (1.241, 0.977, 0.808, 0.979)
 HOME_KWH_DAY = {0: 1.5, 0.1: 2.8, 0.5: 8.8, 0.9: 19.5, 1: 36}  # quantiles; the ends are assumed
 TWO_PART_SHARE = 0.18  # Belgian connections on a day and night tariff
+SESSION_KWH = {0: 0.3, 0.1: 2.74, 0.5: 9.03, 0.75: 16.4, 0.9: 26.76, 1: 58}  # quantiles; the ends are assumed
+SESSIONS_A_WEEK, PLUG_IN_HOUR, PLUG_OUT_HOUR = 3.14, 16.5, 7.5  # the commonest hours
 # Hours 0 to 23 over the yearly mean: a winter weekday, then a summer weekend.
 LOAD_DAYS = (
     (1.02, .98, .94, .93, .94, .98, 1.08, 1.18, 1.23, 1.25, 1.24, 1.25,
@@ -60,6 +63,30 @@ def write_meters(count: int, folder: Path, random: np.random.Generator, zone: st
         columns = {"kWh": (kw / 4).round(3), "tariff": pa.repeat("two-part" if two_part else "flat", len(kw))}
         paths.append(_write(folder / f"synthetic-{number:04}.csv", stamps, columns))
     return tuple(paths)
+
+
+def write_sessions(vehicles: int, folder: Path, random: np.random.Generator) -> Path:
+    path = folder / "synthetic-sessions.csv"
+    sessions(vehicles, random).to_csv(path, index=False)
+    return path
+
+
+def sessions(vehicles: int, random: np.random.Generator) -> pd.DataFrame:
+    """At most one a day. A car comes in the afternoon or evening, and stays a few hours or until a morning."""
+    vehicle, day = np.nonzero(random.random((vehicles, 365)) < SESSIONS_A_WEEK / 7)
+    size, kind = len(day), random.choice(3, len(day), p=(0.3, 0.35, 0.35))
+    came_h = random.normal(np.array([PLUG_IN_HOUR, 20.5, 14])[kind], np.array([1.1, 1.9, 4])[kind]).clip(0, 23.9)
+    lingers_h = random.exponential(8, size) * (random.random(size) < 0.35)
+    overnight_h = 24 - came_h + random.normal(PLUG_OUT_HOUR, 0.8, size) + lingers_h
+    hours = np.where(
+        random.random(size) < np.array([0.7, 0.85, 0.4])[kind], overnight_h, random.lognormal(0.7, 0.7, size)
+    )
+    # Longer stays take more, and no stay more than a charger of 7 kW can give.
+    rank = (np.argsort(np.argsort(np.minimum(hours, 6) * random.lognormal(0, 0.7, size))) + 0.5) / size
+    kwh = np.minimum(np.interp(rank, list(SESSION_KWH), list(SESSION_KWH.values())), 7 * hours)
+    plug_in = pd.Timestamp(_LAST_YEAR, 1, 1) + pd.to_timedelta(np.round((24 * day + came_h) * 60), "min")
+    times = {"plug_in": plug_in, "plug_out": plug_in + pd.to_timedelta(np.ceil(hours * 60), "min")}
+    return pd.DataFrame({"vehicle": [f"synthetic-{each + 1:04}" for each in vehicle], **times, "kwh": kwh.round(2)})
 
 
 def stamps_of(years: int, minutes: int, zone: str) -> pd.DatetimeIndex:
