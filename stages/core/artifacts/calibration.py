@@ -110,7 +110,7 @@ class MeterDays(CalibrationRow, table="meter_days"):
 
 
 class Households(CalibrationRow, table="households"):
-    """Household types."""
+    """Household types; on the meters route, the panel's homes."""
 
     household: str = column("", "The type's name.")
     count: float = column("homes", "Homes of this type.", 1.0, ge=0)
@@ -119,6 +119,61 @@ class Households(CalibrationRow, table="households"):
     battery_kwh: float = column("kWh", "The battery's energy.", 0.0, ge=0)
     battery_kw: float = column("kW", "The battery's power, either way.", 0.0, ge=0)
     efficiency: float = column("", "The battery's efficiency, each way.", 1.0, gt=0, le=1)
+
+
+class Homes(CalibrationRow, table="homes"):
+    """Meters route: the panel. A home is a meter, a row of equipment and a copy."""
+
+    household: str = column("", "The home's name.")
+    meter: str = column("", "Its meter.")
+    equipment: str = column("", "Its row of equipment; none without that table.")
+    count: float = column("homes", "The homes that it stands for.", ge=0)
+    shift_days: int = column("days", "By how many like days of the season its meter is moved.")
+    kwh_day: float = column("kWh/day", "Its mean load, without car, panels or battery.", ge=0)
+    ev_kw: float = column("kW", "Its car's charger.", 0.0, ge=0)
+    car: int | None = column("", "Its car in `charging`.", None)
+
+
+class Uses(CalibrationRow, table="uses"):
+    """Meters route: what each period's load is for. A home drops its cheapest use first."""
+
+    use: str = column("", "The name.")
+    share: float = column("", "Its share of load. The shares sum to 1.", ge=0, le=1)
+    value_eur_mwh: float = column("€/MWh", "What a home loses by going without it.", gt=0)
+
+
+class Charging(CalibrationRow, table="charging"):
+    """Meters route: the cars' sessions on the calendar of `years`, in order."""
+
+    car: int = column("", "The car, from 0.", ge=0)
+    vehicle: str = column("", "The vehicle whose sessions it has.")
+    period: int = column("", "The first period plugged in, counted through the year from 1.", ge=1)
+    periods: int = column("", "How many it stays for.", ge=1)
+    kwh: float = column("kWh", "The charge that it wants.", gt=0)
+
+
+class Years(CalibrationRow, table="years"):
+    """Meters route: the days that the load covers, under the design's weather and then under other years'."""
+
+    year: int = column("", "The weather's year, or a count from 1 where it is resampled.")
+    weather: str = column("", "design, history or resampled.")
+    day: date = column("", "The load's date on the study's clock.")
+    timestamp: datetime = column("UTC", "The period's start on that date. Every day has 24 hours.")
+    other_load_mw: float = column("MW", "Load that is not residential.", ge=0)
+    wind_mw: float = column("MW", "Wind on offer.", ge=0)
+    solar_mw: float = column("MW", "Utility-scale sun on offer.", ge=0)
+    imports_mw: float = column("MW", "Net imports.")
+    pv_per_kw: float = column("kW/kW", "A rooftop panel's output.", ge=0)
+    residual_mw: float = column("MW", "All load, with cars charging at once, less wind, sun and imports.")
+    storage_mw: float = column("MW", "Pumped hydro's output, the same under every policy.")
+
+
+class Prices(CalibrationRow, table="prices"):
+    """Meters route: each tariff's price series, in the order of `years`."""
+
+    tariff: str = column("", "The tariff.")
+    eur_kwh: list[float] = column("€/kWh", "One year's periods, before `factor`.")
+    own_weather: bool = column("", "Whether they are the prices of that year's weather, and not the design year's.")
 
 
 class Loads(CalibrationRow, table="loads"):

@@ -20,7 +20,9 @@ class Costs(ChoiceRow, table="costs"):
     """psp and mdsp: what each type expects to pay and to lose, if the promise holds."""
 
     household: str = column("", "The household type.")
-    payment_eur_month: float = column("€/month", "The subscription's price.", ge=0)
+    payment_eur_month: float = column(
+        "€/month", "For kW; on the meters route also for energy, without the fixed charge.", ge=0
+    )
     shortage_eur_month: float = column("€/month", "The expected cost of lost load.", ge=0)
     total_eur_month: float = column("€/month", "Their sum.", ge=0)
     lower_bound_eur_month: float = column("€/month", "No subscription and policy can cost less.", ge=0)

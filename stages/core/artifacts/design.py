@@ -1,5 +1,7 @@
 """The tables of design-menu."""
 
+from datetime import datetime
+
 from stages.core.artifacts.row import Row, column
 
 
@@ -23,10 +25,12 @@ class Menu(DesignRow, table="menu"):
 
 
 class Summary(DesignRow, table="summary"):
-    """psp and mdsp: one row. The figures are empty for a menu from a file."""
+    """psp and mdsp: one row. Except on the meters route, the figures are empty for a menu from a file."""
 
     welfare_eur_h: float | None = column("€/h", "Benefit less production cost.", None)
-    bound_eur_h: float | None = column("€/h", "A proven upper bound on welfare; empty if none.", None)
+    bound_eur_h: float | None = column(
+        "€/h", "A proven upper bound on welfare, such as the ideal's; empty if none.", None
+    )
     gap: float | None = column("", "Bound less welfare, over production cost.", None)
     benefit_eur_h: float | None = column("€/h", "The value of the energy served.", None)
     production_cost_eur_h: float | None = column("€/h", "The system's cost, less its cost without households.", None)
@@ -35,7 +39,14 @@ class Summary(DesignRow, table="summary"):
     net_benefit_eur_h: float | None = column("€/h", "Consumers' benefit less what they pay.", None)
     max_regret_eur_mw_h: float | None = column("€/MW/h", "The most that a slice would gain by switching.", None)
     own_shapes_loss_eur_h: float | None = column("€/h", "Welfare lost because types do not move together.", None)
-    method: str = column("", "fast, milp, closed-form, admm or file.")
+    energy_eur_kwh: float | None = column("€/kWh", "Meters route: the price of all energy.", None)
+    fixed_eur_month: float | None = column("€/month", "Meters route: the charge that holds profit, or a rebate.", None)
+    firm_kw: float | None = column("kW", "Meters route: what every home gets free of the top level.", None)
+    reference_eur_h: float | None = column("€/h", "Meters route: welfare under the reference tariff.", None)
+    share_of_gain: float | None = column(
+        "", "Meters route: the share won of the ideal's gain over the reference.", None
+    )
+    method: str = column("", "fast, milp, closed-form, admm, meters or file.")
     status: str = column("", "optimal (proven within `solver.gap`), feasible (not proven so) or given.")
 
 
@@ -117,6 +128,14 @@ class UnitProfits(DesignRow, table="unit_profits"):
     generator: str = column("", "The kind of unit.")
     profit_eur_mw_h: float = column("€/MW/h", "Market revenue less running cost, over installed capacity.")
     investment_eur_mw_h: float | None = column("€/MW/h", "The running cost of investment, if given.", None)
+
+
+class ExpectedCuts(DesignRow, table="expected_cuts"):
+    """Meters route: published with the menu. When its levels are off in the design's year, for homes to choose by."""
+
+    timestamp: datetime = column("UTC", "The period's start.")
+    levels_off: float = column("", "1.4 is level 1 off for all homes, and level 2 for 40 % of them.", ge=0)
+    announced: float = column("", "The same, as homes hear of it a day ahead.", ge=0)
 
 
 class CutStatistics(Row):

@@ -1,6 +1,6 @@
 """Write and read one table, checked column by column against its row model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,6 +16,7 @@ from stages.core.errors import InputError
 TableData: TypeAlias = pd.DataFrame | pa.Table | Mapping[str, Any]
 
 ROUNDING = 1e-6  # a solver's answer may pass a limit by this much, and is then put on it
+_BATCH_ROWS = 20_000
 WRITER_KEY = b"cpw.table"
 _ARROW_TYPES = {
     str: pa.string(),
@@ -74,6 +75,17 @@ def read_arrow(path: Path, model: type[Row]) -> pa.Table:
     if problems := _problems(table, model):
         raise InputError(f"{path}: {problem}. {mend}" for problem in problems)
     return table
+
+
+def read_batches(path: Path, model: type[Row]) -> Iterator[pa.RecordBatch]:
+    """For a table that is too large to hold at once."""
+    try:
+        with path.open("rb") as file:
+            yield from pq.ParquetFile(file, pre_buffer=False, buffer_size=1 << 20).iter_batches(
+                _BATCH_ROWS, use_threads=False
+            )
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Run `cpw {model.stage_name}` to write it again") from None
 
 
 def written_by_cpw(path: Path) -> bool:

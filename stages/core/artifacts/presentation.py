@@ -21,6 +21,7 @@ _SHARES = {
     "rate",
 }
 _SHARES |= {"share_of_gain", "utilisation", "overrun_share", "share_at_bid", "largest_miss"}
+_SHARES |= {"winners_share", "limited_share", "coverage"}
 _UNIT_WORDS = re.compile(r"(_(eur|gwh|mwh|kwh|mw|kw|month|day|years|h|per_year))+(?=_stderr$|$)")
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 

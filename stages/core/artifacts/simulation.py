@@ -1,5 +1,7 @@
 """The tables of simulate-rolling."""
 
+from datetime import datetime
+
 from stages.core.artifacts.design import CutStatistics
 from stages.core.artifacts.row import Row, column
 
@@ -26,6 +28,10 @@ class System(SimulationRow, table="system"):
     supply_gwh_month: float = column("GWh/month", "The energy that they draw.", ge=0)
     supply_gwh_month_stderr: float | None = _stderr("GWh/month")
     max_imbalance_mw: float = column("MW", "The largest mismatch of production and use in any period.", ge=0)
+    peak_mw: float | None = column("MW", "Meters route: the most that homes draw, net of what they inject.", None)
+    rebound_mw: float | None = column(
+        "MW", "Meters route: the most that they draw beyond their usual load in the 2 hours after a cut.", None, ge=0
+    )
 
 
 class FlatSystem(System, table="flat"):
@@ -62,7 +68,9 @@ class HouseholdResults(SimulationRow, table="households"):
     """psp and mdsp for households: one home of each type."""
 
     household: str = column("", "The household type.")
-    payment_eur_month: float = column("€/month", "The subscription's price.", ge=0)
+    payment_eur_month: float = column(
+        "€/month", "For kW; on the meters route also for energy, without the fixed charge.", ge=0
+    )
     shortage_eur_month: float = column("€/month", "The cost of its lost load.", ge=0)
     shortage_eur_month_stderr: float | None = _stderr("€/month")
     total_eur_month: float = column("€/month", "Their sum.", ge=0)
@@ -78,6 +86,10 @@ class HouseholdResults(SimulationRow, table="households"):
 class SimulatedCuts(SimulationRow, CutStatistics, table="interruptions"):
     """psp and mdsp: each level's cuts."""
 
+    hours_limited_per_year: float | None = column(
+        "h/year", "Meters route: for how long one home goes without the level, given the rotation.", None, ge=0
+    )
+
 
 class CutPattern(SimulationRow, table="interruption_pattern"):
     """psp and mdsp for households: when each level is off."""
@@ -89,7 +101,10 @@ class CutPattern(SimulationRow, table="interruption_pattern"):
 
 
 class MeterBills(SimulationRow, table="meters"):
-    """Every scheme: each used meter on its own days, with the subscription or booking that suits it."""
+    """Every scheme: each used meter on its own days, with the subscription or booking that suits it.
+
+    On the meters route, psp and mdsp give the mean of the meter's homes, and no prediction.
+    """
 
     meter: str = column("", "The meter.")
     profile: str = column("", "Its load profile.")
@@ -102,8 +117,12 @@ class MeterBills(SimulationRow, table="meters"):
     )
     flat_shortage_eur_month: float = column("€/month", "The cost of its lost load under that tariff.", 0.0, ge=0)
     gain_eur_month: float = column("€/month", "Flat's bill and shortage less the scheme's.")
-    profile_bill_eur_month: float = column("€/month", "The bill that its profile's mean load predicts.", ge=0)
-    profile_shortage_eur_month: float = column("€/month", "The shortage that its profile's mean load predicts.", ge=0)
+    profile_bill_eur_month: float | None = column(
+        "€/month", "The bill that its profile's mean load predicts.", None, ge=0
+    )
+    profile_shortage_eur_month: float | None = column(
+        "€/month", "The shortage that its profile's mean load predicts.", None, ge=0
+    )
 
 
 class MeterSubscriptions(SimulationRow, table="meter_subscriptions"):
@@ -128,3 +147,78 @@ class TlouBills(SimulationRow, table="bills", scheme="tlou"):
         "", "The share of booked periods in which consumption passes the booking.", ge=0, le=1
     )
     overrun_kwh_day: float = column("kWh/day", "Energy beyond the booking in those periods.", ge=0)
+
+
+class Dispatch(SimulationRow, table="dispatch"):
+    """Meters route, psp and mdsp: every period of every year."""
+
+    year: int = column("", "The weather's year, or a count from 1 where it is resampled.")
+    timestamp: datetime = column("UTC", "The period's start, on the load's calendar.")
+    residential_mw: float = column("MW", "What homes draw, less what they inject.")
+    injected_mw: float = column("MW", "What they inject.", ge=0)
+    price_eur_mwh: float = column("€/MWh", "The marginal cost, or the bid of the highest level that is off.")
+    levels_off: float = column("", "1.4 is level 1 off for all homes, and level 2 for 40 % of them.", ge=0)
+
+
+class Week(SimulationRow, table="week"):
+    """Meters route, psp and mdsp: one home through the week with the most cuts."""
+
+    household: str = column("", "The home.")
+    year: int = column("", "The weather's year.")
+    timestamp: datetime = column("UTC", "The period's start.")
+    load_kw: float = column("kW", "Its uses, without the car.", ge=0)
+    drawn_kw: float = column("kW", "What it draws.", ge=0)
+    lost_kw: float = column("kW", "The uses that it goes without.", ge=0)
+    car_kw: float = column("kW", "What its car takes.", ge=0)
+    stored_kwh: float = column("kWh", "Its battery's charge.", ge=0)
+    levels_off: float = column("", "As in `dispatch`.", ge=0)
+
+
+class Outcome(SimulationRow, table="outcome"):
+    """Meters route: a scheme as the league takes it, averaged over the years."""
+
+    tariff: str = column("", "The tariff, the scheme or `ideal`.")
+    system_cost_eur_month: float = column("€/month", "Production plus value lost.")
+    production_cost_eur_month: float = column("€/month", "The system's cost, less its cost without households.")
+    shortage_cost_eur_month: float = column("€/month", "The value of the uses and charge lost.", ge=0)
+    payment_eur_month: float | None = column("€/month", "All bills, without a menu's fixed charge.", None)
+    peak_mw: float = column("MW", "The most that homes draw, net of what they inject.")
+    peak_hour: float = column("h", "The time of day at which that period starts.", ge=0, le=24)
+    blackout_hours_per_year: float | None = column("h/year", "For how long one home has no power at all.", None, ge=0)
+
+
+class TariffSystem(Outcome, table="system", scheme="tariffs"):
+    """tariffs: a row for each tariff and one for the ideal, averaged over the years."""
+
+
+class HomeOutcomes(SimulationRow, table="homes"):
+    """Meters route: each home under each tariff or scheme, averaged over the years and its responsive share."""
+
+    tariff: str = column("", "The tariff or the scheme.")
+    household: str = column("", "The home.")
+    bill_eur_month: float = column("€/month", "As the tariff stands; without a menu's fixed charge.")
+    shortage_eur_month: float = column("€/month", "The value of the uses and charge that it loses.", ge=0)
+    total_eur_month: float = column("€/month", "Their sum.")
+    drawn_kwh_day: float = column("kWh/day", "Energy drawn.", ge=0)
+    injected_kwh_day: float = column("kWh/day", "Energy injected.", ge=0)
+    peak_kw: float = column("kW", "Its highest draw in a year.", ge=0)
+
+
+class DayShape(SimulationRow, table="day"):
+    """Meters route: what all homes draw through the day, net of what they inject."""
+
+    tariff: str = column("", "The tariff, the scheme or `ideal`.")
+    period: int = column("", "The period.", ge=1)
+    mean_mw: float = column("MW", "The mean over all days.")
+    peak_mw: float = column("MW", "The most on any day.")
+
+
+class OtherValues(SimulationRow, table="other_values"):
+    """Meters route: the same years with the uses' values and the top level's bid scaled. Homes keep what they hold."""
+
+    tariff: str = column("", "The tariff or the scheme.")
+    factor: float = column("", "On the value of every use; a car's charge keeps its own.", gt=0)
+    system_cost_eur_month: float = column("€/month", "Production plus value lost.")
+
+
+ON_PANEL = (HomeOutcomes, DayShape, OtherValues)  # written for every policy of the league

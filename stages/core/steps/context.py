@@ -28,14 +28,17 @@ class Context:
     warnings: list[str] = field(default_factory=list)
 
     def has(self, table: type[Row], scheme: Scheme | None = None) -> bool:
-        return self.track(_relative_path(table, scheme)).exists()
+        return self.path_of(table, scheme).exists()
+
+    def path_of(self, table: type[Row], scheme: Scheme | None = None) -> Path:
+        return self.track(_relative_path(table, scheme))
 
     def read(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame:
         """An earlier stage's table. One that several schemes write needs `scheme`."""
         return self.read_arrow(table, scheme).to_pandas()
 
     def read_arrow(self, table: type[Row], scheme: Scheme | None = None) -> Any:
-        return read_arrow(self.track(_relative_path(table, scheme)), table)
+        return read_arrow(self.path_of(table, scheme), table)
 
     def track(self, relative: str) -> Path:
         """Record a file of the run as an input, so that a change to it makes this stage stale."""

@@ -32,7 +32,11 @@ class Menu(Section):
     duration_hours: tuple[Annotated[float, Field(gt=0, le=24)], ...] = key(
         (), "Hours a day of the `mdsp` options; the whole periods nearest 8, 16 and 24 if absent.", max_length=12
     )
-    comparable: bool = key(True, "The `mdsp` menu keeps the `psp` menu's reliabilities and 24-hour prices.")
+    comparable: bool | None = key(
+        None,
+        "The `mdsp` menu keeps the `psp` menu's reliabilities and 24-hour prices; true if absent. On the meters route "
+        "it keeps the prices alone, and is false if absent.",
+    )
     reliabilities: tuple[Annotated[float, Field(gt=0, le=1)], ...] = key(
         (), "Pins the levels of a menu designed from valuations.", max_length=MAX_LEVELS
     )

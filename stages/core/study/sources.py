@@ -66,6 +66,9 @@ class Meters(Source):
 
     synthetic: int = key(0, "Generate this many synthetic homes in place of `files`.", ge=0, le=20_000)
     meter_column: str | int | None = key(None, "The column that names the meter in a long file.")
+    injection_column: str | int | None = key(
+        None, "What the meter injects, which `cpw bill` pays for. Found by its header if absent."
+    )
     tariff_column: str | int | None = key(None, "The column that labels a meter `flat` or `two-part`.")
     two_part: tuple[str, ...] = key((), "Names or patterns of the meters on a two-part tariff; the rest are flat.")
     min_days: int = key(30, "A meter with fewer whole days is left out.", ge=1)
