@@ -14,10 +14,16 @@ from stages.core.units import HOURS_PER_WEEK
 
 def load_grid(context: Context, system: System, unseen: bool = False) -> tuple[Grid, pd.DataFrame]:
     """The grid, and the scenarios table with a row for each of its slots."""
-    study = context.study
-    generators = context.read(tables.Generators).fillna({"ramp_mw_per_h": np.inf})
     scenarios = context.read(tables.UnseenScenarios if unseen else tables.Scenarios)
     given = context.read(tables.UnseenAvailability if unseen else tables.Availability)
+    return build_grid(system, context.study.step_h, context.read(tables.Generators), scenarios, given), scenarios
+
+
+def build_grid(
+    system: System, step_h: float, generators: pd.DataFrame, scenarios: pd.DataFrame, given: pd.DataFrame
+) -> Grid:
+    """`given` is the availability table."""
+    generators = generators.fillna({"ramp_mw_per_h": np.inf})
     periods = int(scenarios["period"].max())
     usual = system.availability if isinstance(system.availability, float) else 1.0
     availability = np.full((len(generators), len(scenarios)), usual)
@@ -27,11 +33,11 @@ def load_grid(context: Context, system: System, unseen: bool = False) -> tuple[G
         - 1
     )
     availability[pd.Index(generators["name"]).get_indexer(given["generator"]), slot] = given["availability"]
-    week_begins = (scenarios["period"] - 1) % round(HOURS_PER_WEEK / study.step_h) == 0
-    grid = Grid(
+    week_begins = (scenarios["period"] - 1) % round(HOURS_PER_WEEK / step_h) == 0
+    return Grid(
         fleet=Fleet(*(generators[field.name].to_numpy(float) for field in fields(Fleet))),
         storage=PumpedHydro(**dict(system.storage)) if system.storage else None,
-        step_h=study.step_h,
+        step_h=step_h,
         shedding_cost_eur_mwh=system.shedding_cost_eur_mwh,
         block_starts=np.r_[np.flatnonzero(week_begins), len(scenarios)],
         weight=scenarios["probability"].to_numpy() / periods,
@@ -39,4 +45,3 @@ def load_grid(context: Context, system: System, unseen: bool = False) -> tuple[G
         renewable_mw=(scenarios["wind_mw"] + scenarios["solar_mw"]).to_numpy(),
         availability=availability,
     )
-    return grid, scenarios

@@ -1,0 +1,210 @@
+"""The panel of homes. It holds each meter once, and lays homes out only a few at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stages.core.panel.calendar import shifted
+from stages.core.panel.world import BATTERY_KWH, EV_KW, KIT, PV_KW, Homes, Uses
+from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
+
+SAMPLED_ABOVE, _SAMPLE = 2000, 1500
+_CHUNK_HOME_SLOTS = 1_000_000
+_HABIT_DAYS = 7  # a day's weight in what is usual falls by one part in this many each day
+
+
+@dataclass(frozen=True)
+class Panel:
+    dates: pd.DatetimeIndex
+    meter_kw: Singles  # [meter, day, period]
+    meter: Ints  # [home] rising
+    shift_days: Ints
+    count: Floats
+    kit: Floats  # [home, KIT]
+    sessions: Ints  # [home, 2]
+    session_slots: Ints
+    session_kwh: Floats
+    uses: Uses
+    injection_limit_kw: float
+
+    @classmethod
+    def of(
+        cls, dates: pd.DatetimeIndex, meter_kw: Singles, homes: pd.DataFrame, charging: pd.DataFrame, uses: Uses,
+        injection_limit_kw: float,
+    ) -> "Panel":  # fmt: skip
+        """`homes` has the columns of the homes and households tables. `meter_kw` is in the order of its meters."""
+        car, start = homes["car"].fillna(-1).to_numpy(np.int64), charging["period"].to_numpy(np.int64) - 1
+        cars = charging["car"].to_numpy(np.int64)
+        return cls(
+            dates,
+            meter_kw,
+            pd.factorize(homes["meter"])[0].astype(np.int64),
+            homes["shift_days"].to_numpy(np.int64),
+            homes["count"].to_numpy(float, copy=True),
+            homes[list(KIT)].to_numpy(float),
+            np.column_stack([np.searchsorted(cars, car), np.searchsorted(cars, car, "right")]),
+            np.column_stack([start, start + charging["periods"].to_numpy(np.int64)]),
+            charging["kwh"].to_numpy(float),
+            uses,
+            injection_limit_kw,
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which is far larger and quickly made again."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @property
+    def periods(self) -> int:
+        return int(self.meter_kw.shape[2])
+
+    @property
+    def slots(self) -> int:
+        return len(self.dates) * self.periods
+
+    @property
+    def step_h(self) -> float:
+        return 24 / self.periods
+
+    @property
+    def stores(self) -> Bools:
+        """Which homes have a car or a battery."""
+        return (self.kit[:, BATTERY_KWH] > 0) | (self.sessions[:, 1] > self.sessions[:, 0])
+
+    @cached_property
+    def mean_kw(self) -> Floats:
+        """[home] its load alone."""
+        return self.meter_kw.mean(axis=(1, 2), dtype=np.float64)[self.meter]
+
+    @property
+    def car_kw(self) -> Floats:
+        """[home] the mean of what its car wants."""
+        wanted_kwh = np.r_[0, self.session_kwh.cumsum()][self.sessions]
+        return np.asarray((wanted_kwh[:, 1] - wanted_kwh[:, 0]) / (self.slots * self.step_h))
+
+    @property
+    def value_eur_h(self) -> float:
+        """Of all that the homes want."""
+        return float(self.count @ (self.uses.mean_eur_kwh * self.mean_kw + self.uses.car_eur_kwh * self.car_kw))
+
+    def load_kw(self) -> Singles:
+        """[home, day, period]"""
+        return self.meter_kw[self.meter[:, None], shifted(self.dates, self.shift_days)]
+
+    @cached_property
+    def homes(self) -> Homes:
+        """As the engine takes them. Only for a chunk or the sample."""
+        load_kw = self.load_kw()
+        series = (each.reshape(len(self), -1) for each in (load_kw, usual(load_kw)))
+        # Fresh copies, since the engine is compiled again for every read-only or strided array.
+        rest = (np.array(each, order="C") for each in (self.kit, self.sessions, self.session_slots, self.session_kwh))
+        return Homes(*series, *rest)  # type: ignore[arg-type]
+
+    def valuing(self, uses: Uses) -> "Panel":
+        """The same homes, laid out once for both."""
+        other = replace(self, uses=uses)
+        vars(other)["homes"] = self.homes
+        return other
+
+    def take(self, rows: Ints) -> "Panel":
+        meters, meter = np.unique(self.meter[rows], return_inverse=True)
+        in_one_piece = len(meters) and meters[-1] - meters[0] + 1 == len(meters)
+        first, after = self.sessions[rows].T
+        ends = np.cumsum(after - first)
+        kept = np.repeat(after - ends, after - first) + np.arange(ends[-1] if len(rows) else 0)
+        return replace(
+            self,
+            meter_kw=self.meter_kw[meters[0] : meters[-1] + 1] if in_one_piece else self.meter_kw[meters],
+            meter=meter,
+            shift_days=self.shift_days[rows],
+            count=self.count[rows],
+            kit=self.kit[rows],
+            sessions=np.column_stack([ends - (after - first), ends]),
+            session_slots=self.session_slots[kept],
+            session_kwh=self.session_kwh[kept],
+        )
+
+    def chunks(self) -> Iterator[tuple[Ints, "Panel"]]:
+        """Each small enough for one task, with its rows."""
+        for rows in np.array_split(
+            np.arange(len(self)), min(-(-len(self) * self.slots // _CHUNK_HOME_SLOTS), len(self))
+        ):
+            yield rows, self.take(rows)
+
+    @property
+    def is_light(self) -> bool:
+        """Whether it is done before a worker has started."""
+        return len(self) * self.slots <= _CHUNK_HOME_SLOTS
+
+    @cached_property
+    def sample(self) -> tuple[Ints, "Panel"]:
+        """The homes that stand for all in the system, and their rows: every home, unless there are very many.
+
+        Within each kind of equipment they are spread evenly by count over the homes' sizes, which keeps its energy.
+        """
+        if len(self) <= SAMPLED_ABOVE:
+            return np.arange(len(self)), self
+        count = np.zeros(len(self))
+        kinds = np.unique(self.kit, axis=0, return_inverse=True)[1].ravel()
+        for kind in np.unique(kinds[self.count > 0]):
+            rows = np.flatnonzero(kinds == kind)
+            rows = rows[np.argsort(self.mean_kw[rows], kind="stable")]
+            reach = np.cumsum(self.count[rows])
+            wanted = int(np.ceil(_SAMPLE * reach[-1] / self.count.sum()))
+            np.add.at(
+                count, rows[np.searchsorted(reach, (np.arange(wanted) + 0.5) / wanted * reach[-1])], reach[-1] / wanted
+            )
+        rows = np.flatnonzero(count)
+        return rows, replace(self.take(rows), count=count[rows])
+
+    def pooled_load_mw(self) -> Floats:
+        """[slot] without cars, panels or batteries."""
+        return (
+            np.sum([chunk.count @ chunk.load_kw().reshape(len(chunk), -1) for _, chunk in self.chunks()], axis=0)
+            / KW_PER_MW
+        )
+
+    @property
+    def pv_mw(self) -> float:
+        return float(self.count @ self.kit[:, PV_KW] / KW_PER_MW)
+
+    def pooled_cars(self) -> "PooledCars":
+        own = self.take(np.arange(len(self)))
+        home = np.repeat(np.arange(len(self)), np.diff(own.sessions).ravel())
+        (start, end), weight, power_kw = own.session_slots.T, self.count[home] / KW_PER_MW, self.kit[home, EV_KW]
+        kwh = np.minimum(own.session_kwh, power_kw * (end - start) * self.step_h)
+        session = np.repeat(np.arange(len(home)), end - start)
+        since = np.arange(len(session)) - np.repeat(np.cumsum(end - start) - (end - start), end - start)
+        step_kwh, slot = (power_kw * self.step_h)[session], (start[session] + since) % self.slots
+        earliest = np.minimum(kwh[session], (since + 1) * step_kwh)
+        latest = (kwh[session] - ((end - start)[session] - since - 1) * step_kwh).clip(min=0)
+        at_once_kw = (earliest - np.minimum(kwh[session], since * step_kwh)) / self.step_h
+        sums = (
+            np.bincount(slot, weight[session] * each, self.slots)
+            for each in (power_kw[session], at_once_kw, earliest - latest)
+        )
+        return PooledCars(*sums, float(weight @ (own.session_kwh - kwh)))  # type: ignore[arg-type, call-arg]
+
+
+@dataclass(frozen=True)
+class PooledCars:
+    plugged_mw: Floats  # [slot]
+    at_once_mw: Floats  # [slot] if each charges as it arrives
+    slack_mwh: Floats  # [slot] how far behind that they may be at its end
+    unreachable_mwh: float  # that chargers cannot deliver before the cars leave
+
+
+def usual(by_day: np.ndarray) -> np.ndarray:
+    """For [..., day, period]: a fading mean of the days before, which wrap around the ring."""
+    days = by_day.shape[-2]
+    first = -min(4 * _HABIT_DAYS, days)
+    expected, habit = np.empty_like(by_day), by_day[..., first, :].copy()
+    for day in range(first, days):
+        expected[..., day, :] = habit
+        habit += (by_day[..., day, :] - habit) / _HABIT_DAYS
+    return expected
