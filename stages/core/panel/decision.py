@@ -59,10 +59,13 @@ def decide(world: World, contract: int, slot: int, period: int, off: int, state:
     # A home that is left alone acts as if energy were all but free.
     price = world.signals.price_eur_kwh[slot] + terms.surcharge_eur_kwh[contract] if terms.answers[contract] else 1e-6
     books = terms.booking.shape[1] > 0 and terms.answers[contract]
-    is_plain = world.homes.kit[home, BATTERY_KWH] == 0 and state.car_kwh[contract] == 0 and not books
-    unhindered = net_kw <= terms.limit_kw[contract, off] and price < world.uses.eur_kwh[-1]
-    if is_plain and unhindered and not spends_credits(world, contract, off):
-        return Action(max(net_kw, 0.0), min(max(-net_kw, 0.0), terms.injection_limit_kw), 0.0, 0.0, 0.0, 0.0, 0.0)
+    if price < world.uses.eur_kwh[-1] and not books and not spends_credits(world, contract, off):
+        is_plain = world.homes.kit[home, BATTERY_KWH] == 0 and state.car_kwh[contract] == 0
+        if is_plain and net_kw <= terms.limit_kw[contract, off]:
+            return Action(max(net_kw, 0.0), min(max(-net_kw, 0.0), terms.injection_limit_kw), 0.0, 0.0, 0.0, 0.0, 0.0)
+        plans = terms.answers[contract] and (world.signals.prices_vary or price >= world.uses.car_eur_kwh)
+        if terms.limit_kw[contract, off] >= NO_LIMIT and not plans and _guard_kwh(world, contract, slot) == 0:
+            return _left_alone(world, contract, net_kw, state)
 
     room_kw = terms.limit_kw[contract, off]
     if spends_credits(world, contract, off):
@@ -84,6 +87,24 @@ def decide(world: World, contract: int, slot: int, period: int, off: int, state:
 
 
 @compiled_inline
+def _left_alone(world: World, contract: int, net_kw: float, state: State) -> Action:
+    """The car charges at once. The battery stores surplus sun, and serves the home."""
+    kit, step_h, stored_kwh = (
+        world.homes.kit[world.terms.home[contract]],
+        world.signals.step_h,
+        state.stored_kwh[contract],
+    )
+    car_kw = min(kit[EV_KW], state.car_kwh[contract] / step_h)
+    need_kw, surplus_kw = max(net_kw + car_kw, 0.0), max(-net_kw - car_kw, 0.0)
+    out_kw = min(need_kw, kit[BATTERY_KW], stored_kwh * kit[EFFICIENCY] / step_h)
+    in_kw = min(surplus_kw, kit[BATTERY_KW], max(kit[BATTERY_KWH] - stored_kwh, 0.0) / kit[EFFICIENCY] / step_h)
+    stored_kw = in_kw * kit[EFFICIENCY] - out_kw / kit[EFFICIENCY]
+    return Action(
+        need_kw - out_kw, min(surplus_kw - in_kw, world.terms.injection_limit_kw), 0.0, 0.0, stored_kw, car_kw, 0.0
+    )
+
+
+@compiled_inline
 def _serve(
     world: World, contract: int, slot: int, period: int, off: int, state: State, room_kw: float, price: float
 ) -> Action:
@@ -95,7 +116,7 @@ def _serve(
     car_kw = min(homes.kit[home, EV_KW], state.car_kwh[contract] / step_h)
     urgent_kw, timely_kw = _car_wants_kw(world, contract, slot, state, car_kw, room_kw, price)
     guard_kwh = _guard_kwh(world, contract, slot)
-    kept_kwh = guard_kwh if price > 0 else stored_kwh
+    kept_kwh = guard_kwh if price >= 0 else stored_kwh
     if answers and signals.prices_vary and stored_kwh > kept_kwh:
         kept_kwh = max(kept_kwh, stock_worth_more_kwh(world, contract, slot, price, price * efficiency**2))
     rations = spends_credits(world, contract, off) and len(uses.share) > 1
@@ -153,13 +174,14 @@ def _serve(
 def _car_wants_kw(
     world: World, contract: int, slot: int, state: State, most_kw: float, room_kw: float, price: float
 ) -> tuple[float, float]:
-    """What it must take now to be full in time, and what it should, as no cheaper period will do."""
+    """What it must take now to be full in time, and what it should, as no better period will do."""
     if most_kw == 0 or not world.terms.answers[contract] or (room_kw >= NO_LIMIT and not world.signals.prices_vary):
         return most_kw, most_kw
     need_kwh, step_h = state.car_kwh[contract], world.signals.step_h
-    at_all_kwh, cheaper_kwh = car_can_wait_kwh(world, contract, slot, state.car_slots[contract], need_kwh, price)
+    slots_left, in_cut = state.car_slots[contract], room_kw < NO_LIMIT <= world.terms.limit_kw[contract, 0]
+    at_all_kwh, better_kwh = car_can_wait_kwh(world, contract, slot, slots_left, need_kwh, price, in_cut)
     urgent_kw = min(max((need_kwh - at_all_kwh) / step_h, 0.0), most_kw)
-    timely_kw = min((need_kwh - cheaper_kwh) / step_h, most_kw) if price < world.uses.car_eur_kwh else 0.0
+    timely_kw = min((need_kwh - better_kwh) / step_h, most_kw) if price < world.uses.car_eur_kwh else 0.0
     return urgent_kw, max(timely_kw, urgent_kw)
 
 

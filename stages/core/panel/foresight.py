@@ -1,10 +1,11 @@
 """What a home plans on: a day of announcements and prices, and its usual load. Never its real future load."""
 
-from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, PV_KW, World
+from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, World
 from stages.core.solver.compiled import compiled_inline
 from stages.core.units import Floats
 
 SAME_PRICE = 1e-9
+_COUNTED_ON = 0.5
 
 
 @compiled_inline
@@ -68,12 +69,15 @@ def stock_worth_more_kwh(world: World, contract: int, slot: int, eur_kwh: float,
 
 @compiled_inline
 def car_can_wait_kwh(
-    world: World, contract: int, slot: int, slots_left: int, need_kwh: float, price_now: float
+    world: World, contract: int, slot: int, slots_left: int, need_kwh: float, price_now: float, in_cut: bool
 ) -> tuple[float, float]:
-    """What the car could still take before it leaves: at all, and at a lower price than now."""
+    """What the car could still take before it leaves: at all, and at a better time than now.
+
+    A better time has a lower price, or lies outside the cuts. Not all of the latter is counted on, as cuts may last.
+    """
     signals, home = world.signals, world.terms.home[contract]
     share, power_kw = share_above(world, world.uses.car_eur_kwh), world.homes.kit[home, EV_KW]
-    at_all_kwh = cheaper_kwh = 0.0
+    at_all_kwh = better_kwh = 0.0
     for by in range(1, slots_left):
         known, later = by < signals.periods, _ahead(world, slot, by if by < signals.periods else by % signals.periods)
         price = signals.price_eur_kwh[later] + world.terms.surcharge_eur_kwh[contract] if known else price_now
@@ -82,10 +86,12 @@ def car_can_wait_kwh(
             kwh = _spare_kw(world, contract, levels_off, taken_kw, 0.0, power_kw) * signals.step_h
             at_all_kwh += kwh
             if price < price_now - SAME_PRICE:
-                cheaper_kwh += kwh
-        if (cheaper_kwh if signals.prices_vary else at_all_kwh) >= need_kwh:
+                better_kwh += kwh
+            elif in_cut and levels_off == 0 and price <= price_now + SAME_PRICE:
+                better_kwh += _COUNTED_ON * kwh
+        if (better_kwh if signals.prices_vary or in_cut else at_all_kwh) >= need_kwh:
             break
-    return at_all_kwh, cheaper_kwh
+    return at_all_kwh, better_kwh
 
 
 @compiled_inline
@@ -95,6 +101,8 @@ def expect_limited_load(world: World, contract: int, slot: int, period: int, kwh
     for off in range(len(kwh_by_state)):
         kwh_by_state[off] = 0.0
     for later in range(slot + 1, slot + signals.periods - period):
+        if signals.announced[later] == 0 and world.terms.limit_kw[contract, 0] >= NO_LIMIT:
+            continue
         off = int(signals.announced[later])
         deeper, kwh = signals.announced[later] - off, max(_usual_net_kw(world, home, later, 1.0), 0.0) * signals.step_h
         kwh_by_state[off] += (1 - deeper) * kwh

@@ -11,7 +11,7 @@ import numpy as np
 from stages.core.panel.decision import Action, State, decide, level_kw, new_state, spends_credits
 from stages.core.panel.world import BATTERY_KWH, NO_LIMIT, PV_KW, WARM_UP_DAYS, World
 from stages.core.solver.compiled import compiled, compiled_inline, compiled_inner
-from stages.core.units import KW_PER_MW, Floats, Ints
+from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 
 DRAWN_KW, INJECTED_KW, LOST_EUR_H, STORED_KWH, CAR_KW, LOST_KW = range(6)
 TRACED = 6
@@ -21,6 +21,15 @@ _NEGLIGIBLE_MW = 1e-7
 class Cuts(NamedTuple):
     levels_off: Floats  # [slot]
     slots_to_cut: Ints  # [slot] until the next
+
+
+class Calm(NamedTuple):
+    """Contracts that just draw their load for as long as no level is off. Until then they need not be asked."""
+
+    order: Ints  # of all contracts, with these last
+    busy: int  # how many the others are
+    drawn_mw: Floats  # [slot]
+    injected_mw: Floats
 
 
 class Cleared(NamedTuple):
@@ -81,29 +90,31 @@ def trace_all(world: World, cuts: Cuts) -> Floats:
 
 
 @compiled
-def clear(world: World, count: Floats, supply_mw: Floats) -> Cleared:
+def clear(world: World, count: Floats, supply_mw: Floats, calm: Calm) -> Cleared:
     """`count` is by contract, and `supply_mw` [slot, level] is what there is for homes at each level's bid."""
-    slots = len(supply_mw)
+    slots, tried = len(supply_mw), np.zeros((2, len(count), 7))
     cleared = Cleared(np.zeros(slots), np.zeros(slots), np.zeros(slots), np.zeros(slots))
-    _clear(world, count / KW_PER_MW, supply_mw, new_state(world), np.zeros((2, len(count), 7)), cleared)
+    _clear(world, count / KW_PER_MW, supply_mw, calm, new_state(world), tried, cleared)
     return cleared
 
 
 @compiled_inner
-def _clear(world: World, mw_per_kw: Floats, supply_mw: Floats, state: State, tried: Floats, cleared: Cleared) -> None:
+def _clear(
+    world: World, mw_per_kw: Floats, supply_mw: Floats, calm: Calm, state: State, tried: Floats, cleared: Cleared
+) -> None:
     (slots, levels), contracts, first = supply_mw.shape, len(mw_per_kw), 0
     for contract in range(contracts):
         first = _start(world, contract, state)
     for at in range(first, slots):
         slot, period = at + slots if at < 0 else at, at % world.signals.periods
-        lost_mw_eur = drawn_mw = injected_mw = before_mw = deeper = 0.0
-        for contract in range(contracts):
+        lost_mw_eur = before_mw = deeper = 0.0
+        for contract in calm.order[: contracts if period == 0 else calm.busy]:
             missed_kwh = _arrive(world, contract, slot, period == 0, state)
             lost_mw_eur += mw_per_kw[contract] * missed_kwh * world.uses.car_eur_kwh / world.signals.step_h
-        off = 0
+        off, asked, drawn_mw, injected_mw = 0, calm.busy, calm.drawn_mw[slot], calm.injected_mw[slot]
         while True:  # take one level off after another, until supply at its bid will do
-            net_mw = 0.0
-            for contract in range(contracts):
+            net_mw = drawn_mw - injected_mw
+            for contract in calm.order[:asked]:
                 action = decide(world, contract, slot, period, off, state)
                 _keep(action, tried, off % 2, contract)
                 net_mw += mw_per_kw[contract] * (action.drawn_kw - action.injected_kw)
@@ -112,8 +123,9 @@ def _clear(world: World, mw_per_kw: Floats, supply_mw: Floats, state: State, tri
                 break
             if off == levels or net_mw <= supply_mw[slot, off] + _NEGLIGIBLE_MW:
                 break
-            off, before_mw = off + 1, net_mw
-        for contract in range(contracts):
+            off, before_mw = off + (asked == contracts), net_mw
+            asked, drawn_mw, injected_mw = contracts, 0.0, 0.0
+        for contract in calm.order[:asked]:
             action = _kept(tried, off % 2, contract)
             action = _take(world, contract, off, deeper, action, _kept(tried, 1 - off % 2, contract), state)
             drawn_mw += mw_per_kw[contract] * action.drawn_kw
@@ -121,6 +133,20 @@ def _clear(world: World, mw_per_kw: Floats, supply_mw: Floats, state: State, tri
             lost_mw_eur += mw_per_kw[contract] * action.lost_eur_h
         cleared.levels_off[slot], cleared.lost_eur_h[slot] = off + deeper, lost_mw_eur * KW_PER_MW
         cleared.drawn_mw[slot], cleared.injected_mw[slot] = drawn_mw, injected_mw
+
+
+@compiled
+def pool_calm(world: World, count: Floats, is_calm: Bools) -> tuple[Floats, Floats]:
+    """MW that these contracts draw and inject."""
+    homes, sun = world.homes, world.signals.sun
+    drawn_mw, injected_mw = np.zeros(len(sun)), np.zeros(len(sun))
+    for contract in range(len(count)):
+        home, mw_per_kw = world.terms.home[contract], count[contract] / KW_PER_MW
+        for slot in range(len(sun) if is_calm[contract] else 0):
+            net_kw = homes.load_kw[home, slot] - homes.kit[home, PV_KW] * sun[slot]
+            drawn_mw[slot] += mw_per_kw * max(net_kw, 0.0)
+            injected_mw[slot] += mw_per_kw * min(max(-net_kw, 0.0), world.terms.injection_limit_kw)
+    return drawn_mw, injected_mw
 
 
 @compiled_inline

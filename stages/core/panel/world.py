@@ -61,7 +61,8 @@ class Terms(NamedTuple):
     credits_kwh: Floats  # [contract, level] a day; no columns where none can run out
     surcharge_eur_kwh: Floats  # [contract] on the price that it answers to
     reserve: Floats  # [contract] the share of its battery that it keeps while a limit is in sight
-    booking: Floats  # [contract, period, 2] kW, and the €/kWh added to all energy beyond it; no periods where none
+    # [contract, period, 3] kW, the €/kWh added to all energy if it is passed, and that added in any case
+    booking: Floats  # no periods where there is none
     injection_limit_kw: float
 
     @classmethod
@@ -75,7 +76,7 @@ class Terms(NamedTuple):
             np.zeros((count, 0)) if credits_kwh is None else np.ascontiguousarray(credits_kwh),
             np.zeros(count),
             np.ones(count),
-            np.zeros((count, 0, 2)),
+            np.zeros((count, 0, 3)),
             injection_limit_kw,
         )
 
