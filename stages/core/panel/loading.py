@@ -1,0 +1,87 @@
+"""The panel and its years, from calibrate-demand's tables."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration as tables
+from stages.core.artifacts import design
+from stages.core.artifacts.parquet import read_batches
+from stages.core.grid.loading import load_grid
+from stages.core.panel.calendar import nearest_days
+from stages.core.panel.menu import PanelMenu
+from stages.core.panel.panel import Panel
+from stages.core.panel.world import NO_LIMIT, Uses
+from stages.core.panel.years import Year, year_grid
+from stages.core.steps.context import Context
+from stages.core.study import Scheme
+from stages.core.study.inputs import Households, System
+from stages.core.units import KW_PER_MW, Floats
+
+MeterDays = tuple[str, pd.DatetimeIndex, Floats]  # a meter's name, its dates and its kW [day, interval]
+
+
+def load_panel(context: Context, households: Households) -> tuple[Panel, pd.DataFrame]:
+    """The panel, and a row for each of its homes."""
+    kit = context.read(tables.Households).drop(columns=["household", "count"])
+    homes = context.read(tables.Homes).join(kit)
+    dates = pd.DatetimeIndex(context.read_arrow(tables.Years)["day"].unique().to_pandas())
+    meters, periods = _meter_days(context), context.study.periods_per_day
+    return build_panel(
+        households, dates, periods, meters, homes, context.read(tables.Charging), context.read(tables.Uses)
+    ), homes
+
+
+def build_panel(
+    keys: Households, dates: pd.DatetimeIndex, periods: int, meters: Iterable[MeterDays], homes: pd.DataFrame,
+    charging: pd.DataFrame, uses: pd.DataFrame,
+) -> Panel:  # fmt: skip
+    names = pd.Index(homes["meter"].unique())
+    meter_kw = np.empty((len(names), len(dates), periods), dtype=np.float32)
+    for name, own, load_kw in meters:
+        if name in names:
+            meter_kw[names.get_loc(name)] = load_kw.reshape(len(own), periods, -1).mean(axis=2)[
+                nearest_days(own, dates)
+            ]
+    uses = uses[uses["share"] > 0].groupby("value_eur_mwh")["share"].sum()[::-1]
+    car_eur_mwh = (keys.ev and keys.ev.value_eur_mwh) or keys.lost_load_eur_mwh
+    valued = Uses(uses.index.to_numpy(float) / KW_PER_MW, uses.to_numpy() / uses.sum(), car_eur_mwh / KW_PER_MW)
+    limit_kw = NO_LIMIT if keys.injection_limit_kw is None else float(keys.injection_limit_kw)
+    return Panel.of(dates, meter_kw, homes, charging, valued, limit_kw)
+
+
+def _meter_days(context: Context) -> Iterator[MeterDays]:
+    for rows, load_kw in stored_meter_days(context):
+        yield rows["meter"].iloc[0], pd.DatetimeIndex(rows["day"]), load_kw
+
+
+def stored_meter_days(context: Context) -> Iterator[tuple[pd.DataFrame, Floats]]:
+    """A meter at a time, since all of them at once may not fit in memory: its rows, and its kW [day, interval]."""
+    labels, values = pd.DataFrame(), np.zeros(0)
+    for batch in read_batches(context.path_of(tables.MeterDays), tables.MeterDays):
+        lengths = batch["load_kw"].value_lengths().to_numpy()
+        new = batch.drop_columns("load_kw").to_pandas(date_as_object=False).assign(intervals=lengths)
+        labels, values = pd.concat([labels, new], ignore_index=True), np.r_[values, batch["load_kw"].flatten()]
+        *whole, labels = (rows for _, rows in labels.groupby("meter", sort=False))
+        for rows in whole:
+            own, values = np.split(values, [rows["intervals"].sum()])
+            yield rows, own.reshape(len(rows), -1)
+    yield labels, values.reshape(len(labels), -1)
+
+
+def load_years(context: Context, system: System) -> tuple[Year, list[Year]]:
+    """The design's year, and those to replay: the others, or the same if there are none."""
+    day_types, scenarios = load_grid(context, system)
+    grouped = context.read(tables.Years).groupby(["weather", "year"], sort=False)
+    first, *unseen = (
+        Year(at, rows, year_grid(day_types, scenarios, rows).with_storage_fixed(rows["storage_mw"].to_numpy()))
+        for at, (_, rows) in enumerate(grouped)
+    )
+    return first, unseen or [first]
+
+
+def load_menu(context: Context, scheme: Scheme | None) -> PanelMenu:
+    """As it was published."""
+    summary = context.read(design.Summary, scheme).iloc[0]
+    return PanelMenu.of(context.read(design.Menu, scheme), float(summary["energy_eur_kwh"]), float(summary["firm_kw"]))

@@ -1,0 +1,85 @@
+"""What each home buys from a menu, given when it expects levels to be off."""
+
+from itertools import combinations
+
+import numpy as np
+
+from stages.core.panel.choosing import costs_of, newsvendor_kw, search_kw
+from stages.core.panel.market import Notice
+from stages.core.panel.menu import PanelMenu
+from stages.core.panel.panel import Panel
+from stages.core.panel.world import Signals, World
+from stages.core.parallel import Executor
+from stages.core.units import HOURS_PER_DAY, Bools, Floats
+
+_FIRST_STEP, _STEP_RATIO = 0.6, 3  # the former of a home's mean load
+_STARTING_SIZES = (1.0, 2.0)  # of its whole-day strips, when it tries shorter ones in their place
+
+
+def subscribe(
+    executor: Executor, panel: Panel, signals: Signals, menu: PanelMenu, notice: Notice, gap: float
+) -> Floats:
+    """kW [home, option]. A search goes on while it saves more than a small part of the relative `gap`."""
+    tasks = [(chunk, signals.announcing(notice.announced), menu, notice, gap) for _, chunk in panel.chunks()]
+    light = panel.is_light or bool(is_exact(panel, menu).all())
+    return np.concatenate(executor.map(_subscribe, tasks, "homes choose", light=light))
+
+
+def is_exact(panel: Panel, menu: PanelMenu) -> Bools:
+    """[home] whether its subscription is proven to be its best."""
+    return ~(panel.stores | menu.has_credits) | ~menu.worth_buying.any()
+
+
+def try_out(panel: Panel, signals: Signals, menu: PanelMenu, notice: Notice, kw: Floats) -> Floats:
+    """€ an hour [home, trial] in lost uses and energy under `kw` [home, trial, option], but for a constant."""
+    world, free = _world(panel, signals.announcing(notice.announced), menu), menu.options(0)
+    return costs_of(world, notice.cuts, free, np.ascontiguousarray(kw)) / (panel.slots * panel.step_h)
+
+
+def _world(panel: Panel, signals: Signals, menu: PanelMenu) -> World:
+    terms = menu.terms(np.zeros((len(panel), len(menu.level))), panel.injection_limit_kw)
+    return World(panel.homes, panel.uses, signals, terms)
+
+
+def _subscribe(panel: Panel, signals: Signals, menu: PanelMenu, notice: Notice, gap: float) -> Floats:
+    """Every home starts from the strips that it would buy without storage, or from what the home before it chose."""
+    world, cuts, options = _world(panel, signals, menu), notice.cuts, menu.options(panel.slots * panel.step_h)
+    kw, longest = np.zeros((len(panel), len(menu.level))), np.flatnonzero(np.diff(menu.level, append=menu.levels))
+    # A level is never worth more than a more reliable one.
+    eur_kw = np.where(menu.free_kw > menu.firm_kw, 0, options.eur_kw[longest])
+    eur_kw = np.minimum.accumulate(eur_kw[::-1])[::-1].copy()
+    for home in range(len(panel)):
+        kw[home, longest] = newsvendor_kw(world, home, cuts, eur_kw, menu.firm_kw)
+    starts, moves, before = _starts(menu, kw), search_moves(menu), kw[0] * 0
+    # Cost is flat around its least, so steps end near the root of the gap.
+    steps = _FIRST_STEP / _STEP_RATIO ** np.arange(max(2 + np.log(_FIRST_STEP / gap**0.5) // np.log(_STEP_RATIO), 1))
+    for home in np.flatnonzero(~is_exact(panel, menu)).tolist():
+        size_kw = panel.mean_kw[home]
+        alike = home and panel.meter[home] == panel.meter[home - 1] and (panel.kit[home] == panel.kit[home - 1]).all()
+        trials = np.vstack([before * size_kw, starts[home, : 1 if alike else None]])
+        own_steps = steps[1:] if alike and not panel.stores[home] else steps
+        kw[home] = search_kw(world, home, cuts, options, moves, trials, own_steps * size_kw, gap / 20)
+        before = kw[home] / size_kw
+    return menu.tidied(kw)
+
+
+def _starts(menu: PanelMenu, whole_day_kw: Floats) -> Floats:
+    """[home, trial, option] its strips, and multiples of them in each shorter duration."""
+    level_kw = (whole_day_kw @ (menu.level[:, None] == np.arange(menu.levels)))[:, menu.level]
+    shorter = np.unique(menu.duration_h[menu.searched & (menu.duration_h < HOURS_PER_DAY)])
+    trials = [size * level_kw * (menu.duration_h == hours) for hours in shorter for size in _STARTING_SIZES]
+    return np.stack([whole_day_kw, *trials], axis=1) * menu.searched
+
+
+def search_moves(menu: PanelMenu) -> Floats:
+    """[move, option] more or less of one, or a swap with its neighbour in reliability or in duration."""
+    unit, bought = np.eye(len(menu.level)), np.flatnonzero(menu.searched)
+    moves = [unit[option] for option in bought]
+    for low, high in combinations(bought, 2):
+        between = bought[(bought > low) & (bought < high)]
+        if menu.level[low] == menu.level[high] and not len(between):
+            same_payment = menu.price_eur_kw_month[low] / menu.price_eur_kw_month[high]
+            moves += [unit[high] - unit[low], same_payment * unit[high] - unit[low]]
+        elif menu.duration_h[low] == menu.duration_h[high] and menu.duration_h[low] not in menu.duration_h[between]:
+            moves.append(unit[high] - unit[low])
+    return np.array([sign * move for move in moves for sign in (1, -1)]).reshape(-1, len(unit))
