@@ -1,6 +1,5 @@
 """The study's meters as whole days, and which of them are usable."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from math import gcd
@@ -9,17 +8,16 @@ import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError
-from stages.core.readers import synthetic
 from stages.core.readers.input_files import InputFiles
 from stages.core.readers.log import Log, some
-from stages.core.readers.meters import KEY, MeterPart, read_meter_file
+from stages.core.readers.meter_columns import KEY, MeterPart
+from stages.core.readers.meters import read_meter_parts
 from stages.core.readers.timeline import Days, merge
 from stages.core.study import Study
 from stages.core.study.sources import Meters
 from stages.core.units import HOURS_PER_DAY
 
 FINEST_MINUTES = 15
-_FILES_WORTH_WORKERS = 100
 
 
 @dataclass(frozen=True)
@@ -35,37 +33,21 @@ def read_meters(files: InputFiles) -> list[Meter]:
     source = files.study.meters
     if source is None:
         return []
-    with files.reading(KEY, source.files) as log, files.scratch() as folder:
-        if source.synthetic:
-            paths = synthetic.write_meters(source.synthetic, folder, files.context.random(KEY), files.study.timezone)
-            source = source.model_copy(update={"files": paths, "decimal": "."})
-        parts = _read_parts(files, files.with_notation(source), log)
+    with files.reading(KEY, source.files) as log:
+        parts = read_meter_parts(files, source, log)
+        if injecting := [
+            name
+            for name, own in parts.items()
+            if any(part.injected and np.nanmax(part.injected.values) for part in own)
+        ]:
+            log.warn(f"What {some(injecting)} injected, as a register or as negative readings, is left out of the load")
         gaps: list[int] = []
-        meters = [_meter(name, parts.pop(name), source, files.study, log, gaps) for name in sorted(parts)]
+        meters = [_meter(name, parts.pop(name), source, files.study, log, gaps) for name in list(parts)]
         _report(meters, source, log)
         if sum(gaps):
             log.say(f"{sum(gaps):,} gaps of up to 2 hours filled")
         return meters
     return []
-
-
-def _read_parts(files: InputFiles, source: Meters, log: Log) -> dict[str, list[MeterPart]]:
-    stems = [path.stem for path in source.files]
-    if len(set(stems)) < len(stems):
-        stems = [f"{path.parent.name}/{path.stem}" for path in source.files]
-    keys = source.model_copy(update={"files": ()})
-    tasks = [(path.resolve(), stem, keys, files.study.timezone) for path, stem in zip(source.files, stems, strict=True)]
-    parts, problems = defaultdict(list), []
-    for read in files.context.executor.beside_files().map(
-        read_meter_file, tasks, "meter files", light=len(tasks) < _FILES_WORTH_WORKERS
-    ):
-        log.absorb(read.log)
-        problems += read.problems
-        for part in read.parts:
-            parts[part.name].append(part)
-    if problems:
-        raise InputError(problems)
-    return parts
 
 
 def _interval_minutes(reading_minutes: int, step_minutes: int) -> int:
@@ -78,7 +60,7 @@ def _meter(name: str, parts: list[MeterPart], source: Meters, study: Study, log:
     tariff = next((part.tariff for part in parts if part.tariff), None)
     if source.two_part:
         tariff = "two-part" if any(fnmatchcase(name, pattern) for pattern in source.two_part) else "flat"
-    readings = [part.readings for part in parts if part.readings]
+    readings = [part.drawn for part in parts if part.drawn]
     if not readings:
         return Meter(
             name, Days(pd.DatetimeIndex([]), np.zeros((0, study.periods_per_day))), 0.0, tariff, "it has no readings"
@@ -101,8 +83,8 @@ def _report(meters: list[Meter], source: Meters, log: Log) -> None:
     left_out = [f"{meter.name} ({meter.reason})" for meter in meters if meter.reason]
     if len(left_out) == len(meters):
         raise InputError(
-            f"{source.files[0].parent}: no meter is usable: {some(left_out)}. Check {KEY}.unit, or change "
-            "min_days, min_kwh_day and max_kwh_day there"
+            f"{source.files[0].parent if source.files else KEY}: no meter is usable: {some(left_out)}. Check "
+            f"{KEY}.unit, or change min_days, min_kwh_day and max_kwh_day there"
         )
     log.say(f"{len(meters) - len(left_out):,} of {len(meters):,} meters used")
     if left_out:

@@ -26,6 +26,7 @@ _NO_CONSUMPTION = r"(?i)geen verbruik|no consumption|(?:pas de|aucune) consommat
 @dataclass(frozen=True)
 class Export:
     layout: Layout  # the offtake rows
+    injection: Layout | None
     source: Meters  # with the keys that the format settles
 
 
@@ -39,10 +40,10 @@ def recognise(layout: Layout, source: Meters, log: Log) -> Export | None:
         return None
     register, in_kwh = sheet.cells[found["register"]], sheet.cells[found["unit"]].str.lower() == "kwh"
     offtake = in_kwh & register.str.contains(_OFFTAKE)
-    if len(unknown := register[in_kwh & ~offtake & ~register.str.contains(_INJECTION)]):
+    injection = in_kwh & register.str.contains(_INJECTION)
+    if len(unknown := register[in_kwh & ~offtake & ~injection]):
         log.warn(f"{sheet.path.name}: skipped {len(unknown):,} rows of the unknown register {some(unknown.unique())}")
-    sheet = sheet.rows(offtake.to_numpy())
-    if sheet.cells.empty:
+    if not offtake.any():
         raise InputError(f"{sheet.path}: this Fluvius export has no offtake in kWh. Export electricity's quarter-hours")
     times = (found["date"], found["time"]) if {"date", "time"} <= set(found) else layout.time_columns
     settled = {
@@ -54,7 +55,8 @@ def recognise(layout: Layout, source: Meters, log: Log) -> Export | None:
         "stamps": "start",
     }
     keys = {name: value for name, value in settled.items() if not getattr(source, name) or name == "stamps"}
-    return Export(Layout(_blank_as_zero(sheet, found), times), source.model_copy(update=keys))
+    taken, given = (Layout(_blank_as_zero(sheet.rows(rows.to_numpy()), found), times) for rows in (offtake, injection))
+    return Export(taken, given if injection.any() else None, source.model_copy(update=keys))
 
 
 def _blank_as_zero(sheet: Sheet, found: dict[str, int]) -> Sheet:

@@ -65,9 +65,9 @@ def find_layout(sheet: Sheet, source: Source, key: str, log: Log) -> Layout:
 
 def find_column(sheet: Sheet, wanted: str | int, key: str) -> int:
     if isinstance(wanted, int):
-        if 1 <= wanted <= sheet.cells.shape[1]:
+        if 1 <= wanted <= (width := len(sheet.headers) or sheet.cells.shape[1]):
             return wanted - 1
-        raise InputError(f"{sheet.path}: has {sheet.cells.shape[1]} columns, not {wanted}. Correct {key}")
+        raise InputError(f"{sheet.path}: has {width} columns, not {wanted}. Correct {key}")
     if not sheet.headers:
         raise InputError(f'{sheet.path}: has no header, so no column "{wanted}". Give {key} as a position from 1')
     matches = [at for at, header in enumerate(sheet.headers) if normal_name(header) == normal_name(wanted)]

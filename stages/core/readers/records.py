@@ -10,7 +10,7 @@ from stages.core.readers.layout import Layout, find_column, header_words, names_
 from stages.core.readers.log import Log, some
 from stages.core.readers.numbers import looks_numeric
 from stages.core.readers.sheet import Sheet
-from stages.core.readers.stamps import MINUTES_PER_DAY, parse_stamps, to_utc
+from stages.core.readers.stamps import MINUTES_PER_DAY, Stamps, parse_stamps, to_utc
 from stages.core.readers.timeline import Readings, reading_lengths
 from stages.core.study.sources import Source
 from stages.core.units import Bools, Floats, Ints
@@ -53,6 +53,8 @@ class Records:
         return self.sheet.place(self.sheet.cells.index[at], self.time_column)
 
     def _one_per_stamp(self, rows: Ints, values: Floats) -> tuple[Ints, Floats]:
+        if (np.diff(self.utc_minutes[rows]) > 0).all():
+            return self.utc_minutes[rows], values[rows]
         stamps, first, which, counts = np.unique(
             self.utc_minutes[rows], return_index=True, return_inverse=True, return_counts=True
         )
@@ -78,14 +80,21 @@ def read_records(layout: Layout, source: Source, key: str, zone: str, streams: l
     stamps = parse_stamps(
         layout.stamp_cells(), source.date_order, lambda at: sheet.place(sheet.cells.index[at], column), log
     )
-    says_utc = any(header_words(sheet, at) & {"utc", "gmt"} for at in layout.time_columns)
-    zone = source.timezone or ("UTC" if says_utc else zone)
-    log.say(f"stamps on the clock of {zone}" if np.isnan(stamps.offset_minutes).any() else "stamps with offsets")
+    zone = clock_of(layout, stamps, source, key, zone, log)
     if source.combine:
         same_stamp = sheet.cells[stamps.minutes == stamps.minutes[0]]
         labels = [at for at in layout.other_columns() if not looks_numeric(sheet.cells[at])]
         streams = streams + [at for at in labels if same_stamp[at].nunique() > 1]
     stream = sheet.cells.groupby(streams).ngroup().to_numpy() if streams else np.zeros(len(sheet.cells), dtype=np.int64)
+    return Records(sheet, source, key, zone, column, *to_utc(stamps, zone, stream, source.stamps == "end"))
+
+
+def clock_of(layout: Layout, stamps: Stamps, source: Source, key: str, zone: str, log: Log) -> str:
+    """The zone of stamps that have no offset."""
+    sheet, column = layout.sheet, layout.time_columns[0]
+    says_utc = any(header_words(sheet, at) & {"utc", "gmt"} for at in layout.time_columns)
+    zone = source.timezone or ("UTC" if says_utc else zone)
+    log.say(f"stamps on the clock of {zone}" if np.isnan(stamps.offset_minutes).any() else "stamps with offsets")
     if "stamps" not in source.model_fields_set:
         first, last = stamps.minutes.min() % MINUTES_PER_DAY, stamps.minutes.max() % MINUTES_PER_DAY
         if names_an_end(sheet, column) or (last == 0 and 0 < first <= 60):
@@ -93,7 +102,7 @@ def read_records(layout: Layout, source: Source, key: str, zone: str, streams: l
                 f"{key}: the stamps look like ends of intervals and were read as starts. "
                 f'Set {key}.stamps to "end" or "start"'
             )
-    return Records(sheet, source, key, zone, column, *to_utc(stamps, zone, stream, source.stamps == "end"))
+    return zone
 
 
 def _filtered(sheet: Sheet, source: Source, key: str) -> Sheet:

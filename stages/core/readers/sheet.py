@@ -80,9 +80,13 @@ def _refuse_beyond(path: Path, size: int, limit: int, unit: str) -> None:
         raise InputError(f"{path}: holds {size:,} {unit}, and the limit is {limit:,} a file. Split it into several")
 
 
-def _read_parquet(path: Path) -> Sheet:
+def check_parquet_size(path: Path) -> None:
     shape = pq.read_metadata(path)
     _refuse_beyond(path, shape.num_rows * shape.num_columns, MAX_FILE_CELLS, "cells")
+
+
+def _read_parquet(path: Path) -> Sheet:
+    check_parquet_size(path)
     table = read_parquet_file(path)
     cells: dict[int, pd.Series] = {}
     typed = {}

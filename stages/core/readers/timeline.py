@@ -1,5 +1,6 @@
 """Readings on an even grid of time: their lengths, overlaps and gaps, and their days on a local clock."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import gcd
 
@@ -26,6 +27,16 @@ class Readings:
     length_minutes: Ints
     values: Floats
 
+    def compact(self) -> "Readings | Timeline":
+        """Without a stamp for each reading, where they are equally long and have few gaps."""
+        first, step = int(self.start_minutes[0]), int(self.length_minutes[0])
+        at, off_grid = np.divmod(self.start_minutes - first, step)
+        if off_grid.any() or np.ptp(self.length_minutes) or at[-1] > 3 * len(at):
+            return self
+        values = np.full(at[-1] + 1, np.nan)
+        values[at] = self.values
+        return Timeline(first, step, values, self.origin)
+
 
 @dataclass(frozen=True)
 class Days:
@@ -35,6 +46,8 @@ class Days:
     values: Floats  # [day, interval]
 
     def coarsened(self, periods: int) -> Floats:
+        if self.values.shape[1] == periods:
+            return self.values
         return self.values.reshape(len(self.values), periods, -1).mean(axis=2)
 
 
@@ -43,6 +56,26 @@ class Timeline:
     start_minutes: int  # since 1970, UTC
     step_minutes: int
     values: Floats  # NaN in gaps
+    origin: str = ""
+
+    @property
+    def end_minutes(self) -> int:
+        return self.start_minutes + self.step_minutes * len(self.values)
+
+    def readings(self) -> Readings:
+        at = np.flatnonzero(~np.isnan(self.values))
+        return Readings(
+            self.origin,
+            self.start_minutes + self.step_minutes * at,
+            np.full(len(at), self.step_minutes),
+            self.values[at],
+        )
+
+    def means_over(self, start_minutes: int, step_minutes: int, count: int) -> Floats:
+        """Over each of `count` intervals; NaN where any part of one has no value."""
+        tick = gcd(self.step_minutes, step_minutes, start_minutes - self.start_minutes)
+        at = (start_minutes - self.start_minutes + tick * np.arange(count * step_minutes // tick)) // self.step_minutes
+        return np.r_[self.values, np.nan][at.clip(-1, len(self.values))].reshape(count, -1).mean(axis=1)
 
     def stamps(self) -> pd.DatetimeIndex:
         return _utc(self.start_minutes + self.step_minutes * np.arange(len(self.values)))
@@ -86,6 +119,8 @@ def reading_lengths(stamps: Ints, marks_end: bool, origin: str) -> Ints:
     spacing = np.diff(stamps)
     if not len(spacing):
         raise InputError(f"{origin}: one reading is not a series. Give at least two")
+    if not np.ptp(spacing) and spacing[0] <= MAX_READING_MINUTES:
+        return np.full(len(stamps), spacing[0])
     run = np.cumsum(np.r_[0, np.diff(spacing) != 0])
     run_length = np.bincount(run)[run]
     steady = (run_length >= 3) & (run_length * spacing >= _STEADY_MINUTES) & (spacing <= MAX_READING_MINUTES)
@@ -103,8 +138,11 @@ def reading_lengths(stamps: Ints, marks_end: bool, origin: str) -> Ints:
     return lengths[::-1] if marks_end else lengths
 
 
-def merge(parts: list[Readings], log: Log) -> Timeline:
+def merge(files: Sequence[Readings | Timeline], log: Log) -> Timeline:
     """Lay files on the finest grid among them. Where they overlap, the finer or else the later file stands."""
+    if len(files) == 1 and isinstance(files[0], Timeline):
+        return files[0]
+    parts = [part.readings() if isinstance(part, Timeline) else part for part in files]
     first = min(int(part.start_minutes[0]) for part in parts)
     last = max(int(part.start_minutes[-1] + part.length_minutes[-1]) for part in parts)
     step = gcd(*(int(np.gcd.reduce(np.r_[part.start_minutes - first, part.length_minutes])) for part in parts))

@@ -1,0 +1,135 @@
+"""Parquet files of meters whose columns have types. They are read as numbers, which is many times faster than as text.
+
+A file that is anything but plain goes to the general reader, which also has the words for what is wrong with it.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from stages.core.errors import InputError
+from stages.core.readers.layout import Layout, find_column
+from stages.core.readers.log import Log
+from stages.core.readers.meter_columns import KEY, MeterColumn, MeterPart, meter_columns, name_column
+from stages.core.readers.records import Records, clock_of
+from stages.core.readers.sheet import Sheet, check_parquet_size
+from stages.core.readers.stamps import Stamps, is_stamp, parse_stamps, to_utc
+from stages.core.study.sources import Meters
+from stages.core.units import Ints
+
+_TICKS_A_MINUTE = {"s": 60, "ms": 60_000, "us": 60_000_000, "ns": 60_000_000_000}
+
+
+def read_typed_meters(path: Path, default_name: str, source: Meters, zone: str, log: Log) -> list[MeterPart] | None:
+    if source.where or source.combine or source.tariff_column or isinstance(source.time_column, tuple):
+        return None
+    try:
+        check_parquet_size(path)
+        texts = [field.name for field in pq.read_schema(path) if _is_text(field.type)]
+        with path.open("rb") as file:
+            table = pq.ParquetFile(file, pre_buffer=False, read_dictionary=texts).read(use_threads=False)
+    except (OSError, pa.ArrowException):
+        return None
+    table = table.drop_columns(
+        [field.name for field in table.schema if field.name.startswith("__index_level") and _is_number(field.type)]
+    )
+    sheet = Sheet(path, pd.DataFrame(index=pd.RangeIndex(1, len(table) + 1)), headers=tuple(table.column_names))
+    timed = [at for at, column in enumerate(table.columns) if _holds_stamps(column)] if len(table) else []
+    time_at = timed[0] if source.time_column is None and len(timed) == 1 else None
+    if source.time_column is not None:
+        time_at = find_column(sheet, source.time_column, f"{KEY}.time_column")
+    name_at = name_column(sheet, source, lambda at: table.num_columns > 2 and _holds_names(table[at]))
+    numbers = [
+        at for at, field in enumerate(table.schema) if _is_number(field.type) and table[at].null_count < len(table)
+    ]
+    others = [table[at] for at in range(table.num_columns) if at not in (*timed, *numbers, name_at)]
+    if time_at is None or time_at not in timed or others or (name_at is not None and table[name_at].null_count):
+        return None
+    columns = meter_columns(sheet, source, name_at, lambda: numbers, log)
+    if not all(at in numbers for column in columns for at in column.positions):
+        return None
+    return _parts(table, Layout(sheet, (time_at,)), name_at, columns, default_name, source, zone, log)
+
+
+def _parts(
+    table: pa.Table,
+    layout: Layout,
+    name_at: int | None,
+    columns: list[MeterColumn],
+    default_name: str,
+    source: Meters,
+    zone: str,
+    log: Log,
+) -> list[MeterPart]:
+    sheet, (time_at,) = layout.sheet, layout.time_columns
+    stamps = _stamps(table[time_at], sheet, time_at, source, log)
+    zone = clock_of(layout, stamps, source, KEY, zone, log)
+    values = {at: table[at].to_numpy() for column in columns for at in column.positions}
+    parts, written, utc = [], np.empty(0, dtype=np.int64), (np.zeros(0, dtype=np.int64), np.zeros(0, dtype=bool))
+    for name, rows in {"": np.arange(len(table))}.items() if name_at is None else _rows_by_name(table[name_at]):
+        own = Stamps(stamps.minutes[rows], stamps.offset_minutes[rows])
+        if not np.array_equal(
+            key := own.minutes - np.nan_to_num(own.offset_minutes), written
+        ):  # meters often share their stamps
+            written, utc = key, to_utc(own, zone, 0 * rows, source.stamps == "end")
+        records = Records(replace(sheet, cells=pd.DataFrame(index=rows + 1)), source, KEY, zone, time_at, *utc)
+        for column in columns:
+            numbers = [values[at][rows].astype(float) for at in column.positions]
+            for at, each in zip(column.positions, numbers, strict=True):
+                if (infinite := np.isinf(each)).any():
+                    raise InputError(
+                        f"{sheet.place(rows[infinite.argmax()] + 1, at)}: the number is infinite. Correct it"
+                    )
+            parts.append(column.part(name or column.name or default_name, records, numbers, np.arange(len(rows)), None))
+    return parts
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_dictionary(kind))
+
+
+def _is_number(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
+
+
+def _holds_stamps(column: pa.ChunkedArray) -> bool:
+    if column.null_count:
+        return False
+    first = str(column[0].as_py())
+    return bool(pa.types.is_timestamp(column.type)) or (_is_text(column.type) and is_stamp(first) and ":" in first)
+
+
+def _holds_names(column: pa.ChunkedArray) -> bool:
+    return _is_text(column.type) or (
+        pa.types.is_integer(column.type) and len(column.unique()) <= max(len(column) / 20, 1)
+    )
+
+
+def _coded(column: pa.ChunkedArray) -> tuple[Ints, pd.Series]:
+    """Each row's place among the column's distinct values, and those as text."""
+    coded = column.dictionary_encode().unify_dictionaries()
+    codes = np.concatenate([chunk.indices.to_numpy() for chunk in coded.chunks])
+    return codes, coded.chunk(0).dictionary.cast(pa.string()).to_pandas().str.strip()
+
+
+def _stamps(column: pa.ChunkedArray, sheet: Sheet, at: int, source: Meters, log: Log) -> Stamps:
+    if pa.types.is_timestamp(column.type):
+        minute = _TICKS_A_MINUTE[column.type.unit]
+        minutes = (column.cast(pa.int64()).to_numpy() + minute // 2) // minute
+        return Stamps(minutes, np.broadcast_to(0.0 if column.type.tz else np.nan, len(minutes)))
+    codes, texts = _coded(column)
+    distinct = parse_stamps(
+        texts, source.date_order, lambda code: sheet.place(int(np.argmax(codes == code)) + 1, at), log
+    )
+    return Stamps(distinct.minutes[codes], distinct.offset_minutes[codes])
+
+
+def _rows_by_name(column: pa.ChunkedArray) -> list[tuple[str, Ints]]:
+    codes, names = _coded(column)
+    order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
+    groups = np.split(order, np.bincount(codes, minlength=len(names)).cumsum()[:-1])
+    return [(name, rows) for name, rows in zip(names, groups, strict=True) if len(rows)]
