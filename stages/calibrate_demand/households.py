@@ -1,12 +1,14 @@
 """Write the household types, their loads, and the distributions of their consumption."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from stages.calibrate_demand import profiles, table_checks
 from stages.calibrate_demand.history import History
-from stages.calibrate_demand.input_tables import GivenTables
+from stages.calibrate_demand.input_rows import Equipment
 from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.lattices import equal_chance_bins
 from stages.calibrate_demand.metered_homes import Meter
@@ -22,23 +24,49 @@ from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 _UNSEEN_EVERY_DAYS = 4  # shares no factor with a week, so every weekday is on both sides
 
 
+@dataclass(frozen=True)
+class Profiles:
+    of_meter: pd.Series  # by the used meters' names
+    homes: dict[str, float]  # that each stands for
+
+
 def write_households(context: Context, keys: Households, inputs: Inputs, day_types: list[str] | None) -> None:
-    given, history, meters = inputs.given, inputs.history, inputs.meters
+    given, history = inputs.given, inputs.history
     if given.households and given.loads:
         types, loads = given.households.frame, _listed_loads(given.loads, day_types, check_names=not given.scenarios)
     else:
-        types, loads = _from_meters(context, keys, given, history, meters, day_types or list(DAY_TYPES))
-    if day_types and types["pv_kw"].any() and not (given.pv or (history and history.keys.solar)):
-        context.warn("Some households have pv_kw, and the study has no sun. Add households.pv or [history.solar]")
+        clustered, loads = cluster_meters(context, keys, inputs, day_types or list(DAY_TYPES))
+        types = equip(clustered.homes, given.equipment).drop(columns=["equipment", "share", "ev_kw"])
+    if day_types:
+        warn_of_no_sun(context, types, inputs)
     context.write(tables.Households, types)
     context.write(tables.Loads, loads)
     if history and keys.count:
         homes_mw = types["count"] @ types["profile"].map(loads.groupby("profile")["load_kw"].mean()) / KW_PER_MW
-        if not 0.5 <= homes_mw / max(history.residential_mw, 1e-9) <= 2:
-            context.warn(
-                f"The households use about {homes_mw:,.0f} MW, and history.residential_share takes "
-                f"{history.residential_mw:,.0f} MW off total load. Check households.count and the units"
-            )
+        warn_of_mismatch(context, homes_mw, history)
+    unused = {
+        "households.uses": keys.uses,
+        "households.copies": keys.copies,
+        "[households.ev]": keys.ev,
+        "ev_kw": given.equipment and given.equipment.frame["ev_kw"].any(),
+        "menu.firm_kw": context.study.menu.firm_kw,
+    }
+    if named := [name for name, is_given in unused.items() if is_given]:
+        context.warn(f'Without menu.method = "meters", the study makes no use of {some(named)}')
+
+
+def warn_of_no_sun(context: Context, types: pd.DataFrame, inputs: Inputs) -> None:
+    if types["pv_kw"].any() and not (inputs.given.pv or (inputs.history and inputs.history.keys.solar)):
+        context.warn("Some households have pv_kw, and the study has no sun. Add households.pv or [history.solar]")
+
+
+def warn_of_mismatch(context: Context, homes_mw: float, history: History) -> None:
+    """A share of 0 says that the load is other load alone."""
+    if history.residential_mw and not 0.5 <= homes_mw / history.residential_mw <= 2:
+        context.warn(
+            f"The households use about {homes_mw:,.0f} MW, and history.residential_share takes "
+            f"{history.residential_mw:,.0f} MW off total load. Check households.count and the units"
+        )
 
 
 def _listed_loads(table: Table, day_types: list[str] | None, check_names: bool) -> pd.DataFrame:
@@ -52,15 +80,11 @@ def _listed_loads(table: Table, day_types: list[str] | None, check_names: bool) 
     return frame.rename(columns={"scenario": "day_type"})
 
 
-def _from_meters(
-    context: Context,
-    keys: Households,
-    given: GivenTables,
-    history: History | None,
-    meters: list[Meter],
-    day_types: list[str],
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    periods = context.study.periods_per_day
+def cluster_meters(
+    context: Context, keys: Households, inputs: Inputs, day_types: list[str]
+) -> tuple[Profiles, pd.DataFrame]:
+    """Writes the meters' own tables. Returns their profiles, and the loads table."""
+    periods, given, history, meters = context.study.periods_per_day, inputs.given, inputs.history, inputs.meters
     used = [meter for meter in meters if not meter.reason]
     days = [meter.days.coarsened(periods) for meter in used]
     means = _meter_means(context, used, _inflexible(context, used, days), history)
@@ -72,7 +96,8 @@ def _from_meters(
                 f"households.profile_shares: the meters make only {len(names)} profiles. Lower households.profiles"
             )
         context.warn(f"The usable meters make {len(names)} profiles, not {keys.profiles}")
-    _write_meters(context, meters, dict(zip((meter.name for meter in used), (names[at] for at in member), strict=True)))
+    of_meter = pd.Series([names[at] for at in member], [meter.name for meter in used])
+    _write_meters(context, meters, of_meter.to_dict())
     if not given.consumption:
         _write_consumption(context, used, days, member, names)
     loads = []
@@ -86,7 +111,7 @@ def _from_meters(
                 )
             )
     shares = np.array(keys.profile_shares) if keys.profile_shares else np.bincount(member) / len(member)
-    return _equip(dict(zip(names, shares * (keys.count or len(used)), strict=True)), given.equipment), pd.concat(loads)
+    return Profiles(of_meter, dict(zip(names, shares * (keys.count or len(used)), strict=True))), pd.concat(loads)
 
 
 def _inflexible(context: Context, used: list[Meter], days: list[Floats]) -> list[Floats]:
@@ -116,16 +141,15 @@ def _meter_means(context: Context, used: list[Meter], days: list[Floats], histor
     return np.array([profiles.fill_day_types(own, shape) for own in means])
 
 
-def _equip(homes: dict[str, float], equipment: Table | None) -> pd.DataFrame:
-    rows = (
-        equipment.frame if equipment else pd.DataFrame({"equipment": [""], "share": 1.0, "profile": None, "pv_kw": 0.0})
-    )
+def equip(homes: dict[str, float], equipment: Table | None) -> pd.DataFrame:
+    """A row for each profile and each row of equipment that applies to it."""
+    rows = equipment.frame if equipment else pd.DataFrame([dict(Equipment(equipment="", share=1))])
     types = []
     for profile, count in homes.items():
         own = rows[rows["profile"].isna() | (rows["profile"] == profile)]
         names = (profile + " " + own["equipment"]).str.strip()
         types.append(own.assign(household=names, count=count * own["share"] / own["share"].sum(), profile=profile))
-    return pd.concat(types).drop(columns=["equipment", "share"])
+    return pd.concat(types, ignore_index=True)
 
 
 def _unseen(meter: Meter) -> Bools:
@@ -171,8 +195,9 @@ def _write_consumption(context: Context, used: list[Meter], days: list[Floats], 
     study = context.study
     rows = []
     for at, name in enumerate(names):
-        kwh = np.concatenate([days[each][~_unseen(used[each])] for each in np.flatnonzero(member == at)]) * study.step_h
-        for period, values in enumerate(kwh.T.round(9), 1):
+        seen = [(days[each], ~_unseen(used[each])) for each in np.flatnonzero(member == at)]
+        for period in range(1, study.periods_per_day + 1):  # one at a time, to spare memory
+            values = (np.concatenate([load_kw[kept, period - 1] for load_kw, kept in seen]) * study.step_h).round(9)
             band = equal_chance_bins(values, study.tlou.outcomes)
             sizes = np.bincount(band)
             outcomes = {"kwh": np.bincount(band, values) / sizes, "probability": sizes / len(values)}

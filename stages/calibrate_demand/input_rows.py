@@ -54,6 +54,7 @@ class Equipment(Row):
     battery_kwh: float = column("kWh", "The battery's energy.", 0.0, ge=0)
     battery_kw: float = column("kW", "The battery's power, either way.", 0.0, ge=0)
     efficiency: float = column("", "The battery's efficiency, each way.", 1.0, gt=0, le=1)
+    ev_kw: float = column("kW", "Meters route: the charger of a car from `[households.ev]`.", 0.0, ge=0)
 
 
 class Type(Row):
@@ -84,6 +85,7 @@ INPUT_TABLES: dict[str, type[Row]] = {
     "households.loads": Load,
     "households.pv": Pv,
     "households.equipment": Equipment,
+    "households.uses": calibration.Uses,
     "menu.file": calibration.GivenMenu,
     "tlou.consumption": calibration.Consumption,
 }

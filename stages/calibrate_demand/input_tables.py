@@ -24,6 +24,7 @@ class GivenTables:
     loads: Table | None
     pv: Table | None
     equipment: Table | None
+    uses: Table | None
     menu: Table | None
     consumption: Table | None
 
@@ -52,6 +53,8 @@ def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
         found += checks.outcomes(given.pv, ["scenario", "period"], day)
     if given.equipment and study.households:
         found += checks.equipment(given.equipment, study.households.profiles)
+    if given.uses:
+        found += checks.uses(given.uses)
     if given.menu:
         found += checks.menu(given.menu)
     if given.consumption:

@@ -19,7 +19,7 @@ class Inputs:
 
 
 def read_inputs(files: InputFiles, scenarios_are_days: bool = True) -> Inputs:
-    """Also writes the tables that are passed on as they were read."""
+    """Also lists the problems of what `files` has read before, and writes the tables that are passed on as read."""
     context = files.context
     given = read_tables(files, scenarios_are_days)
     history = read_history(files)

@@ -40,8 +40,8 @@ def check_size(periods: int, kinds: int, key: str) -> None:
 
 def write_scenarios(
     context: Context, system: GivenSystem, scenarios: pd.DataFrame, share_up: Floats | float, unseen: bool = False
-) -> None:
-    """`share_up` [kind, row of `scenarios`] is what forced outages leave."""
+) -> pd.DataFrame:
+    """`share_up` [kind, row of `scenarios`] is what forced outages leave. Returns the availability table."""
     keys, fleet = system.keys, system.fleet
     check_size(len(scenarios), len(fleet), "system.scenarios")
     scenarios = scenarios.assign(imports_mw=scenarios["imports_mw"] + keys.imports_mw)
@@ -58,16 +58,11 @@ def write_scenarios(
         )
     shares *= share_up
     kind, row = np.nonzero(shares != usual)
-    rows = scenarios.iloc[row]
-    context.write(
-        tables.UnseenAvailability if unseen else tables.Availability,
-        {
-            "generator": fleet["name"].iloc[kind],
-            "scenario": rows["scenario"],
-            "period": rows["period"],
-            "availability": shares[kind, row],
-        },
+    differing = scenarios.iloc[row][["scenario", "period"]].assign(
+        generator=fleet["name"].to_numpy()[kind], availability=shares[kind, row]
     )
+    context.write(tables.UnseenAvailability if unseen else tables.Availability, differing)
+    return differing
 
 
 def _apply_table(shares: Floats, table: Table, names: pd.Index, scenarios: pd.DataFrame, check_names: bool) -> None:

@@ -137,6 +137,10 @@ def equipment(table: Table, profile_count: int) -> list[str]:
     return problems
 
 
+def uses(table: Table) -> list[str]:
+    return unique(table, ["use"]) + _sums_to_one(table, table.frame["share"], "the uses")
+
+
 def menu(table: Table) -> list[str]:
     frame = table.frame
     reliability = frame.groupby("level")["reliability"].first()

@@ -15,7 +15,7 @@ _PLAUSIBLE: dict[str, tuple[tuple[str, float, float, str], ...]] = {
     "demand.types": (("value_eur_mwh", 2, 1e6, "€/kWh for €/MWh"),),
     "demand.valuations": (("value_eur_mwh", 2, 1e6, "€/kWh for €/MWh"),),
     "households.types": _EQUIPMENT,
-    "households.equipment": _EQUIPMENT,
+    "households.equipment": (*_EQUIPMENT, ("ev_kw", 0, 50, "W for kW")),
     "households.loads": (("load_kw", 0.02, 100, "W or MW for kW"),),
     "menu.file": (("price_eur_kw_month", 0.5, 2_000, "a price per kWh or per MW for one per kW-month"),),
     "tlou.consumption": (("kwh", 0.005, 500, "Wh or MWh for kWh"),),

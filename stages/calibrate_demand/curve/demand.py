@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand import table_checks
-from stages.calibrate_demand.curve import years
+from stages.calibrate_demand import table_checks, years
 from stages.calibrate_demand.curve.demand_lines import Lines, cut_slices, split_load, through_observation
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.input_tables import GivenTables

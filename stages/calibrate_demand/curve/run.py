@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.curve import years
+from stages.calibrate_demand import years
 from stages.calibrate_demand.curve.demand import Pattern, write_demand
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.inputs import read_inputs

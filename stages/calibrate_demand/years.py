@@ -19,9 +19,9 @@ def calendar(history: History) -> pd.DatetimeIndex:
     return dates[~((dates.month == 2) & (dates.day == 29)) & np.isin(day_type_of(dates), history.day_types)]
 
 
-def on_calendar(history: History, name: str) -> Floats:
+def on_calendar(history: History, name: str, dates: pd.DatetimeIndex | None = None) -> Floats:
     """The series on each date of the calendar, or its day type's mean where it lacks the date."""
-    dates, days = calendar(history), history.days[name]
+    dates, days = calendar(history) if dates is None else dates, history.days[name]
     found = days.dates.get_indexer(dates)
     return np.where((found >= 0)[:, None], days.values[found], history.means(name)[day_type_of(dates)]).ravel()
 
@@ -55,25 +55,27 @@ def resample_years(history: History, names: list[str], random: np.random.Generat
     }
     years = []
     for name in names:
-        wind = keys.wind.installed_mw * _wind(history.days["wind"], dates, random) if keys.wind else 0.0
-        solar = keys.solar.installed_mw * _sun(history.days["solar"], dates, random) if keys.solar else 0.0
+        wind = keys.wind.installed_mw * resampled_wind(history.days["wind"], dates, random) if keys.wind else 0.0
+        solar = keys.solar.installed_mw * resampled_sun(history.days["solar"], dates, random) if keys.solar else 0.0
         years.append(
             pd.DataFrame(same_every_year | {"scenario": name, "day_type": name, "wind_mw": wind, "solar_mw": solar})
         )
     return pd.concat(years, ignore_index=True)
 
 
-def _wind(days: Days, dates: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
+def resampled_wind(days: Days, dates: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     month_of_day = np.asarray(days.dates.year * 12 + days.dates.month)
     chosen = []
-    for month in np.unique(dates.month):
+    for year, month in dict.fromkeys(zip(dates.year, dates.month, strict=True)):
         months, sizes = np.unique(month_of_day[season_of(days.dates) == month % 12 // 3], return_counts=True)
         drawn = random.choice(months[sizes >= min(_WHOLE_MONTH_DAYS, sizes.max())])
-        chosen.append(np.resize(np.flatnonzero(month_of_day == drawn), (dates.month == month).sum()))
+        chosen.append(
+            np.resize(np.flatnonzero(month_of_day == drawn), ((dates.year == year) & (dates.month == month)).sum())
+        )
     return days.values[np.concatenate(chosen)].ravel()
 
 
-def _sun(days: Days, dates: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
+def resampled_sun(days: Days, dates: pd.DatetimeIndex, random: np.random.Generator) -> Floats:
     def week(of: pd.DatetimeIndex) -> np.ndarray:
         return np.minimum((np.asarray(of.day_of_year) - 1) // 7, 51)
 
