@@ -1,12 +1,12 @@
 """Stage 1: read the study's files, and turn them into the tables that every later stage uses."""
 
-from stages.calibrate_demand import curve, valuations
+from stages.calibrate_demand import curve, meters, valuations
 from stages.core.artifacts.calibration import CalibrationRow
 from stages.core.artifacts.row import tables_of
 from stages.core.steps.stage import Stage
 
 STAGE = Stage(
     "calibrate-demand",
-    routes={"valuations": valuations.declare, "curve": curve.declare},
+    routes={"valuations": valuations.declare, "curve": curve.declare, "meters": meters.declare},
     tables=tables_of(CalibrationRow),
 )
