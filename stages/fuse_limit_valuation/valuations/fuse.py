@@ -11,16 +11,8 @@ from stages.core.household.homes import DayTypes, Home
 from stages.core.solver.compiled import compiled
 from stages.core.units import Floats, Ints
 
-DEFAULT_STEPS = 50
 _EVERY_PATH_UP_TO, _SAMPLED_PATHS = 5000, 1000
 _NUDGE_KWH = 1e-9  # at a kink, take the value of more fuse, not of less
-
-
-def fuse_steps(given_kw: tuple[float, ...], peak_kw: float) -> tuple[Floats, Floats]:
-    """The limits to value, and the width of the step that each one prices."""
-    limits = np.unique(given_kw) if given_kw else (np.arange(DEFAULT_STEPS) + 0.5) * max(peak_kw, 1e-6) / DEFAULT_STEPS
-    edges = np.r_[0, (limits[:-1] + limits[1:]) / 2]
-    return limits, np.diff(np.r_[edges, 2 * limits[-1] - edges[-1]])
 
 
 def value_fuses(home: Home, days: DayTypes, fuse_kw: Floats, seed: list[int]) -> tuple[Floats, Floats]:

@@ -5,6 +5,17 @@ from scipy.optimize import isotonic_regression
 
 from stages.core.units import KW_PER_MW, Floats, Ints
 
+_DEFAULT_STEPS = 50
+
+
+def fuse_steps(given_kw: tuple[float, ...], peak_kw: float) -> tuple[Floats, Floats]:
+    """The limits to value, and the width of the step that each one prices."""
+    limits = (
+        np.unique(given_kw) if given_kw else (np.arange(_DEFAULT_STEPS) + 0.5) * max(peak_kw, 1e-6) / _DEFAULT_STEPS
+    )
+    edges = np.r_[0, (limits[:-1] + limits[1:]) / 2]
+    return limits, np.diff(np.r_[edges, 2 * limits[-1] - edges[-1]])
+
 
 def equal_slices(width_kw: Floats, value_eur_mwh: Floats, count: int) -> tuple[float, Floats]:
     """Add steps [step, period] horizontally in each period. Returns a slice's MW and mean values [slice, period]."""

@@ -1,0 +1,10 @@
+"""The panel's homes under fuse limits, each on its own series."""
+
+from stages.core.artifacts import valuation as tables
+from stages.core.steps.stage import Work
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    writes = (tables.Shortage, tables.MarginalValues, tables.Valuations, tables.PanelCurve)
+    return Work(f"{__name__}.run", writes, sections=("system", "households"))
