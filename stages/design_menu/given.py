@@ -11,7 +11,8 @@ from stages.core.units import HOURS_PER_DAY, KW_MONTH_PER_MW_H
 from stages.design_menu.publishing import write_menu
 
 
-def run(context: Context) -> None:
+def given_options(context: Context) -> pd.DataFrame:
+    """Those that the scheme takes."""
     menu = context.read(calibration.GivenMenu)
     if context.scheme == "psp":
         whole_day = menu[menu["duration_h"] == HOURS_PER_DAY]
@@ -20,7 +21,12 @@ def run(context: Context) -> None:
                 f'{context.study.menu.file}, column "duration_h": level {lacking[0]} has no 24-hour row, which psp '
                 "needs. Add one, or run --scheme mdsp"
             )
-        menu = whole_day
+        return whole_day
+    return menu
+
+
+def run(context: Context) -> None:
+    menu = given_options(context)
     price_eur_mw_h = menu["price_eur_kw_month"] / KW_MONTH_PER_MW_H
     served_share = menu["reliability"] * menu["duration_h"] / HOURS_PER_DAY
     value = menu["value_eur_mwh"].fillna((price_eur_mw_h / served_share).where(served_share > 0, 0))

@@ -12,7 +12,7 @@ def declare(study: Study, scheme: Scheme | None) -> Work:
     needs = [CALIBRATION]
     if study.demand is None:
         needs.append(Step("fuse-limit-valuation"))
-    if scheme == "mdsp" and study.menu.comparable:
+    if scheme == "mdsp" and study.menu.comparable is not False:
         needs.append(Step("design-menu", "psp"))
     lacks = "the study has no [households] section, and no [demand] or menu.file to take its place"
     return Work(

@@ -25,7 +25,7 @@ from stages.design_menu.valuations.relaxation import relax
 
 def run(context: Context, system: System) -> None:
     study = context.study
-    comparable = context.scheme == "mdsp" and study.menu.comparable
+    comparable = context.scheme == "mdsp" and study.menu.comparable is not False
     hours = np.array(study.duration_hours if context.scheme == "mdsp" else [HOURS_PER_DAY], dtype=float)
     if comparable and hours[-1] != HOURS_PER_DAY:
         hours = np.r_[hours, HOURS_PER_DAY]
