@@ -3,11 +3,11 @@
 from stages.core.artifacts.choice import ChoiceRow
 from stages.core.artifacts.row import tables_of
 from stages.core.steps.stage import Stage
-from stages.household_choice import curve, tlou, valuations
+from stages.household_choice import curve, meters, tlou, valuations
 
 STAGE = Stage(
     "household-choice",
-    routes={"valuations": valuations.declare, "curve": curve.declare, "tlou": tlou.declare},
+    routes={"valuations": valuations.declare, "curve": curve.declare, "meters": meters.declare, "tlou": tlou.declare},
     tables=tables_of(ChoiceRow),
     by_scheme=True,
 )

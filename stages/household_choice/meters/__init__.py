@@ -1,0 +1,14 @@
+"""The panel's homes subscribe, each on its own series."""
+
+from stages.core.artifacts import choice as tables
+from stages.core.steps.stage import Work, after
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    return Work(
+        f"{__name__}.run",
+        (tables.Subscriptions, tables.Costs),
+        after(scheme, "design-menu"),
+        sections=("system", "households"),
+    )
