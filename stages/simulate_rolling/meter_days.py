@@ -7,6 +7,7 @@ import pandas as pd
 
 from stages.core.artifacts import calibration
 from stages.core.artifacts import simulation as tables
+from stages.core.panel.loading import stored_meter_days
 from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_DAY, Bools, Floats
 
@@ -24,17 +25,17 @@ class MeterDays:
 
 
 def load_meter_days(context: Context) -> list[MeterDays]:
-    table = context.read_arrow(calibration.MeterDays)
     profile = context.read(calibration.Meters).set_index("meter")["profile"]
-    labels = table.select(["meter", "day_type", "unseen"]).to_pandas()
-    meters = []
-    for name, rows in labels.groupby("meter", sort=False):
-        loads = table["load_kw"].slice(rows.index[0], len(rows)).chunks
-        load_kw = (
-            loads[0].flatten().to_numpy() if len(loads) == 1 else np.concatenate([each.flatten() for each in loads])
-        ).reshape(len(rows), -1)
-        meters.append(MeterDays(name, profile[name], load_kw, rows["day_type"].to_numpy(), rows["unseen"].to_numpy()))
-    return meters
+    return [
+        MeterDays(
+            name := rows["meter"].iloc[0],
+            profile[name],
+            load_kw.copy(),
+            rows["day_type"].to_numpy(),
+            rows["unseen"].to_numpy(),
+        )
+        for rows, load_kw in stored_meter_days(context)
+    ]
 
 
 def write_bills(context: Context, meters: list[MeterDays], bills: pd.DataFrame, flat_kwh_month: Floats) -> None:

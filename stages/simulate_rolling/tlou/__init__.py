@@ -6,6 +6,5 @@ from stages.core.study import Scheme, Study
 
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
-    return Work(
-        f"{__name__}.run", (tables.TlouBills, tables.MeterBills), after(scheme, "design-menu", "household-choice")
-    )
+    writes = (tables.TlouBills, tables.MeterBills, tables.Outcome, *tables.ON_PANEL)
+    return Work(f"{__name__}.run", writes, after(scheme, "design-menu", "household-choice"))

@@ -10,6 +10,7 @@ from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import with_stderr
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
+from stages.simulate_rolling.tlou.on_panel import replay_on_panel
 
 _DAY_TYPES = 8  # `simulation.paths` is for each
 
@@ -33,6 +34,10 @@ def run(context: Context) -> None:
     context.write(tables.TlouBills, pd.concat(rows))
     if meters:
         _bill_meters(context, meters, [day_tariffs[profile] for profile in faced])
+    del meters
+    study = context.study
+    if context.has(calibration.Homes) and study.system and study.households:
+        replay_on_panel(context, study.system, study.households, day_tariffs)
 
 
 def _billed_days(meter: MeterDays, periods: int) -> Floats:
