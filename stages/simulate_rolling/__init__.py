@@ -3,11 +3,17 @@
 from stages.core.artifacts.row import tables_of
 from stages.core.artifacts.simulation import SimulationRow
 from stages.core.steps.stage import Stage
-from stages.simulate_rolling import curve, tlou, valuations
+from stages.simulate_rolling import curve, meters, tariffs, tlou, valuations
 
 STAGE = Stage(
     "simulate-rolling",
-    routes={"valuations": valuations.declare, "curve": curve.declare, "tlou": tlou.declare},
+    routes={
+        "valuations": valuations.declare,
+        "curve": curve.declare,
+        "meters": meters.declare,
+        "tlou": tlou.declare,
+        "tariffs": tariffs.declare,
+    },
     tables=tables_of(SimulationRow),
     by_scheme=True,
 )

@@ -1,0 +1,17 @@
+"""Menu and subscriptions held, through years of weather that the design did not see."""
+
+from stages.core.artifacts import simulation as tables
+from stages.core.steps.stage import Work, after
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    system = (tables.System, tables.FlatSystem, tables.Dispatch, tables.Outcome, *tables.ON_PANEL)
+    cuts = (tables.Reliability, tables.UsedBids, tables.SimulatedCuts, tables.CutPattern)
+    homes = (tables.HouseholdResults, tables.MeterBills, tables.MeterSubscriptions, tables.Week)
+    return Work(
+        f"{__name__}.run",
+        (*system, *cuts, *homes),
+        after(scheme, "design-menu", "household-choice"),
+        sections=("system", "households"),
+    )

@@ -1,0 +1,59 @@
+"""When levels were off, and how that compares with the promise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import design
+from stages.core.artifacts import simulation as tables
+from stages.core.grid.day_types import DAY_TYPES, day_type_of
+from stages.core.grid.interruptions import cut_statistics
+from stages.core.panel.panel import Panel
+from stages.core.panel.policy import Policy, Replay, market_of
+from stages.core.steps.context import Context
+from stages.core.units import HOURS_PER_YEAR, Floats
+from stages.simulate_rolling.estimates import estimate
+from stages.simulate_rolling.promise_check import write_reliability
+
+
+def write_cuts(context: Context, panel: Panel, policy: Policy, promised: Floats, years: list[Replay]) -> None:
+    served = np.stack([each.served for each in years], axis=1)  # [level, year, slot]
+    delivered, stderr = estimate(served.mean(axis=2).T[None], np.ones(1))
+    attainable = np.mean([_attainable(panel, policy, each) for each in years], axis=0)
+    write_reliability(context, promised, delivered, stderr, attainable)
+    spells = cut_statistics(served, np.full(len(years), 1 / len(years)), panel.step_h)
+    context.write(tables.SimulatedCuts, spells | {"hours_limited_per_year": (1 - delivered) * HOURS_PER_YEAR})
+    context.write(tables.UsedBids, context.read(design.Bids, context.scheme).assign(share_at_bid=1.0, rule="valuation"))
+    level, slot = np.indices((len(served), panel.slots)).reshape(2, -1)
+    pattern = pd.DataFrame(
+        {
+            "level": level + 1,
+            "day_type": day_type_of(panel.dates)[slot // panel.periods],
+            "period": slot % panel.periods + 1,
+        }
+    )
+    pattern = pattern.assign(served=served.mean(axis=1).ravel()).groupby(list(pattern), as_index=False).mean()
+    context.write(tables.CutPattern, pattern.assign(day_type=np.array(DAY_TYPES)[pattern["day_type"]]))
+    context.write(tables.Dispatch, pd.concat(_dispatch(policy, each) for each in years))
+
+
+def _attainable(panel: Panel, policy: Policy, replayed: Replay) -> Floats:
+    """With every unit run for every level."""
+    (rows, sample), order = panel.sample, replayed.year.order
+    bids = policy.bids_eur_mwh.clip(min=replayed.year.grid.fleet.marginal_cost.max())
+    if np.array_equal(order.steps_within(bids), order.steps_within(policy.bids_eur_mwh)):
+        return replayed.served.mean(axis=1)
+    market = market_of(sample, replayed.year, replace(policy.take(rows), bids_eur_mwh=bids))
+    return market.notice.served(len(bids)).mean(axis=1)
+
+
+def _dispatch(policy: Policy, replayed: Replay) -> pd.DataFrame:
+    market, year = replayed.market, replayed.year
+    refused = np.r_[-np.inf, policy.bids_eur_mwh][np.ceil(market.cleared.levels_off).astype(int)]
+    return year.rows[["year", "timestamp"]].assign(
+        residential_mw=market.residential_mw,
+        injected_mw=market.cleared.injected_mw,
+        price_eur_mwh=np.maximum(year.order.marginal_cost(market.residential_mw), refused),
+        levels_off=market.cleared.levels_off,
+    )

@@ -1,0 +1,83 @@
+"""What each home and each meter pays and loses, and one home's tightest week."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import calibration
+from stages.core.artifacts import simulation as tables
+from stages.core.panel.panel import Panel
+from stages.core.panel.policy import Policy, Replay, traces_of
+from stages.core.panel.replay import CAR_KW, DRAWN_KW, LOST_KW, STORED_KWH
+from stages.core.steps.context import Context
+from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
+from stages.simulate_rolling.estimates import with_stderr
+from stages.simulate_rolling.outcomes import mean_homes
+
+_WEEK_DAYS = 7
+
+
+def write_homes(
+    context: Context,
+    panel: Panel,
+    homes: pd.DataFrame,
+    options: pd.DataFrame,
+    kw: Floats,
+    years: list[Replay],
+    flat_years: list[Replay],
+    flat_eur_kwh: float,
+) -> None:
+    own, flat = mean_homes(years), mean_homes(flat_years)
+    varying = {
+        name: np.array([[each.homes[name] for each in years]]) for name in ("shortage_eur_month", "drawn_kwh_day")
+    }
+    subscribed = kw @ (options["duration_h"] * options["reliability"]).to_numpy()
+    rows = pd.DataFrame(with_stderr(varying, np.ones(1))).assign(
+        payment_eur_month=own["bill_eur_month"],
+        total_eur_month=own["total_eur_month"],
+        subscribed_kwh_day=subscribed,
+        injected_kwh_day=own["injected_kwh_day"],
+        flat_bill_eur_month=flat_eur_kwh * flat["drawn_kwh_day"] * DAYS_PER_MONTH,
+        flat_shortage_eur_month=flat["shortage_eur_month"],
+    )
+    utilisation = rows["drawn_kwh_day"] / np.where(subscribed > 0, subscribed, np.nan)
+    context.write(tables.HouseholdResults, rows.assign(household=homes["household"], utilisation=utilisation))
+
+    def by_meter(values: pd.DataFrame) -> pd.DataFrame:
+        weight = homes["count"].clip(lower=1e-12)
+        return (
+            values.mul(weight / weight.groupby(homes["meter"]).transform("sum"), axis=0)
+            .groupby(homes["meter"], sort=False)
+            .sum()
+        )
+
+    bills = rows[["shortage_eur_month", "flat_bill_eur_month", "flat_shortage_eur_month"]].assign(
+        bill_eur_month=own["bill_eur_month"],
+        kwh_day=homes["kwh_day"],
+        gain_eur_month=rows["flat_bill_eur_month"] + rows["flat_shortage_eur_month"] - own["total_eur_month"],
+    )
+    meters = by_meter(bills).join(context.read(calibration.Meters).set_index("meter")["profile"]).reset_index()
+    peak_over_mean = panel.meter_kw.max(axis=(1, 2)) * HOURS_PER_DAY / meters["kwh_day"].clip(lower=1e-12)
+    context.write(tables.MeterBills, meters.assign(peak_over_mean=peak_over_mean))
+    held = meters[["meter"]].merge(options[["level", "duration_h"]], "cross")
+    context.write(tables.MeterSubscriptions, held.assign(kw=by_meter(pd.DataFrame(kw)).to_numpy().ravel()))
+
+
+def write_week(context: Context, panel: Panel, homes: pd.DataFrame, policy: Policy, years: list[Replay]) -> None:
+    """The home is of median size, among those with a car or a battery if there are any."""
+    days = min(_WEEK_DAYS, len(panel.dates))
+    daily = np.array([each.market.cleared.levels_off.reshape(-1, panel.periods).sum(axis=1) for each in years])
+    weekly = np.lib.stride_tricks.sliding_window_view(daily, days, axis=1).sum(axis=2)
+    year, day = np.unravel_index(weekly.argmax(), weekly.shape)
+    replayed, week = years[year], slice(day * panel.periods, (day + days) * panel.periods)
+    among = np.flatnonzero(panel.stores | ~panel.stores.any())
+    row = among[np.argsort(panel.mean_kw[among], kind="stable")][len(among) // 2, None]
+    home, signals = panel.take(row), replayed.year.signals(policy.price_eur_kwh[replayed.year.at])
+    (trace,) = traces_of(home, policy.take(row).terms, signals, replayed.market.notice)
+    traced = {"drawn_kw": DRAWN_KW, "lost_kw": LOST_KW, "car_kw": CAR_KW, "stored_kwh": STORED_KWH}
+    rows = replayed.year.rows[["year", "timestamp"]].assign(
+        household=homes["household"][row[0]],
+        load_kw=home.homes.load_kw[0],
+        levels_off=replayed.market.cleared.levels_off,
+        **{name: trace[at] for name, at in traced.items()},
+    )
+    context.write(tables.Week, rows.iloc[week])
