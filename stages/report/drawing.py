@@ -95,7 +95,7 @@ def series_fill(name: str) -> dict[str, Any]:
 
 def line_style(at: int, colour: str | None = None, marker: bool = False) -> dict[str, Any]:
     style = {"color": colour or list(_SERIES_COLOURS.values())[at % 6], "linestyle": _DASHES[at % 6], "linewidth": 1.7}
-    return style | ({"marker": _MARKERS[at % 6], "markersize": 5} if marker else {})
+    return style | ({"marker": _MARKERS[(at + at // 6) % 6], "markersize": 5} if marker else {})
 
 
 def series_line(name: str, marker: bool = False) -> dict[str, Any]:

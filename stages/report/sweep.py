@@ -10,7 +10,8 @@ from stages.core.artifacts.presentation import as_csv, heading
 from stages.core.artifacts.reporting import Sweep
 from stages.core.artifacts.row import columns_of
 from stages.core.steps.context import Context
-from stages.report.drawing import chart, series_line, short
+from stages.report.drawing import chart, line_style, short
+from stages.report.meters.league import rank
 from stages.report.page import Section, Tabulator, render
 from stages.report.results import ALL_SCHEMES, STRIP_SCHEMES, Results
 
@@ -19,6 +20,8 @@ _CHARTED = {
     "welfare_eur_h": 1,
     "share_of_gain": 100,
     "total_cost_eur_month": 1,
+    "winners_share": 100,
+    "peak_mw": 1,
     "largest_miss": 100,
     "home_bill_eur_month": 1,
 }
@@ -33,6 +36,7 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
     synthetic = context.study.uses_synthetic_data
     section = Section(f"Sweep of {key}")
     position = {value: at for at, value in enumerate(runs)}
+    styles = list(dict.fromkeys([*ALL_SCHEMES, *rows["scheme"]]))
     for column in columns_of(Sweep):
         if column.name in _CHARTED and rows[column.name].notna().any():
             scale = _CHARTED[column.name]
@@ -45,8 +49,8 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
                         own["value"].map(position),
                         scale * own[column.name],
                         errors,
-                        label=scheme,
-                        **series_line(scheme, marker=True),
+                        label=f" {short(scheme)}",
+                        **line_style(styles.index(scheme), marker=True),
                     )
                 axes.set_xticks(range(len(runs)), [short(value) for value in runs])
     section.tables.append(Tabulator(synthetic)("Sweep", rows, Sweep))
@@ -56,6 +60,15 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
 
 
 def _rows(results: Results) -> Iterator[dict[str, object]]:
+    rows = {row["scheme"]: row for row in _schemes(results)}
+    if results.get(simulation.TariffSystem) is not None:
+        league = rank(results).table.rename(columns={"system_cost_eur_month": "total_cost_eur_month"})
+        for policy, own in league[["total_cost_eur_month", "share_of_gain", "winners_share", "peak_mw"]].iterrows():
+            yield rows.pop(policy, {}) | dict(own) | {"scheme": policy}
+    yield from rows.values()
+
+
+def _schemes(results: Results) -> Iterator[dict[str, object]]:
     for scheme in ALL_SCHEMES:
         row: dict[str, object] = {}
         if scheme in STRIP_SCHEMES and (summary := results.get(design.Summary, scheme)) is not None:
