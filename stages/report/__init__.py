@@ -3,11 +3,11 @@
 from stages.core.artifacts.reporting import ReportRow
 from stages.core.artifacts.row import tables_of
 from stages.core.steps.stage import Stage
-from stages.report import curve, valuations
+from stages.report import curve, meters, valuations
 
 STAGE = Stage(
     "report",
-    routes={"valuations": valuations.declare, "curve": curve.declare},
+    routes={"valuations": valuations.declare, "curve": curve.declare, "meters": meters.declare},
     tables=tables_of(ReportRow),
     pages=("report.html",),
 )

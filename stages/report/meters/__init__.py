@@ -1,0 +1,10 @@
+"""The league of every policy on the panel, and what lies behind it."""
+
+from stages.core.artifacts import reporting as tables
+from stages.core.steps.stage import Step, Work
+from stages.core.study import Scheme, Study
+
+
+def declare(study: Study, scheme: Scheme | None) -> Work:
+    writes = (tables.Findings, tables.League, tables.Gains, tables.Sensitivity)
+    return Work(f"{__name__}.run", writes, needs=(Step("simulate-rolling", "tariffs"), Step("fuse-limit-valuation")))

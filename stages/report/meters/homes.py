@@ -1,0 +1,99 @@
+"""Who gains and who loses, and what a cut is like at home."""
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import choice, design, simulation
+from stages.core.units import HOURS_PER_DAY
+from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, stacked_bars
+from stages.report.findings import HALF_A_CENT
+from stages.report.meters.findings import best_menu, leader, named
+from stages.report.meters.league import League
+from stages.report.page import Section, Tabulator
+from stages.report.results import Results
+
+_SIZES = 4
+
+
+def winners(league: League, table: Tabulator) -> Section | None:
+    if (policy := leader(league)) == league.reference:
+        return None
+    section = Section("Who gains and who loses", f"Under {named(policy)}, at the profit of {named(league.reference)}.")
+    homes = league.homes.assign(size=_size_bands(league.homes))
+    groups = pd.concat([_by_group(league, homes, key).assign(by=key) for key in ("size", "equipment")])
+    for key, rows in groups[groups["policy"] == policy].groupby("by", sort=False):
+        rows = rows.head(MOST_BARS)
+        with chart(
+            section,
+            f"The mean gain by {key}",
+            "Gain (€ a month)",
+            caption="With the share of homes that are better off.",
+            bars=len(rows) + 2,
+        ) as axes:
+            stacked_bars(axes, list(rows["group"]), {"_": (rows["gain_eur_month"], PAID)})
+            axes.bar_label(axes.containers[0], [f"{share:.0%}" for share in rows["winners_share"]], padding=3)  # type: ignore[arg-type]
+            axes.margins(x=0.15)
+    section.tables.append(table("Gains by size and equipment", groups.drop(columns="by")))
+    return section
+
+
+def _size_bands(homes: pd.DataFrame) -> pd.Series:
+    """About equally many homes in each."""
+    load, order = homes["kwh_day"], homes["kwh_day"].sort_values(kind="stable").index
+    below = (homes["count"][order].cumsum() - homes["count"]).groupby(load).transform("min") / homes["count"].sum()
+    ends = load.groupby((below * _SIZES + 1e-9).astype(int))
+    names = ends.transform("min").map("{:.1f}".format) + " to " + ends.transform("max").map("{:.1f} kWh a day".format)
+    return names.astype(pd.CategoricalDtype(names[order].unique()))
+
+
+def _by_group(league: League, homes: pd.DataFrame, key: str) -> pd.DataFrame:
+    rows = []
+    for policy in league.savings.index:
+        for group, own in homes[homes["count"] > 0].groupby(key, observed=True, sort=key == "size"):
+            gain = league.gains[policy][own.index]
+            means = np.average([gain, gain >= HALF_A_CENT], axis=1, weights=own["count"])
+            rows.append((policy, group, round(own["count"].sum()), *means, max(-gain.min(), 0.0)))
+    return pd.DataFrame(
+        rows, columns=["policy", "group", "homes", "gain_eur_month", "winners_share", "worst_loss_eur_month"]
+    )
+
+
+def tightest_week(results: Results, league: League, table: Tabulator) -> Section | None:
+    if not (scheme := best_menu(league)) or not (week := results.read(simulation.Week, scheme))["levels_off"].any():
+        return None
+    home, start = week["household"][0], week["timestamp"][0].tz_convert(results.study.timezone)
+    held = results.read(choice.Subscriptions, scheme).query("household == @home and kw >= 0.005")
+    held = held.merge(results.read(design.Menu, scheme), on=["level", "duration_h"])
+    bought = ", ".join(f"{row.kw:.2f} kW of {row.colour} for {row.duration_h:g} h" for row in held.itertuples())
+    section = Section(
+        "One home through the tightest week",
+        f"{home} holds {bought or 'nothing'}. The week begins on {start:%d %B} of weather year {week['year'][0]}.",
+    )
+    edges = np.arange(len(week) + 1) * results.study.step_h / HOURS_PER_DAY
+    with chart(section, "What it draws, and what it goes without", "Day", "Power (kW)") as axes:
+        axes.stairs(week["drawn_kw"], edges, fill=True, label="drawn", color=PAID["color"])
+        axes.stairs(
+            week["drawn_kw"] + week["lost_kw"],
+            edges,
+            baseline=week["drawn_kw"].to_numpy(),
+            fill=True,
+            label="uses dropped",
+            color="#d9730d",
+        )
+        if week["car_kw"].any():
+            axes.stairs(week["car_kw"], edges, label="its car", color=INK, linewidth=0.7, linestyle=":")
+    with chart(
+        section, "Which levels are off", "Day", "Levels off", "A fraction is a level that is off in rotation."
+    ) as axes:
+        for at, colour in enumerate(results.level_names(scheme)):
+            axes.stairs(
+                week["levels_off"].clip(at, at + 1),
+                edges,
+                baseline=at,
+                fill=True,
+                color=level_colour(colour),
+                label=colour,
+            )
+        axes.set(ylim=(0, len(results.level_names(scheme))), yticks=range(len(results.level_names(scheme)) + 1))
+    section.tables.append(table("The tightest week", week, simulation.Week))
+    return section
