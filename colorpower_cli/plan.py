@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import get_args
 
-from stages import calibrate_demand, design_menu, fuse_limit_valuation, household_choice, report, simulate_rolling
+from stages import bill, calibrate_demand, design_menu, fuse_limit_valuation, household_choice, report, simulate_rolling
 from stages.core.errors import InputError
 from stages.core.steps.stage import Step, Work
 from stages.core.study import Scheme, Study
 
-_PACKAGES = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report)
+_PACKAGES = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report, bill)
 STAGES = {package.STAGE.name: package.STAGE for package in _PACKAGES}
 SCHEMES: tuple[Scheme, ...] = get_args(Scheme)
 REPORT = Step("report")
@@ -42,14 +42,24 @@ def steps_for(study: Study, stage: str, scheme: Scheme | None) -> list[Step]:
     )
     if possible := [step for step in steps if not obstacle(study, step)]:
         return possible
+    if scheme and STAGES[stage].by_scheme and study.route(scheme) not in STAGES[stage].routes:
+        raise InputError(f"{stage} has nothing to do for {scheme}. Run `cpw {first_stage(scheme)} --scheme {scheme}`")
+    steps = [step for step in steps if study.route(step.scheme) in STAGES[stage].routes] or steps
     raise InputError(f"{step} cannot run: {obstacle(study, step)}. Add that to the study file" for step in steps)
 
 
 def results_for(study: Study, scheme: Scheme | None) -> list[Step]:
-    """Every step before the report, for the schemes that the study can design."""
-    schemes = [step.scheme for step in steps_for(study, "design-menu", scheme)]
-    steps = [Step(name, each) for name, stage in STAGES.items() if stage.by_scheme for each in schemes]
-    return in_order(study, [step for step in steps if not obstacle(study, step)])
+    """Every step before the report: those of the schemes that the study has inputs for, and those that it needs."""
+    steps = [Step(name, each) for name, stage in STAGES.items() if stage.by_scheme for each in SCHEMES]
+    possible = [step for step in steps if scheme in (None, step.scheme) and not obstacle(study, step)]
+    if not possible:  # says why
+        steps_for(study, first_stage(scheme), scheme)
+    return in_order(study, [*possible, *work_of(study, REPORT).needs])
+
+
+def first_stage(scheme: Scheme | None) -> str:
+    """Tariffs are not designed."""
+    return "simulate-rolling" if scheme == "tariffs" else "design-menu"
 
 
 def in_order(study: Study, targets: list[Step]) -> list[Step]:

@@ -66,6 +66,7 @@ class Job:
 
 def jobs_for(request: Request, command: str, scheme: Scheme | None) -> list[Job]:
     """`command` is a stage's name, or `run`."""
+    request = request if command == "design-menu" else request.on_last_route()
     study = request.study
     if command in ("run", "report"):
         covers = results_for(study, scheme)

@@ -96,3 +96,11 @@ class Request:
             return request if request.study else self
         except InputError:  # the study has changed, and the old method no longer fits it
             return self
+
+    def on_last_route(self) -> "Request":
+        """A method that a flag gave a menu holds for every step, if it picks another route than the file does."""
+        for scheme in ("psp", "mdsp"):
+            last = self.as_last_designed(Step("design-menu", scheme)).study
+            if last.route() != self.study.route():
+                return self.with_keys({"menu.method": last.menu.method})
+        return self

@@ -14,11 +14,12 @@ from stages.core.artifacts.row import Row
 from stages.core.errors import InputError
 
 _HEADLINES = {
-    "calibrate-demand": ("sources", "households"),
+    "calibrate-demand": ("sources", "households", "uses"),
     "design-menu": ("menu", "summary", "comparison", "realised", "profile"),
     "household-choice": ("costs",),
     "simulate-rolling": ("system", "reliability", "bills"),
-    "report": ("findings",),
+    "report": ("league", "findings"),
+    "bill": ("totals",),
 }
 _MAX_HEADLINE_ROWS = 300
 
@@ -76,5 +77,6 @@ def read_stored(out: Path, name: str) -> pa.Table:
 
 def headline_tables(out: Path, steps: list[str]) -> dict[str, list[dict[str, Any]]]:
     names = [f"{step}/{table}" for step in steps for table in _HEADLINES.get(step.partition("/")[0], ())]
+    names.sort(key=lambda name: not name.endswith("/league"))
     tables = {name: read_stored(out, name) for name in names if (out / f"{name}.parquet").exists()}
     return {name: table.to_pylist() for name, table in tables.items() if len(table) <= _MAX_HEADLINE_ROWS}

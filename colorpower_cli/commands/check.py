@@ -4,6 +4,7 @@ from colorpower_cli.commands import options
 from colorpower_cli.failures import plain_failures
 
 _MOST_METERS = 30
+_DONE = {"design-menu": "designed", "simulate-rolling": "replayed", "bill": "billed"}
 
 
 def check(
@@ -18,7 +19,7 @@ def check(
         from pathlib import Path
         from tempfile import TemporaryDirectory
 
-        from colorpower_cli.plan import SCHEMES, obstacle
+        from colorpower_cli.plan import SCHEMES, first_stage, obstacle
         from colorpower_cli.results import RunResult
         from colorpower_cli.runner import Runner, jobs_for
         from colorpower_cli.tables import headline_tables, read_stored, stored_names
@@ -38,9 +39,10 @@ def check(
         study = request.study
         remarks = [f"warning: {warning}" for warning in read.warnings] + [f"note: {note}" for note in read.notes]
         remarks.append(f"A day has {study.periods_per_day} periods of {study.step_minutes} minutes ({study.timezone}).")
-        for scheme in SCHEMES:
-            why = obstacle(study, Step("design-menu", scheme))
-            remarks.append(f"{scheme} cannot be designed: {why}." if why else f"{scheme} can be designed.")
+        for step in (*(Step(first_stage(scheme), scheme) for scheme in SCHEMES), Step("bill")):
+            why, done = obstacle(study, step), _DONE[step.stage]
+            name = step.scheme or "meters"
+            remarks.append(f"{name} cannot be {done}: {why}." if why else f"{name} can be {done}.")
         print_result(
             RunResult.of(study, tables={name: rows for name, rows in tables.items() if rows}, remarks=remarks), as_json
         )

@@ -1,4 +1,4 @@
-"""`cpw run` and the six stage commands, which differ only in how far they go."""
+"""`cpw run`, the six stage commands and `cpw bill`, which differ only in how far they go."""
 
 from collections.abc import Callable
 
@@ -13,8 +13,9 @@ HELP = {
     "household-choice": "4. Find what each household buys.",
     "simulate-rolling": "5. Test the menu on weather and days that it has not seen.",
     "report": "6. Write report.html.",
+    "bill": "Bill every meter as it was read, under each of the study's tariffs.",
 }
-_SHOWN_BY_RUN = ("/menu", "/comparison", "/reliability", "/bills", "/findings")
+_SHOWN_BY_RUN = ("/league", "/menu", "/comparison", "/reliability", "/bills", "/findings")
 
 
 def stage_command(name: str) -> Callable[..., None]:
