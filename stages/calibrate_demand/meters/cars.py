@@ -35,10 +35,11 @@ def lay_out_cars(context: Context, sessions: pd.DataFrame | None, cars: int, dat
     vehicles = _well_covered(context, sessions.assign(day=sessions["plug_in"] // MINUTES_PER_DAY), len(dates))
     order, step_minutes, laid = context.random("cars").permutation(len(vehicles)), context.study.step_minutes, []
     for first, at in enumerate(order[:cars]):
-        name, own = vehicles[at]
-        source, numbers = _source_days(own["day"].to_numpy(), dates), np.arange(first, cars, len(vehicles))
+        name, rows = vehicles[at]
+        own = {column: values.to_numpy() for column, values in rows.items()}
+        source, numbers = _source_days(own["day"], dates), np.arange(first, cars, len(vehicles))
         for car, days in zip(numbers, shifted(dates, shift_of_copy(np.arange(len(numbers)))), strict=True):
-            laid.append(_on_calendar(own, source[days], step_minutes).assign(car=car, vehicle=name))
+            laid.append(pd.DataFrame(_on_calendar(own, source[days], step_minutes) | {"car": car, "vehicle": name}))
     return pd.concat(laid).sort_values(["car", "period"])
 
 
@@ -66,15 +67,13 @@ def _source_days(session_days: Ints, dates: pd.DatetimeIndex) -> Ints:
     return np.where((wanted >= first) & (wanted <= last), wanted, nearest)
 
 
-def _on_calendar(own: pd.DataFrame, source_days: Ints, step_minutes: int) -> pd.DataFrame:
+def _on_calendar(own: dict[str, np.ndarray], source_days: Ints, step_minutes: int) -> dict[str, np.ndarray]:
     """In whole periods, rounded outward. A session ends where the next begins, around the ring."""
-    rows = pd.DataFrame({"day": source_days}).reset_index(names="at").merge(own[own["kwh"] > 0], on="day")
-    moved, periods = (rows["at"] - rows["day"]) * MINUTES_PER_DAY, MINUTES_PER_DAY // step_minutes
-    rows = rows.assign(
-        start=(rows["plug_in"] + moved) // step_minutes, end=-(-(rows["plug_out"] + moved) // step_minutes)
-    )
-    rows = rows.groupby("start").agg(end=("end", "max"), kwh=("kwh", "sum"))
-    start = rows.index.to_numpy()
+    at, session = np.nonzero((source_days[:, None] == own["day"]) & (own["kwh"] > 0))
+    moved, periods = (at - source_days[at]) * MINUTES_PER_DAY, MINUTES_PER_DAY // step_minutes
+    start, joined = np.unique((own["plug_in"][session] + moved) // step_minutes, return_inverse=True)
+    end = start + 1
+    np.maximum.at(end, joined, -(-(own["plug_out"][session] + moved) // step_minutes))
     until_next = np.diff(start, append=start[:1] + len(source_days) * periods)
-    length = np.minimum(rows["end"].to_numpy() - start, until_next).clip(1, WARM_UP_DAYS * periods)
-    return pd.DataFrame({"period": start + 1, "periods": length, "kwh": rows["kwh"].to_numpy()})
+    length = np.minimum(end - start, until_next).clip(max=WARM_UP_DAYS * periods)
+    return {"period": start + 1, "periods": length, "kwh": np.bincount(joined, own["kwh"][session]).astype(float)}

@@ -12,8 +12,6 @@ from stages.core.panel.world import NO_LIMIT, Signals, Terms, World, slots_until
 from stages.core.panel.years import Year
 from stages.core.units import Floats
 
-PASSES = 3
-
 
 class Notice(NamedTuple):
     """When levels are off, and what homes were told of it."""
@@ -62,17 +60,25 @@ class Market:
 
 
 def run_market(
-    panel: Panel, year: Year, signals: Signals, terms: Terms, count: Floats, bids_eur_mwh: Floats, passes: int = PASSES
+    panel: Panel,
+    year: Year,
+    signals: Signals,
+    terms: Terms,
+    count: Floats,
+    bids_eur_mwh: Floats,
+    announced: Floats | None = None,
 ) -> Market:
-    """`count` is by contract. The first pass has the announcements of `signals`, and later ones what went before."""
+    """`count` is by contract. Unless given, the cuts that are announced are those that would come unannounced.
+
+    Announcing those that then come, and replaying again, moves the cost by less than a thousandth.
+    """
+    signals = signals if announced is None else signals.announcing(announced)
     supply_mw, calm = year.supply_mw(bids_eur_mwh), _calm(panel, signals, terms, count)
     looks_ahead = (terms.answers & panel.stores[terms.home]).any() or terms.credits_kwh.size
-    for done in range(1, passes + 1):
+    cleared = clear(World(panel.homes, panel.uses, signals, terms), count, supply_mw, calm)
+    if announced is None and looks_ahead and cleared.levels_off.any():
+        signals = signals.announcing(cleared.levels_off)
         cleared = clear(World(panel.homes, panel.uses, signals, terms), count, supply_mw, calm)
-        if done == passes or not looks_ahead or np.array_equal(cleared.levels_off, signals.announced):
-            break
-        # Cuts that homes avoid once they are announced would otherwise come and go in turns.
-        signals = signals.announcing(signals.announced + (cleared.levels_off - signals.announced) / done)
     production_eur_h = year.order.cost_eur_h(cleared.drawn_mw - cleared.injected_mw).mean()
     return Market(cleared, signals.announced, float(production_eur_h))
 

@@ -12,7 +12,7 @@ from stages.core.panel.world import BATTERY_KWH, EV_KW, KIT, PV_KW, Homes, Uses
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 
 SAMPLED_ABOVE, _SAMPLE = 2000, 1500
-_CHUNK_HOME_SLOTS = 1_000_000
+_CHUNK_HOME_SLOTS = 500_000
 _HABIT_DAYS = 7  # a day's weight in what is usual falls by one part in this many each day
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.market import PASSES, Market, Notice, run_market
+from stages.core.panel.market import Market, Notice, run_market
 from stages.core.panel.menu import PanelMenu
 from stages.core.panel.panel import Panel
 from stages.core.panel.replay import DRAWN_KW, INJECTED_KW, LOST_EUR_H, trace_all
@@ -82,13 +82,8 @@ def replay(
 
 
 def market_of(panel: Panel, year: Year, policy: Policy, announced: Floats | None = None) -> Market:
-    """With `announced` held, one pass will do."""
     signals, count = year.signals(policy.price_eur_kwh[year.at]), np.outer(panel.count, policy.shares).ravel()
-    if announced is not None:
-        signals = signals.announcing(announced)
-    return run_market(
-        panel, year, signals, policy.terms, count, policy.bids_eur_mwh, PASSES if announced is None else 1
-    )
+    return run_market(panel, year, signals, policy.terms, count, policy.bids_eur_mwh, announced)
 
 
 def _markets(panel: Panel, year: Year, policy: Policy, factors: tuple[float, ...]) -> tuple[Market, dict[float, float]]:

@@ -45,17 +45,17 @@ class Cleared(NamedTuple):
 def live(world: World, contract: int, cuts: Cuts, state: State, trace: Floats) -> float:
     """Returns the € that the home loses and pays for energy, beyond paying for its load less its sun.
 
-    `trace` [TRACED, slot] takes its flows. With no slots there, periods that can add nothing are skipped.
+    `trace` [TRACED, slot] begins at 0 and takes its flows, unless it has no slots.
     """
     homes, _, signals, terms = world
     home, slots, traces = terms.home[contract], len(signals.sun), trace.shape[1] > 0
-    skips = not traces and homes.kit[home, BATTERY_KWH] == 0 and terms.limit_kw[contract, 0] >= NO_LIMIT
-    skips = skips and signals.price_eur_kwh[0] < world.uses.eur_kwh[-1] and not signals.prices_vary
+    skips = homes.kit[home, BATTERY_KWH] == 0 and terms.limit_kw[contract, 0] >= NO_LIMIT
     at, day, eur_h = _start(world, contract, state), -slots, 0.0
     while at < slots:
         slot = at + slots if at < 0 else at
         if skips and state.car_kwh[contract] == 0:
-            quiet = min(cuts.slots_to_cut[slot], _slots_to_session(world, contract, slot, state))
+            quiet = min(cuts.slots_to_cut[slot], _slots_to_session(world, contract, slot, state), slots - slot)
+            quiet = _just_draw(world, contract, slot, quiet, trace)
             if quiet:
                 at += quiet
                 continue
@@ -80,10 +80,30 @@ def live(world: World, contract: int, cuts: Cuts, state: State, trace: Floats) -
     return eur_h * signals.step_h
 
 
+@compiled_inline
+def _just_draw(world: World, contract: int, first: int, slots: int, trace: Floats) -> int:
+    """For how many of these slots a home with no limit and nothing to charge has nothing to decide."""
+    homes, uses, signals, terms = world
+    home, answers, books = terms.home[contract], terms.answers[contract], terms.booking.shape[1] > 0
+    dear = uses.eur_kwh[-1] - terms.surcharge_eur_kwh[contract] if answers else np.inf
+    if not (trace.shape[1] or signals.prices_vary or books):
+        return slots if signals.price_eur_kwh[first] < dear else 0
+    for slot in range(first, first + slots):
+        net_kw = homes.load_kw[home, slot] - homes.kit[home, PV_KW] * signals.sun[slot]
+        if signals.price_eur_kwh[slot] >= dear or (
+            answers and books and net_kw > terms.booking[contract, slot % signals.periods, 0]
+        ):
+            return slot - first
+        if trace.shape[1]:
+            trace[DRAWN_KW, slot] = max(net_kw, 0.0)
+            trace[INJECTED_KW, slot] = min(max(-net_kw, 0.0), terms.injection_limit_kw)
+    return slots
+
+
 @compiled
 def trace_all(world: World, cuts: Cuts) -> Floats:
     """[contract, TRACED, slot]"""
-    traces, state = np.empty((len(world.terms.home), TRACED, len(cuts.levels_off))), new_state(world)
+    traces, state = np.zeros((len(world.terms.home), TRACED, len(cuts.levels_off))), new_state(world)
     for contract in range(len(traces)):
         live(world, contract, cuts, state, traces[contract])
     return traces

@@ -24,6 +24,7 @@ class ClusterExecutor(Executor):
         except ImportError:
             raise InputError('--scheduler needs dask. Install cpw with its extra: pip install ".[cluster]"') from None
         self._dask, self._address, self._local, self._checked = distributed, address, local, False
+        self.local_jobs = local.local_jobs
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError):

@@ -14,6 +14,8 @@ Task = tuple[Any, ...]
 class Executor(ABC):
     """Runs pure functions. A task carries its data and its seed, so results do not depend on where it runs."""
 
+    local_jobs = 1  # the cores of this machine that a step may use
+
     def __init__(self) -> None:
         self.progress: Progress = lambda label, done, total: None
         self.checkpoints: Checkpoints | None = None

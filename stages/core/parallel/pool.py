@@ -25,13 +25,13 @@ class PoolExecutor(Executor):
 
     def __init__(self, jobs: int) -> None:
         super().__init__()
-        self._jobs = jobs
+        self.local_jobs = jobs
         self._pool: ProcessPoolExecutor | None = None
 
     def finished(self, function: Callable[..., Result], tasks: dict[int, Task]) -> Iterator[tuple[int, Result]]:
         if self._pool is None:
             self._pool = ProcessPoolExecutor(
-                self._jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | _NO_RESTARTS
+                self.local_jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | _NO_RESTARTS
             )
         try:
             futures = {self._pool.submit(function, *task): at for at, task in tasks.items()}

@@ -17,7 +17,7 @@ _EXACT_FASTMATH = {"nnan", "nsz"}
 
 def compiled(function: Function, **options: Any) -> Function:
     """Cached beside the source, or in the user's cache for a read-only install, or else not at all."""
-    options |= {"error_model": "numpy", "fastmath": _EXACT_FASTMATH}
+    options |= {"error_model": "numpy", "fastmath": _EXACT_FASTMATH, "nogil": True}
     try:
         dispatcher = njit(function, cache=True, **options)
     except RuntimeError:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stages.core.panel.market import PASSES, Market, Notice, run_market
+from stages.core.panel.market import Market, Notice, run_market
 from stages.core.panel.menu import PanelMenu
 from stages.core.panel.panel import Panel
 from stages.core.panel.subscribing import is_exact, subscribe, try_out
@@ -39,10 +39,8 @@ class Loop:
         return self.year.signals(self.energy_eur_kwh)
 
     def market(self, menu: PanelMenu, kw: Floats, announced: Floats | None = None) -> Market:
-        """With `announced` held, one pass will do."""
-        signals, passes = (self.signals, PASSES) if announced is None else (self.signals.announcing(announced), 1)
         terms = menu.terms(kw, self.panel.injection_limit_kw)
-        return run_market(self.panel, self.year, signals, terms, self.panel.count, menu.bids_eur_mwh, passes)
+        return run_market(self.panel, self.year, self.signals, terms, self.panel.count, menu.bids_eur_mwh, announced)
 
     def try_out(self, menu: PanelMenu, notice: Notice, kw: Floats) -> Floats:
         tasks = [(chunk, self.signals, menu, notice, kw[rows]) for rows, chunk in self.panel.chunks()]

@@ -45,7 +45,9 @@ def design_durations(loop: Loop, psp: Settled, durations: Floats, holds_prices: 
 
     parts = (0.5, 0.5) if holds_prices else (0.5, 1.0)
     for factor in _FACTORS:
-        parts = descend(parts, cost_eur_h, partial(_neighbours, factor=factor, holds_prices=holds_prices))
+        parts = descend(
+            parts, cost_eur_h, partial(_neighbours, factor=factor, holds_prices=holds_prices), loop.executor.local_jobs
+        )
     menu = with_durations(psp.menu, durations, *parts)
     return loop.settle(menu, loop.market(menu, bought_kw(menu)).notice)
 

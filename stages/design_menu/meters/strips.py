@@ -43,7 +43,12 @@ def design_strips(loop: Loop, levels: int, firm_kw: float) -> Settled:
 
     for done, factor in enumerate(_FACTOR_BY_ROUND, 1):
         limits_at = _tabulate(loop, menu, notice, limit_kw)
-        point = descend(point, cost_eur_h, partial(_neighbours, factor=factor, bids=len(bids) if done <= 2 else 0))
+        point = descend(
+            point,
+            cost_eur_h,
+            partial(_neighbours, factor=factor, bids=len(bids) if done <= 2 else 0),
+            loop.executor.local_jobs,
+        )
         menu, limit_kw = replace(menu, bids_eur_mwh=bids[point.bid]), limits_at(point.theta_eur_kwh)
         notice = loop.market(menu, _bought(limit_kw, firm_kw)).notice
         loop.executor.progress("rounds of design", done, len(_FACTOR_BY_ROUND))
