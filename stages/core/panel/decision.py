@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.panel.foresight import SAME_PRICE, car_can_wait_kwh, expect_limited_load, stock_worth_more_kwh
+from stages.core.panel.foresight import (
+    SAME_PRICE,
+    car_can_wait_kwh,
+    expect_limited_load,
+    share_above,
+    stock_worth_more_kwh,
+)
 from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, World
 from stages.core.solver.compiled import compiled, compiled_inline
 from stages.core.units import Floats, Ints
@@ -58,7 +64,9 @@ def decide(world: World, contract: int, slot: int, period: int, off: int, state:
     net_kw = world.homes.load_kw[home, slot] - world.homes.kit[home, PV_KW] * world.signals.sun[slot]
     # A home that is left alone acts as if energy were all but free.
     price = world.signals.price_eur_kwh[slot] + terms.surcharge_eur_kwh[contract] if terms.answers[contract] else 1e-6
-    books = terms.booking.shape[1] > 0 and terms.answers[contract]
+    books = terms.booking.shape[1] > 0 and terms.answers[contract] and terms.booking[contract, period, 1] > 0
+    if books and world.homes.kit[home, BATTERY_KWH] == 0 and state.car_kwh[contract] == 0:
+        books = net_kw > terms.booking[contract, period, 0]
     if price < world.uses.eur_kwh[-1] and not books and not spends_credits(world, contract, off):
         is_plain = world.homes.kit[home, BATTERY_KWH] == 0 and state.car_kwh[contract] == 0
         if is_plain and net_kw <= terms.limit_kw[contract, off]:
@@ -180,7 +188,12 @@ def _car_wants_kw(
     need_kwh, step_h = state.car_kwh[contract], world.signals.step_h
     slots_left, in_cut = state.car_slots[contract], room_kw < NO_LIMIT <= world.terms.limit_kw[contract, 0]
     at_all_kwh, better_kwh = car_can_wait_kwh(world, contract, slot, slots_left, need_kwh, price, in_cut)
-    urgent_kw = min(max((need_kwh - at_all_kwh) / step_h, 0.0), most_kw)
+    urgent_kw = max((need_kwh - at_all_kwh) / step_h, 0.0)
+    if urgent_kw > 0 and state.stored_kwh[contract] > 0:  # what the grid cannot give, the battery gives evenly
+        home = world.terms.home[contract]
+        spare_kw = max(room_kw - share_above(world, world.uses.car_eur_kwh) * world.homes.load_kw[home, slot], 0.0)
+        urgent_kw = min(urgent_kw, spare_kw + (urgent_kw - spare_kw) / slots_left)
+    urgent_kw = min(urgent_kw, most_kw)
     timely_kw = min((need_kwh - better_kwh) / step_h, most_kw) if price < world.uses.car_eur_kwh else 0.0
     return urgent_kw, max(timely_kw, urgent_kw)
 
