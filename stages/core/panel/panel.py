@@ -13,7 +13,7 @@ from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 
 SAMPLED_ABOVE, _SAMPLE = 2000, 1500
 _CHUNK_HOME_SLOTS = 500_000
-_HABIT_DAYS = 7  # a day's weight in what is usual falls by one part in this many each day
+_HABIT_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -200,11 +200,12 @@ class PooledCars:
 
 
 def usual(by_day: np.ndarray) -> np.ndarray:
-    """For [..., day, period]: a fading mean of the days before, which wrap around the ring."""
+    """For [..., day, period]: the mean of the days before, which wrap around the ring."""
     days = by_day.shape[-2]
-    first = -min(4 * _HABIT_DAYS, days)
-    expected, habit = np.empty_like(by_day), by_day[..., first, :].copy()
-    for day in range(first, days):
-        expected[..., day, :] = habit
-        habit += (by_day[..., day, :] - habit) / _HABIT_DAYS
+    total = by_day[..., np.arange(-_HABIT_DAYS, 0) % days, :].sum(axis=-2, dtype=np.float64)
+    expected = np.empty_like(by_day)
+    for day in range(days):
+        expected[..., day, :] = total / _HABIT_DAYS
+        total += by_day[..., day, :]
+        total -= by_day[..., (day - _HABIT_DAYS) % days, :]
     return expected

@@ -50,6 +50,7 @@ def recognise(layout: Layout, source: Meters, log: Log) -> Export | None:
         "column": found["volume"] + 1,
         "meter_column": found["meter"] + 1,
         "unit": "kWh",
+        "decimal": "," if sheet.cells[found["volume"]].str.contains(",").any() else ".",
         "timezone": "Europe/Brussels",
         "date_order": source.date_order or "day-first",
         "stamps": "start",
