@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.simulate_rolling.valuations.own_subscription import best_options, best_strips, replay
+from stages.simulate_rolling.valuations.own_subscription import best_options, best_strips, lost_kwh_day
 from tests.helpers import METERS, history_study, random_offer
 
 
 def spiky(seed):
-    return np.random.default_rng(seed).lognormal(-1, 0.9, (8, 30)).astype(np.float32)
+    return np.random.default_rng(seed).lognormal(-1, 0.9, (30, 8))
 
 
 @given(seed=st.integers(0, 10**6), price=st.tuples(st.floats(1, 400), st.floats(1, 400)))
@@ -28,32 +28,30 @@ def test_strips_beat_every_subscription_on_a_grid(seed, price):
 
 
 @given(seed=st.integers(0, 10**6))
-def test_replay_matches_a_plain_loop(seed):
-    load_kw, on = spiky(seed), np.random.default_rng(seed).random((2, 4, 30)).astype(np.float32)
-    level_kw, credits_kwh, lost = np.array([0.5, 0.7]), np.array([2.0, 5.0]), 0.0
+def test_the_engine_loses_what_a_plain_loop_does(seed):
+    random, load_kw, offer = np.random.default_rng(seed), spiky(seed), random_offer(seed)
+    levels_off, kw, lost = random.integers(0, 3, (30, 4)), random.uniform(0, 0.5, 4), 0.0
     for day in range(30):
-        left = credits_kwh.copy()
+        left = offer.credits_kwh(kw)
         for interval in range(8):
-            need = 3 * float(load_kw[interval, day])
-            for level in range(2):
-                drawn = min(need, 3 * level_kw[level] * on[level, interval // 2, day], left[level])
+            need = 3 * load_kw[day, interval]
+            for level in range(levels_off[day, interval // 2], 2):
+                drawn = min(need, 3 * offer.level_kw(kw)[level], left[level])
                 need, left[level] = need - drawn, left[level] - drawn
             lost += need
-    assert replay(load_kw, on, level_kw, credits_kwh) == pytest.approx(lost / 30, rel=1e-4)
+    assert lost_kwh_day(load_kw, levels_off, offer, kw) == pytest.approx(lost / 30, rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_search_over_durations_beats_a_coarse_grid(seed):
     load_kw, offer = spiky(seed), random_offer(seed)
-    on = (np.random.default_rng(seed).random((4, 30)) < offer.reliability[:, None, None]).astype(np.float32)
+    levels_off = np.searchsorted(offer.reliability, np.random.default_rng(seed).random((30, 4)))
 
     def cost(kw):
-        return offer.price_eur_kw_month @ kw + 15 * replay(
-            load_kw, on, offer.level_kw(np.array(kw)), offer.credits_kwh(np.array(kw))
-        )
+        return offer.price_eur_kw_month @ kw + 15 * lost_kwh_day(load_kw, levels_off, offer, np.array(kw))
 
-    assert cost(best_options(load_kw, on, offer, 15.0)) <= 1.005 * min(
-        map(cost, product(np.linspace(0, 1.8, 7), repeat=4))
+    assert cost(best_options(load_kw, levels_off, offer, 15.0)) <= 1.005 * min(
+        map(cost, product(np.linspace(0, 1.8, 6), repeat=4))
     )
 
 

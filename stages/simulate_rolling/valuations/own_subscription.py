@@ -1,16 +1,22 @@
-"""The subscription that suits one metered home, which has no sun or battery beyond what its meter shows.
+"""One metered home under a menu of the papers: no sun or battery beyond what its meter shows, and one use.
 
-Loads are [interval, day] in kW and cuts are [level, period, day], so that the inner loop runs over days.
+Loads are kW [day, interval], and `levels_off` is [day, period].
 """
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from stages.core.household.offer import Offer
-from stages.core.solver.compiled import compiled
-from stages.core.units import HOURS_PER_DAY, Floats, Ints
+from stages.core.panel.choosing import costs_of, search_kw
+from stages.core.panel.menu import PanelMenu
+from stages.core.panel.replay import Cuts
+from stages.core.panel.subscribing import search_moves
+from stages.core.panel.world import KIT, NO_LIMIT, Homes, Signals, Uses, World, slots_until
+from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
 
-_FINEST_STEP = 0.01  # of the mean load
+_STEPS = np.array([1, 0.3, 0.1, 0.03])  # of the mean load
+_SEARCHED_SLOTS = 3000
+_WORTH_MOVING = 1e-4
 
 
 def best_strips(load_kw: Floats, reliability: Floats, price: Floats, lost_eur_month_per_kw: float) -> Floats:
@@ -22,75 +28,43 @@ def best_strips(load_kw: Floats, reliability: Floats, price: Floats, lost_eur_mo
     return stacked - np.r_[stacked[1:], 0]
 
 
-def best_options(load_kw: Floats, on: Floats, offer: Offer, eur_month_per_kwh_day: float) -> Floats:
-    """kW by option. With durations, a pattern search from the best whole-day strips, on a replay against `on`."""
+def best_options(load_kw: Floats, levels_off: Floats, offer: Offer, eur_month_per_kwh_day: float) -> Floats:
+    """kW by option. With durations, a search from the best whole-day strips, on days spread from light to heavy."""
     longest = np.flatnonzero(np.diff(offer.level, append=offer.levels))
-    kw = np.zeros(len(offer.level))
+    kw, menu = np.zeros(len(offer.level)), _menu(offer)
     kw[longest] = best_strips(
         load_kw, offer.reliability, offer.price_eur_kw_month[longest], eur_month_per_kwh_day * HOURS_PER_DAY
     )
-    if not offer.has_credits:
+    if not menu.has_credits:
         return kw
-    return _search(load_kw, on, kw, offer.level, offer.duration_h, offer.price_eur_kw_month, eur_month_per_kwh_day)
+    every = -(-load_kw.size // _SEARCHED_SLOTS)
+    days = np.argsort(load_kw.sum(axis=1), kind="stable")[every // 2 :: every]
+    world, cuts = _world(load_kw[days], levels_off[days], menu, eur_month_per_kwh_day / DAYS_PER_MONTH)
+    options, steps_kw = menu.options(len(days) * HOURS_PER_DAY), _STEPS * load_kw.mean()
+    found = search_kw(world, 0, cuts, options, search_moves(menu), (kw * menu.searched)[None], steps_kw, _WORTH_MOVING)
+    # A level that costs nothing has no limit, which the strips already say in kW.
+    return np.asarray(menu.tidied(found[None])[0] + kw * (menu.free_kw[offer.level] > 0))
 
 
-@compiled
-def replay(load_kw: Floats, on: Floats, level_kw: Floats, credits_kwh: Floats) -> float:
-    """kWh lost on a mean day, drawing on the least reliable level first while its credits last."""
-    intervals, days = load_kw.shape
-    interval_h = HOURS_PER_DAY / intervals
-    left = np.empty((len(level_kw), days), dtype=np.float32)
-    for level in range(len(level_kw)):
-        left[level] = credits_kwh[level] / interval_h
-    unmet, lost = np.empty(days, dtype=np.float32), np.zeros(days, dtype=np.float32)
-    for interval in range(intervals):
-        for day in range(days):
-            unmet[day] = load_kw[interval, day]
-        for level in range(len(level_kw)):
-            limit, shares, credits = (
-                np.float32(level_kw[level]),
-                on[level, interval * on.shape[1] // intervals],
-                left[level],
-            )
-            if limit > 0:
-                for day in range(days):
-                    drawn = min(unmet[day], limit * shares[day], credits[day])
-                    unmet[day] -= drawn
-                    credits[day] -= drawn
-        for day in range(days):
-            lost[day] += unmet[day]
-    return lost.astype(np.float64).sum() * interval_h / days
+def lost_kwh_day(load_kw: Floats, levels_off: Floats, offer: Offer, kw: Floats) -> float:
+    menu = _menu(offer)
+    world, cuts = _world(load_kw, levels_off, menu, 1.0)
+    return float(costs_of(world, cuts, menu.options(0), kw[None, None].copy())[0, 0]) / len(load_kw)
 
 
-@compiled
-def _search(
-    load_kw: Floats, on: Floats, kw: Floats, level: Ints, duration_h: Floats, price: Floats, lost_eur: float
-) -> Floats:
-    """Move kW into an option, out of one, or from one to another, in ever smaller steps."""
+def _menu(offer: Offer) -> PanelMenu:
+    return PanelMenu(offer.level, offer.duration_h, offer.price_eur_kw_month, np.zeros(offer.levels), 0.0, 0.0)
 
-    def cost(trial: Floats) -> float:
-        level_kw, credits_kwh = np.zeros(len(on)), np.zeros(len(on))
-        for option in range(len(trial)):
-            level_kw[level[option]] += trial[option]
-            credits_kwh[level[option]] += trial[option] * duration_h[option]
-        return (price * trial).sum() + lost_eur * replay(load_kw, on, level_kw, credits_kwh)
 
-    mean_kw = np.float64(load_kw.mean())
-    best, step = cost(kw), mean_kw
-    while step > _FINEST_STEP * mean_kw:
-        improved = False
-        for source in range(-1, len(kw)):
-            for target in range(-1, len(kw)):
-                while source != target and (source < 0 or kw[source] > 0):
-                    trial, moved = kw.copy(), step if source < 0 else min(step, kw[source])
-                    if source >= 0:
-                        trial[source] -= moved
-                    if target >= 0:
-                        trial[target] += moved
-                    trial_cost = cost(trial)
-                    if trial_cost > best * (1 - 1e-5) - 1e-12:
-                        break
-                    kw, best, improved = trial, trial_cost, True
-        if not improved:
-            step /= 3
-    return kw
+def _world(load_kw: Floats, levels_off: Floats, menu: PanelMenu, lost_eur_kwh: float) -> tuple[World, Cuts]:
+    intervals, series, no_car = (
+        load_kw.shape[1],
+        load_kw.reshape(1, -1).astype(np.float32),
+        np.zeros((1, 2), dtype=np.int64),
+    )
+    off = levels_off.astype(float).repeat(intervals // levels_off.shape[1], axis=1).ravel()
+    cuts, nothing = Cuts(off, slots_until(off > 0)), np.zeros(len(off))
+    homes = Homes(series, series, np.zeros((1, len(KIT))), no_car, no_car[:0], np.zeros(0))
+    signals = Signals(nothing, nothing, nothing, off, cuts.slots_to_cut, False, intervals, HOURS_PER_DAY / intervals)
+    uses = Uses(np.array([lost_eur_kwh]), np.ones(1), lost_eur_kwh)
+    return World(homes, uses, signals, menu.terms(np.zeros((1, len(menu.level))), NO_LIMIT)), cuts

@@ -12,7 +12,7 @@ from stages.core.household.offer import Offer
 from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
-from stages.simulate_rolling.valuations.own_subscription import best_options, replay
+from stages.simulate_rolling.valuations.own_subscription import best_options, lost_kwh_day
 
 _METERS_PER_TASK = 50
 _REPLAYED_DAYS = 1500  # each day meets several paths, so that a few long cuts do not decide a home's result
@@ -84,9 +84,8 @@ def _bill(
     meter: MeterDays, days: DayTypes, offer: Offer, on: Floats, flat_on: Floats, random: np.random.Generator
 ) -> Bill:
     count, periods = len(meter.load_kw), on.shape[2]
-    load_kw: np.ndarray = np.ascontiguousarray(meter.load_kw.T, dtype=np.float32)
-    promised: np.ndarray = (random.random((periods, count)) < offer.reliability[:, None, None]).astype(np.float32)
-    kw = best_options(load_kw, promised, offer, days.eur_month_per_kwh_day)
+    promised = np.searchsorted(offer.reliability, random.random((count, periods)), "right").astype(float)
+    kw = best_options(meter.load_kw, promised, offer, days.eur_month_per_kwh_day)
 
     repeats = -(-_REPLAYED_DAYS // count)
     day_type = np.tile(pd.Index(days.names).get_indexer(meter.day_type), repeats)
@@ -94,9 +93,8 @@ def _bill(
     day_type = np.where(day_type >= 0, day_type, random.choice(len(days.names), len(day_type), p=days.probability))
     path = pd.Series(random.random(len(day_type))).groupby(day_type).rank().to_numpy(int) + random.integers(on.shape[1])
     path %= on.shape[1]
-    lost = replay(
-        np.tile(load_kw, repeats), np.ascontiguousarray(on[day_type, path].T), offer.level_kw(kw), offer.credits_kwh(kw)
-    )
+    levels_off = (1 - on[day_type, path]).sum(axis=2).clip(0, offer.levels)
+    lost = lost_kwh_day(np.tile(meter.load_kw, (repeats, 1)), levels_off, offer, kw)
     period_kwh = np.tile(meter.period_kwh(periods), (repeats, 1))
     return Bill(
         kw,
