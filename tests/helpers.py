@@ -42,6 +42,38 @@ meters = {{ synthetic = 8 }}
 [menu]
 slices = 15
 """
+HOMES = """
+[households]
+count = 300_000
+copies = 1
+equipment = "{root}/configs/belgium/equipment-homes.csv"
+uses = "{root}/configs/belgium/uses.csv"
+responsive_share = 0.5
+meters = {{ synthetic = 6 }}
+ev = {{ synthetic = 5, value_eur_mwh = 400 }}
+[menu]
+method = "meters"
+duration_hours = [6, 24]
+[[tariffs]]
+name = "flat"
+energy_eur_kwh = 0.05
+[[tariffs]]
+name = "=night"
+energy_eur_kwh = 0.25
+injection_eur_kwh = 0.03
+windows = [{{ hours = [0, 6], energy_eur_kwh = 0.02 }}]
+[[tariffs]]
+name = "tight"
+blocks = [{{ above_kwh = 200, extra_eur_kwh = 0.3 }}]
+windows = [{{ tightest_days = 20, energy_eur_kwh = 0.6 }}]
+[[tariffs]]
+name = "peak"
+fixed_eur_month = 3
+capacity = {{ steps = [{{ from_kw = 0, eur_month = 5 }}, {{ from_kw = 2, eur_month = 20 }}] }}
+[[tariffs]]
+name = "live"
+prices = "system"
+"""
 LINE = """
 [demand]
 elasticity = -0.5

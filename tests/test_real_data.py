@@ -1,6 +1,7 @@
 """The real Belgian study. These skip where the data are absent."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from colorpower_cli.api import load_table, run_stage
@@ -48,3 +49,22 @@ def test_a_fluvius_export(shared, tmp_path, solve):
     )
     meter = solve("calibrate-demand")("meters").iloc[0]
     assert (meter["days"], meter["energy_kwh"]) == (71, pytest.approx(1462, abs=0.5))
+
+
+def test_a_fluvius_export_is_billed_with_its_injection(shared, tmp_path, solve):
+    export = shared / "data/fluvius/customer-export-en.csv"
+    (tmp_path / "study.toml").write_text(
+        f"households.meters.files = '{export}'\n[[tariffs]]\nname = 'own'\ninjection_eur_kwh = 1"
+    )
+    rows = pd.read_csv(export, sep=";", decimal=",")
+    injected_kwh = rows["Volume"][rows["Register"].str.startswith("Inj")].sum()
+    totals = solve("bill")("totals").iloc[0]
+    assert totals[["energy_kwh", "total_eur"]].tolist() == pytest.approx([1462, -injected_kwh], abs=0.5)
+
+
+def test_the_meters_study_reads_its_cars_and_prices_as_they_are(shared, solve):
+    table = solve("calibrate-demand", shared / "studies/belgium-2022/meters.toml")
+    assert table("years")["year"].unique().tolist() == [2022, 2021, 2020]
+    assert table("prices")["eur_kwh"][0].mean() == pytest.approx(0.24453, abs=5e-5)
+    assert table("prices")["own_weather"].tolist() == [True, False, False]
+    assert table("charging")["kwh"].median() == pytest.approx(9.03, rel=0.15)

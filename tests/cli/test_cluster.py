@@ -9,8 +9,9 @@ import threading
 import pytest
 
 from colorpower_cli.api import InputError, run_stage
+from stages.core.panel import panel
 from stages.core.parallel import open_executor
-from tests.helpers import LINE, METERS, assert_same_tables, history_study, wait_for
+from tests.helpers import HOMES, LINE, METERS, assert_same_tables, history_study, wait_for
 
 distributed = pytest.importorskip("distributed")
 
@@ -39,6 +40,15 @@ def test_households_and_paths_give_the_same_tables_on_a_cluster(cluster, tmp_pat
         )
     assert {"choose", "populate"} <= {task["key"].partition("-")[0] for task in stream.data}
     assert_same_tables(remote, run_stage("simulate-rolling", study, out=tmp_path / "local", scheme="psp", jobs=1))
+
+
+def test_the_panel_gives_the_same_tables_on_a_cluster(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(panel, "_CHUNK_HOME_SLOTS", 20_000)
+    study, address = history_study(tmp_path, HOMES), cluster.scheduler_address
+    with distributed.Client(cluster) as client, distributed.get_task_stream(client) as stream:
+        remote = run_stage("simulate-rolling", study, out=tmp_path / "remote", scheduler=address, jobs=1)
+    assert {"subscribe", "markets", "ideal"} <= {task["key"].partition("-")[0].strip("_") for task in stream.data}
+    assert_same_tables(remote, run_stage("simulate-rolling", study, out=tmp_path / "local", jobs=1))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
