@@ -50,10 +50,12 @@ def _kind(annotation: Any) -> str:
     if origin is Annotated:
         return _kind(args[0])
     if origin is Literal:
-        return " or ".join(f'`"{each}"`' for each in args)
+        return " or ".join(f"`{json.dumps(each)}`" for each in args)
     if origin is tuple:
         return f"list of {_kind(args[0])}s" if args[-1] is ... else "pair"
     if origin is dict:
+        return "table"
+    if isinstance(annotation, type) and issubclass(annotation, Section):
         return "table"
     return " or ".join(_kind(each) for each in args if each is not NoneType) if origin else _KINDS[annotation]
 
@@ -73,7 +75,11 @@ def _key_table(fields: dict[str, FieldInfo]) -> str:
 
 def _sections(model: type[Section], path: str, title: str) -> Iterator[str]:
     inner = {name: found for name, field in model.model_fields.items() if (found := section_model(field.annotation))}
-    shared = Source.model_fields if issubclass(model, Source) else {}
+    shared = {
+        name: field
+        for name, field in Source.model_fields.items()
+        if issubclass(model, Source) and model.model_fields[name].annotation == field.annotation
+    }
     yield f"## {title}"
     also = " It takes the [keys of every series](#keys-of-every-series) too." if shared else ""
     yield f"{inspect.getdoc(model)}{also}"
