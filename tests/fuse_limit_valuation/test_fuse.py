@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stages.core.household.offer import Offer
-from stages.fuse_limit_valuation.system_curve import concave_fit, equal_slices, period_ranks
-from stages.fuse_limit_valuation.valuations.fuse import fuse_steps, value_fuses
+from stages.fuse_limit_valuation.system_curve import concave_fit, equal_slices, fuse_steps, period_ranks
+from stages.fuse_limit_valuation.valuations.fuse import value_fuses
 from tests.helpers import random_world
 from tests.literal import household_tree
 

@@ -49,7 +49,7 @@ def _subscribe(panel: Panel, signals: Signals, menu: PanelMenu, notice: Notice, 
     eur_kw = np.where(menu.free_kw > menu.firm_kw, 0, options.eur_kw[longest])
     eur_kw = np.minimum.accumulate(eur_kw[::-1])[::-1].copy()
     for home in range(len(panel)):
-        kw[home, longest] = newsvendor_kw(world, home, cuts, eur_kw, menu.firm_kw)
+        kw[home, longest] = newsvendor_kw(world, home, cuts, eur_kw, float(menu.firm_kw))
     starts, moves, before = _starts(menu, kw), search_moves(menu), kw[0] * 0
     # Cost is flat around its least, so steps end near the root of the gap.
     steps = _FIRST_STEP / _STEP_RATIO ** np.arange(max(2 + np.log(_FIRST_STEP / gap**0.5) // np.log(_STEP_RATIO), 1))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core.types import unliteral
 
 from stages.core.artifacts.source_hash import module_hash
 from stages.core.units import Floats
@@ -17,14 +18,17 @@ _EXACT_FASTMATH = {"nnan", "nsz"}
 
 def compiled(function: Function, **options: Any) -> Function:
     """Cached beside the source, or in the user's cache for a read-only install, or else not at all."""
-    options |= {"error_model": "numpy", "fastmath": _EXACT_FASTMATH, "nogil": True}
+    options |= {"error_model": "numpy", "fastmath": _EXACT_FASTMATH, "nogil": True, "no_cfunc_wrapper": True}
     try:
         dispatcher = njit(function, cache=True, **options)
     except RuntimeError:
-        return cast(Function, njit(function, **options))
+        dispatcher = njit(function, **options)
     # numba watches only the date and size of the function's own file, and not what it calls or the constants it takes.
     if index := getattr(getattr(dispatcher, "_cache", None), "_cache_file", None):
         index._source_stamp = module_hash(Path(function.__code__.co_filename))
+    # numba would compile it once more for every caller whose argument begins as a constant, such as a count at 0.
+    if template := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     return cast(Function, dispatcher)
 
 
@@ -34,8 +38,8 @@ def compiled_inner(function: Function) -> Function:
 
 
 def compiled_inline(function: Function) -> Function:
-    """The same, for one whose arguments are so many that a call would cost more than its work."""
-    return compiled(function, _nrt=False, forceinline=True)
+    """The same, for one with so many arguments that a call would cost more than its work. Python cannot call it."""
+    return compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 @compiled_inner
