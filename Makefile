@@ -1,5 +1,5 @@
 # Every target sets up .venv first, if it must.
-STUDY ?= belgium-2050
+STUDY ?= belgium-2050-homes
 BIN := .venv/bin
 # PYTHON=… picks the interpreter, and .venv is made anew if it was built on another.
 WHICH := -c "import os, sys; print(os.path.realpath(sys.base_prefix), sys.version_info[:2])"
@@ -21,8 +21,8 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-reproduce: .venv/base  ## every built-in study, then the papers' sensitivities
-	for study in $(basename $(notdir $(wildcard configs/*.toml))); do $(CPW) run --config $$study || exit; done
+reproduce: .venv/base  ## the papers' studies, then their sensitivities
+	for study in belgium-2015 belgium-2050 belgium-2050-15min belgium-2050-year; do $(CPW) run --config $$study || exit; done
 	$(CPW) sweep households.lost_load_eur_mwh=250,500,1000 --config belgium-2050
 	$(CPW) sweep menu.levels=3,5,9 --config belgium-2015
 	$(CPW) sweep menu.levels=3,4,5 --config belgium-2050-year --set demand.years=1

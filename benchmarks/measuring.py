@@ -28,6 +28,13 @@ class Measured:
         return {step["step"]: step["seconds"] for step in json.loads(self.output)["steps"] if step["state"] == "ran"}
 
 
+def real_study(name: str) -> list[Path]:
+    if not (REAL_STUDIES / name).exists():
+        print(f"Skipped: {name} of the real study is absent.")
+        return []
+    return [REAL_STUDIES / name]
+
+
 def cpw(*args: object) -> Measured:
     with TemporaryFile("w+") as output:
         began = time.perf_counter()
@@ -65,6 +72,8 @@ def compile_kernels() -> None:
             households__meters__synthetic=4,
             households__profile_shares=[],
         )
+        small = {"step_minutes": 120, "households__meters__synthetic": 3, "households__copies": 1}
+        stage("simulate-rolling", "belgium-2050-homes", Path(scratch, "homes"), **small)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

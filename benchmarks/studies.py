@@ -3,18 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import REAL_STUDIES, Measured, compile_kernels, cpw, print_table, stage
+from benchmarks.measuring import Measured, compile_kernels, cpw, print_table, real_study, stage
 from colorpower_cli.api import load_table
 from colorpower_cli.plan import STAGES
 
 _HEADINGS = ("Run", "Seconds", "Largest process, MB", "All processes, MB", "Worst subscription gap", "Target")
-
-
-def _real(name: str) -> list[Path]:
-    if not (REAL_STUDIES / name).exists():
-        print(f"Skipped: {name} of the real study is absent.")
-        return []
-    return [REAL_STUDIES / name]
 
 
 def _row(label: str, run: Measured, out: Path, target: str) -> tuple[object, ...]:
@@ -34,7 +27,7 @@ def households(scratch: Path) -> None:
 
     def rows() -> Iterator[tuple[object, ...]]:
         yield _row("belgium-2050", stage("run", "belgium-2050", scratch / "a"), scratch / "a", "60 s, 1.5 GB")
-        for study in _real("households.toml"):
+        for study in real_study("households.toml"):
             yield _row("the real study", stage("run", study, scratch / "b"), scratch / "b", "120 s, 1.5 GB")
             yield _row("the same, unchanged", stage("run", study, scratch / "b"), scratch / "b", "2 s")
         yield "`cpw --help`, best of 5", f"{min(cpw('--help').seconds for _ in range(5)):.2f}", "", "", "", "0.4 s"
@@ -54,13 +47,13 @@ def fifteen_minutes(scratch: Path) -> None:
             scratch / "b",
             "180 s, 1 %",
         )
-        for real in _real("households.toml"):
+        for real in real_study("households.toml"):
             yield _row(
                 "the real study at 15 minutes", stage("run", real, scratch / "c", step_minutes=15), scratch / "c", ""
             )
 
     print_table(_HEADINGS, rows())
-    runs = ((name, stage(name, study, scratch / "stages")) for name in STAGES)
+    runs = ((name, stage(name, study, scratch / "stages")) for name in STAGES if name != "bill")
     print_table(
         ("Stage, all schemes", "Seconds", "Largest process, MB"),
         ((name, run.seconds, round(run.peak_mb)) for name, run in runs),
@@ -70,7 +63,9 @@ def fifteen_minutes(scratch: Path) -> None:
 def years(scratch: Path) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
         targets = ("1,200 s, 2 GB, 0.3 %, 90 %", "900 s, 0.3 %")
-        for at, (study, target) in enumerate(zip(["belgium-2050-year", *_real("curve.toml")], targets, strict=False)):
+        for at, (study, target) in enumerate(
+            zip(["belgium-2050-year", *real_study("curve.toml")], targets, strict=False)
+        ):
             run = stage("design-menu", study, out := scratch / str(at))
             share = load_table(out, "comparison").set_index("policy")["share_of_gain"]["psp"]
             figures = f"{load_table(out, 'summary')['gap'][0]:.2%}", f"{share:.1%}"
