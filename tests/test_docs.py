@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from colorpower_cli.api import load_table
+from stages.core.study.tariffs import Tariff
 from tests.helpers import ROOT
 
 DOCS = ROOT / "docs"
@@ -45,9 +46,9 @@ def test_the_tutorial_from_an_empty_folder(cpw):
                     subprocess.run([sys.executable, *args], check=True)
                 else:
                     said = cpw(*args, status=int(options.get("status", 0))).text
-    assert len(Path("bills.csv").read_text().splitlines()) == 1 + 5
-    reliability = load_table("runs/first", "psp/reliability")
-    assert (reliability[["promised", "attainable"]].min(axis=1) - reliability["delivered"]).abs().max() < 0.02
+    assert len(Path("bills.csv").read_text().splitlines()) == 1 + 2 * (6 * 12 + 1)
+    share_of_gain = load_table("runs/first", "league").set_index("policy")["share_of_gain"]
+    assert share_of_gain["psp"] > share_of_gain["evening"] > 0
 
 
 def test_the_python_example(cpw):
@@ -72,6 +73,18 @@ def test_links_lead_somewhere_and_study_snippets_parse(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
     for language, _, text in blocks(page):
         assert language != "toml" or tomllib.loads(text)
+
+
+def test_the_tariffs_in_force_are_valid():
+    listed = [
+        tomllib.loads(text)["tariffs"][0] for language, _, text in blocks(DOCS / "tariffs.md") if language == "toml"
+    ]
+    assert [Tariff(**keys).name for keys in listed if "prices" not in keys] == [
+        "flanders",
+        "norway",
+        "wallonia",
+        "tempo",
+    ]
 
 
 def test_the_models_page_names_code_that_exists():
