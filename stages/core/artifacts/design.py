@@ -39,8 +39,16 @@ class Summary(DesignRow, table="summary"):
     net_benefit_eur_h: float | None = column("€/h", "Consumers' benefit less what they pay.", None)
     max_regret_eur_mw_h: float | None = column("€/MW/h", "The most that a slice would gain by switching.", None)
     own_shapes_loss_eur_h: float | None = column("€/h", "Welfare lost because types do not move together.", None)
+    service_charge_eur_h: float | None = column("€/h", "The part of revenue that a service charge raises.", None)
+    kw_price_share: float | None = column(
+        "",
+        "mdsp for households: the part α of a level's 24-hour price that an option pays whatever its duration.",
+        None,
+    )
     energy_eur_kwh: float | None = column("€/kWh", "Meters route: the price of all energy.", None)
-    fixed_eur_month: float | None = column("€/month", "Meters route: the charge that holds profit, or a rebate.", None)
+    fixed_eur_month: float | None = column(
+        "€/month", "A home's fixed or service charge, which holds profit; negative for a rebate.", None
+    )
     firm_kw: float | None = column("kW", "Meters route: what every home gets free of the top level.", None)
     reference_eur_h: float | None = column("€/h", "Meters route: welfare under the reference tariff.", None)
     share_of_gain: float | None = column(
@@ -110,6 +118,35 @@ class RevealedDemand(DesignRow, table="revealed_demand"):
     value_eur_mwh: float = column("€/MWh", "A slice's true value.")
     demand_mw: float = column("MW", "Mean demand of this value or more.", ge=0)
     revealed_eur_mwh: float | None = column("€/MWh", "Its class's value; empty if it does not subscribe.", None)
+    reliability: float | None = column("", "That of its level; 0 if it takes none.", None, ge=0, le=1)
+    efficient_reliability: float | None = column(
+        "", "The share of its demand that real-time pricing serves.", None, ge=0, le=1
+    )
+
+
+class Iterations(DesignRow, table="iterations"):
+    """psp from a demand curve, by `fast` or `admm`: the search for the dual bound, and then ADMM's own steps."""
+
+    method: str = column("", "cutting planes or admm.")
+    iteration: int = column("", "From 1, within the method.", ge=1)
+    bound_eur_h: float | None = column("€/h", "The best bound on welfare so far.", None)
+    welfare_eur_h: float | None = column("€/h", "That of the best menu so far that meets the target.", None)
+    primal_residual: float | None = column(
+        "", "How far the blocks' totals lie from the agreed ones, scaled to 1.", None, ge=0
+    )
+    dual_residual: float | None = column("", "How far the agreed ones moved, times `solver.admm_rho`.", None, ge=0)
+
+
+class SampleDay(DesignRow, table="sample_day"):
+    """psp from a demand curve: the day on which real-time pricing moves demand most, under each policy."""
+
+    policy: str = column("", "The policy.")
+    scenario: str = column("", "The scenario.")
+    period: int = column("", "Its period.", ge=1)
+    renewable_mw: float = column("MW", "Wind and sun on offer.", ge=0)
+    generated_mw: float = column("MW", "The fleet's output.", ge=0)
+    storage_mw: float = column("MW", "Pumped hydro's.")
+    demand_mw: float = column("MW", "Residential demand served.", ge=0)
 
 
 class DurationCurves(DesignRow, table="duration_curves"):

@@ -28,6 +28,10 @@ class System(SimulationRow, table="system"):
     supply_gwh_month: float = column("GWh/month", "The energy that they draw.", ge=0)
     supply_gwh_month_stderr: float | None = _stderr("GWh/month")
     max_imbalance_mw: float = column("MW", "The largest mismatch of production and use in any period.", ge=0)
+    other_load_cost_eur_month: float | None = column("€/month", "The system's cost without households.", None)
+    other_load_shed_eur_month: float | None = column(
+        "€/month", "For household types: the cost of other load shed.", None, ge=0
+    )
     peak_mw: float | None = column("MW", "Meters route: the most that homes draw, net of what they inject.", None)
     rebound_mw: float | None = column(
         "MW", "Meters route: the most that they draw beyond their usual load in the 2 hours after a cut.", None, ge=0

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 
 from stages.core.artifacts.source_hash import module_hash
 from stages.core.units import Floats

@@ -25,9 +25,7 @@ def _require_rising(values: tuple[float, ...]) -> tuple[float, ...]:
 class Menu(Section):
     """The menu to design for `psp` and `mdsp`."""
 
-    method: Method = key(
-        "fast", "How to design it. `meters` picks the meters route; `closed-form` and `admm` need a demand curve."
-    )
+    method: Method = key("fast", "How to design it. `meters` picks the meters route; `admm` needs a demand curve.")
     levels: int | None = key(None, "Reliability levels; 3 unless another key implies it.", ge=1, le=MAX_LEVELS)
     duration_hours: tuple[Annotated[float, Field(gt=0, le=24)], ...] = key(
         (), "Hours a day of the `mdsp` options; the whole periods nearest 8, 16 and 24 if absent.", max_length=12
@@ -48,6 +46,11 @@ class Menu(Section):
         None,
         'The profit to earn. "flat" is what the best flat tariff earns from a demand curve; on the meters '
         "route it is the reference tariff's, as when absent.",
+    )
+    service_charge: bool = key(
+        False,
+        "Demand curve: one sum from every home, which may be negative, meets the profit target in place of the prices. "
+        'The target is then "flat" if absent.',
     )
     energy_eur_kwh: EurKwh = key(0.05, "Meters route: the price of every kWh under the menus.", ge=0)
     firm_kw: float = key(0, "Meters route: kW of the top level that every home gets free.", ge=0, le=100)
@@ -92,8 +95,10 @@ class Simulation(Section):
     """How `simulate-rolling` tests a menu."""
 
     paths: int = key(125, "Paths of wind and sun for each day type.", ge=1, le=100_000)
-    bids: Literal["valuation", "promise"] = key(
-        "valuation", "Each level bids its slices' value, or what it takes to deliver its promise."
+    bids: Literal["valuation", "promise", "marginal"] = key(
+        "valuation",
+        "Each level bids its slices' mean value, what it takes to deliver its promise, or their marginal value as in "
+        "the thesis' (3.17).",
     )
     years: int = key(
         2, "Years of other weather for a demand curve or the meters route; 0 for the design's own.", ge=0, le=100

@@ -1,7 +1,7 @@
 """Study sections that describe the world: the system, its history, demand and households."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -87,6 +87,7 @@ class Demand(Section):
     current_price_eur_mwh: float | None = key(
         None, "Today's flat energy price, without the network tariff, to compare with.", ge=0
     )
+    homes: float | None = key(None, "How many the curve stands for, to give a service charge for each.", gt=0)
     meter_cost_eur: float = key(0, "The overnight cost of the smart meters that a menu needs.", ge=0)
     meter_rate: float = key(0.08, "The meters' discount rate.", ge=0, le=1)
     meter_life_years: float = key(10, "The meters' life.", gt=0)
@@ -120,6 +121,12 @@ class Households(Section):
     count: float | None = key(None, "Homes that the meters stand for.", gt=0)
     profiles: int = key(3, "Load profiles to cluster the meters into, from least energy to most.", ge=1, le=200)
     profile_shares: tuple[Share, ...] = key((), "The profiles' shares of homes; the meters' own if absent.")
+    cluster_by: Literal["meter", "day-type"] = key(
+        "meter", "Whether a meter has one profile, or the meters are clustered anew for each day type."
+    )
+    sample_days: int = key(
+        1, "The papers' route: metered days that a profile has for each day type. At 1 it has their mean.", ge=1, le=50
+    )
     equipment: File | None = key(None, "The equipment table that profiles are crossed with.")
     uses: File | None = key(None, "Meters route: the uses table. Without it, all load is worth `lost_load_eur_mwh`.")
     copies: int | None = key(
@@ -132,6 +139,9 @@ class Households(Section):
     ev: Charging | None = None
     lost_load_eur_mwh: float = key(500, "What a household loses on energy that it goes without.", gt=0)
     injection_limit_kw: float | None = key(None, "Surplus sun above this is curtailed, not injected.", ge=0)
+    injection_limit_share: float | None = key(
+        None, "The papers' route: the same, as a multiple of the kW that a home subscribes.", ge=0
+    )
     fuse_limits_kw: tuple[Positive, ...] = key(
         (),
         "Fuse limits to value. If absent, the midpoints of 50 equal steps up to each peak; on the meters "
@@ -147,6 +157,8 @@ class Households(Section):
             raise ValueError("give either [households.meters] or the tables `types` and `loads`, not both")
         if not self.meters and not (self.types and self.loads):
             raise ValueError("give [households.meters], or both of the tables `types` and `loads`")
+        if not self.meters and (self.sample_days > 1 or self.cluster_by != "meter"):
+            raise ValueError("sample_days and cluster_by need [households.meters]. Drop them")
         shares = self.profile_shares
         if shares and (len(shares) != self.profiles or abs(sum(shares) - 1) > 1e-6):
             raise ValueError(f"profile_shares must hold {self.profiles} shares, one a profile, that sum to 1")

@@ -118,7 +118,9 @@ class Study(Section):
         for name in ("reliabilities", "breakpoints"):
             if getattr(self.menu, name):
                 yield f"menu.{name}: on the meters route, reliabilities are outcomes of the design. Drop this key"
-        if self.simulation.bids == "promise":
+        if self.households and self.households.injection_limit_share is not None:
+            yield "households.injection_limit_share: the meters route has no strips. Use injection_limit_kw"
+        if self.simulation.bids != "valuation":
             yield "simulation.bids: on the meters route, the bids are part of the menu. Drop this key"
 
     def _curve_conflicts(self, demand: Demand) -> Iterator[str]:
@@ -135,8 +137,14 @@ class Study(Section):
 
     def _valuation_conflicts(self) -> Iterator[str]:
         needs_curve = "needs a demand curve: a [demand] section with a line or a types table"
-        if self.menu.method in ("closed-form", "admm"):
-            yield f"menu.method: {self.menu.method} {needs_curve}. Use fast or milp"
+        if self.menu.method == "admm":
+            yield f"menu.method: admm {needs_curve}. Use fast, milp or closed-form"
+        if self.menu.method == "closed-form" and self.menu.reliabilities:
+            yield "menu.reliabilities: under closed-form they follow from the formula. Drop this key"
+        if self.menu.service_charge:
+            yield f"menu.service_charge: this {needs_curve}"
+        if self.menu.file and self.simulation.bids == "marginal":
+            yield 'simulation.bids: a menu from a file has no slices to take "marginal" from. Use another rule'
         if self.menu.breakpoints:
             yield f"menu.breakpoints: this {needs_curve}"
         if self.menu.profit_target_eur_h is not None:
