@@ -11,10 +11,11 @@ def declare(study: Study, scheme: Scheme | None) -> Work:
         tables.Summary,
         tables.DispatchRule,
         tables.Realised,
+        tables.Iterations,
         tables.Interruptions,
         tables.InterruptionPattern,
     )
-    policies = (tables.Comparison, tables.RevealedDemand, tables.DurationCurves, tables.UnitProfits)
+    policies = (tables.Comparison, tables.RevealedDemand, tables.DurationCurves, tables.UnitProfits, tables.SampleDay)
     lacks = "a demand curve has no value for each period, as demand.valuations or [households] would"
     return Work(
         f"{__name__}.run", (*menu, *policies), sections=("system", "demand"), lacks=lacks if scheme == "mdsp" else None

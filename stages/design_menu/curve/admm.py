@@ -14,7 +14,7 @@ from stages.core.grid.supply import Supply
 from stages.core.solver.program import Builder, Term
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.fast import commitments
-from stages.design_menu.curve.problem import Problem, Solution, better
+from stages.design_menu.curve.problem import Problem, Solution, better, iteration
 
 _KNOTS = np.r_[0, 0.001 * 2.0 ** np.arange(12)]  # of the piecewise linear square
 
@@ -37,7 +37,9 @@ class Proximal:
 
 
 def design_by_admm(problem: Problem, first_tilt: float, iterations: int, rho: float) -> Solution:
-    *_, (tilt, _, bound) = commitments(problem, first_tilt)  # 2.4.2.2: the bound, once at the outset
+    bounds = [(tilt, bound) for tilt, _, bound in commitments(problem, first_tilt)]  # 2.4.2.2: once, at the outset
+    steps = [iteration("cutting planes", number, bound, None) for number, (_, bound) in enumerate(bounds, 1)]
+    tilt, bound = bounds[-1]
     dispatcher, classes = problem.dispatcher, problem.classes
     block_share = np.add.reduceat(dispatcher.grid.weight, dispatcher.grid.block_starts[:-1])
     plan = problem.commit(0)[0]
@@ -46,28 +48,32 @@ def design_by_admm(problem: Problem, first_tilt: float, iterations: int, rho: fl
     )
     scale = np.r_[classes.size_mw, usual_cost]
     stiffness = rho * np.r_[classes.size_mw * classes.value_eur_mwh, usual_cost]
-    best, dual, tried = None, np.zeros(len(scale)), set()
-    for iteration in range(iterations):
+    best, dual, tried, before = None, np.zeros(len(scale)), set(), None
+    for number in range(1, iterations + 1):
         if (key := plan.on.round().tobytes()) not in tried:  # 2.4.2.1: primal recovery
             tried.add(key)
             best = better(best, problem.recover(plan.on, tilt))
-        if problem.is_proven(best, bound) or problem.target_eur_h is None:
-            break
         totals = _block_totals(problem, plan) / block_share[:, None] / scale
         mean = block_share @ totals
-        agreed = _project(problem, problem.target_eur_h, mean + dual, stiffness, usual_cost)  # (2.97)
+        target = problem.target_eur_h
+        agreed = mean if target is None else _project(problem, target, mean + dual, stiffness, usual_cost)  # (2.97)
+        primal, moved = (float(np.linalg.norm(agreed - each)) for each in (mean, mean if before is None else before))
+        steps.append(iteration("admm", number, bound, best, primal_residual=primal, dual_residual=rho * moved))
+        if problem.is_proven(best, bound) or target is None:
+            break
+        before = agreed
         dual += mean - agreed  # (2.98)
         terms = [Proximal(own + agreed - mean - dual, scale, stiffness) for own in totals]
         plan = dispatcher.commit(
             problem.demand_mw,
             classes.value_eur_mwh,
             max(problem.gap_eur_h, 1e-4 * usual_cost),
-            f"admm iteration {iteration + 1}",
+            f"admm iteration {number}",
             terms,
         )  # (2.96)
     if best is None:
         raise problem.unattainable()
-    return replace(problem.with_market_prices(best), bound_eur_h=bound)
+    return replace(problem.with_market_prices(best), bound_eur_h=bound, iterations=steps)
 
 
 def _block_totals(problem: Problem, plan: Plan) -> Floats:

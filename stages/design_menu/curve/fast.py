@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stages.core.grid.block import Plan
-from stages.design_menu.curve.problem import Problem, Solution, better
+from stages.design_menu.curve.problem import Problem, Solution, better, iteration
 
 _ROUNDS, _LIGHT_ROUNDS = 8, 40
 
@@ -26,11 +26,12 @@ def commitments(problem: Problem, tilt: float) -> Iterator[tuple[float, Plan, fl
 
 
 def design_fast(problem: Problem, first_tilt: float) -> Solution:
-    best, bound = None, np.inf
-    for tilt, plan, bound in commitments(problem, first_tilt):
+    best, bound, steps = None, np.inf, []
+    for number, (tilt, plan, bound) in enumerate(commitments(problem, first_tilt), 1):
         best = better(best, problem.recover(plan.on, tilt, plan))
+        steps.append(iteration("cutting planes", number, bound, best))
         if problem.is_proven(best, bound):
             break
     if best is None:
         raise problem.unattainable()
-    return replace(best, bound_eur_h=bound)
+    return replace(best, bound_eur_h=bound, iterations=steps)

@@ -12,7 +12,7 @@ from stages.core.grid.interruptions import WHOLLY_SERVED, cut_statistics, served
 from stages.core.household.demand_curve import Curve
 from stages.core.steps.context import Context
 from stages.core.study.inputs import Demand
-from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, Floats, annuity_eur_year
+from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats, annuity_eur_year
 from stages.design_menu import publishing
 from stages.design_menu.curve.classes import Classes
 from stages.design_menu.curve.closed_form import by_priority
@@ -26,8 +26,9 @@ _NO_GAIN = 1e-7
 
 def write_all(
     context: Context, demand: Demand, policies: Policies, classes: Classes, breakpoints: Floats, solution: Solution,
-    others: dict[str, Outcome], scenarios: pd.DataFrame, per_unit: Floats,
+    others: dict[str, Outcome], scenarios: pd.DataFrame, per_unit: Floats, charged_to_eur_h: float | None,
 ) -> None:  # fmt: skip
+    """`charged_to_eur_h` is the profit that a service charge brings about."""
     curve, grid, plan = policies.curve, policies.dispatcher.grid, solution.plan
     level = np.arange(1, len(classes.size_mw) + 1)
     options = pd.DataFrame(
@@ -44,17 +45,27 @@ def write_all(
     true_demand_mw = curve.class_demand_mw(classes.edges)
     served_mw = plan.served_mw if curve.moves_together else by_priority(plan.served_mw.sum(axis=0), true_demand_mw)
     revenue = float(solution.price_eur_mw_h @ classes.size_mw)
+    charge = None
+    if charged_to_eur_h is not None:
+        charge = charged_to_eur_h + plan.cost_eur_h - policies.base_cost_eur_h - revenue
+        revenue += charge
     designed = policies.outcome(plan, classes.value_eur_mwh @ plan.served_mw, revenue).accounts
     real = policies.outcome(replace(plan, served_mw=served_mw), curve.benefit_eur_h(classes.edges, served_mw), revenue)
     member = np.searchsorted(classes.edges, np.arange(curve.slices), side="right")[:, None] == level
     worth = np.outer(curve.value_eur_mwh, solution.reliability)
     regret = publishing.max_regret(worth, solution.price_eur_mw_h, member * curve.demand_mw[:, None], curve.demand_mw)
     loss = None if curve.moves_together else _own_shapes_loss(policies, classes, real)
-    publishing.write_summary(context, designed, solution.bound_eur_h, regret, own_shapes_loss_eur_h=loss)
+    each = charge * HOURS_PER_MONTH / demand.homes if charge is not None and demand.homes else None
+    extras = {"own_shapes_loss_eur_h": loss, "service_charge_eur_h": charge, "fixed_eur_month": each}
+    publishing.write_summary(context, designed, solution.bound_eur_h, regret, **extras)
+    if solution.iterations:
+        context.write(tables.Iterations, pd.DataFrame(solution.iterations))
 
-    outcomes = dict(sorted((others | {"psp": real}).items(), key=lambda each: _POLICIES.index(each[0])))
+    outcomes = dict(sorted((others | {"psp": real}).items(), key=lambda pair: _POLICIES.index(pair[0])))
     _write_comparison(context, demand, outcomes, grid)
-    _write_revealed(context, curve, np.where(member.any(axis=1), member @ classes.value_eur_mwh, np.nan))
+    class_value = np.where(member.any(axis=1), member @ classes.value_eur_mwh, np.nan)
+    _write_revealed(context, curve, class_value, member @ solution.reliability, others["rtp"], grid)
+    _write_sample_day(context, outcomes, grid, scenarios, curve)
     _write_duration_curves(context, outcomes, grid)
     _write_unit_profits(context, outcomes, grid, per_unit)
     _write_interruptions(context, served_share(served_mw, true_demand_mw), scenarios)
@@ -88,9 +99,41 @@ def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcom
     context.write(tables.Comparison, rows)
 
 
-def _write_revealed(context: Context, curve: Curve, class_value: Floats) -> None:
-    columns = {"value_eur_mwh": curve.value_eur_mwh[::-1], "demand_mw": curve.demand_mw[::-1].cumsum()}
-    context.write(tables.RevealedDemand, columns | {"revealed_eur_mwh": class_value[::-1]})
+def _write_revealed(
+    context: Context, curve: Curve, class_value: Floats, reliability: Floats, real_time: Outcome, grid: Grid
+) -> None:
+    """Real-time pricing serves a slice while what it serves in all reaches that slice's middle."""
+    mw, weight = curve.demand_mw[::-1], grid.weight * curve.shape
+    reach_mw = real_time.plan.served_mw.sum(axis=0) / curve.shape.clip(min=1e-12)
+    order = np.argsort(reach_mw)
+    short = np.r_[0, weight[order].cumsum()][np.searchsorted(reach_mw[order], mw.cumsum() - mw / 2)]
+    columns = {
+        "value_eur_mwh": curve.value_eur_mwh[::-1],
+        "demand_mw": mw.cumsum(),
+        "revealed_eur_mwh": class_value[::-1],
+    }
+    context.write(
+        tables.RevealedDemand, columns | {"reliability": reliability[::-1], "efficient_reliability": 1 - short}
+    )
+
+
+def _write_sample_day(
+    context: Context, outcomes: dict[str, Outcome], grid: Grid, scenarios: pd.DataFrame, curve: Curve
+) -> None:
+    served = pd.Series(outcomes["rtp"].plan.served_mw.sum(axis=0) / curve.shape.clip(min=1e-12))
+    day = np.cumsum((scenarios["period"].to_numpy() - 1) % context.study.periods_per_day == 0)
+    slots = np.flatnonzero(day == served.groupby(day).std().fillna(0).idxmax())
+    rows = [
+        scenarios.iloc[slots][["scenario", "period"]].assign(
+            policy=name,
+            renewable_mw=grid.renewable_mw[slots],
+            generated_mw=outcome.plan.output_mw[:, slots].sum(axis=0),
+            storage_mw=outcome.plan.storage_mw[slots],
+            demand_mw=outcome.plan.served_mw[:, slots].sum(axis=0),
+        )
+        for name, outcome in outcomes.items()
+    ]
+    context.write(tables.SampleDay, pd.concat(rows))
 
 
 def _write_duration_curves(context: Context, outcomes: dict[str, Outcome], grid: Grid) -> None:

@@ -1,5 +1,6 @@
 """The menu's problem once the classes are known, and the steps that fast, milp and admm share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -23,6 +24,7 @@ class Solution:
     rule: dict[str, Floats | float]  # the columns of the dispatch_rule table
     welfare_eur_h: float
     bound_eur_h: float | None = None
+    iterations: Sequence[dict[str, object]] = ()  # rows of that table
 
 
 @dataclass(frozen=True)
@@ -112,3 +114,8 @@ class Problem:
 
 def better(best: Solution | None, new: Solution | None) -> Solution | None:
     return new if best is None or (new and new.welfare_eur_h > best.welfare_eur_h) else best
+
+
+def iteration(method: str, number: int, bound: float, best: Solution | None, **residuals: float) -> dict[str, object]:
+    figures = {"bound_eur_h": bound if np.isfinite(bound) else None, "welfare_eur_h": best and best.welfare_eur_h}
+    return {"method": method, "iteration": number, **figures, **residuals}

@@ -52,11 +52,12 @@ def run(context: Context, system: System, demand: Demand) -> None:
     outcomes, estimate, stack = _other_policies(context, policies, scenarios)
 
     target = study.menu.profit_target_eur_h
-    if closed_form and target is not None:
-        context.warn("closed-form sets its prices by formula, so it ignores menu.profit_target_eur_h")
-        target = None
-    if target == "flat":
+    if target == "flat" or (target is None and study.menu.service_charge):
         target = outcomes["flat"].accounts.profit
+    charged_to, target = (target, None) if study.menu.service_charge else (None, target)
+    if closed_form and target is not None:
+        context.warn("closed-form sets its prices by formula, so only menu.service_charge can meet its profit target")
+        target = None
     if edges is None:
         edges, tilt = _best_edges(context, policies.dispatcher.grid, estimate, stack, outcomes["flat"], target)
     else:
@@ -80,7 +81,9 @@ def run(context: Context, system: System, demand: Demand) -> None:
     else:
         solution = _optimised(context, problem, tilt)
     remark_on_dispatch(context, grid, scenarios, solution.plan.cost_eur_h, solution.plan.shed_mw, base)
-    outputs.write_all(context, demand, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit)
+    outputs.write_all(
+        context, demand, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit, charged_to
+    )
 
 
 def _given_edges(context: Context, curve: Curve) -> Ints | None:

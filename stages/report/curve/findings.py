@@ -30,3 +30,12 @@ def welfare(results: Results) -> Iterator[str]:
         yield f"The smart meters cost {euros(annuity * HOURS_PER_YEAR)} a year, {verdict} than that gain in welfare."
     if pd.notna(loss := results.by_scheme(design.Summary)["psp"]["own_shapes_loss_eur_h"][0]):
         yield f"Dispatching as if all types had one load shape {moves('welfare', -loss)}."
+    summary = results.read(design.Summary, "psp").iloc[0]
+    if pd.notna(charge := summary["service_charge_eur_h"]):
+        each = (
+            f", or {euros(abs(summary['fixed_eur_month']))} a month a home"
+            if pd.notna(summary["fixed_eur_month"])
+            else ""
+        )
+        verb = "raises" if charge >= 0 else "pays back"
+        yield f"A service charge {verb} {euros(abs(charge) * HOURS_PER_YEAR)} a year{each}."

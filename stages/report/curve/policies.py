@@ -33,6 +33,10 @@ def policies(results: Results, table: Tabulator) -> Section | None:
         for at, (label, column) in enumerate((("true", "value_eur_mwh"), ("revealed by level", "revealed_eur_mwh"))):
             axes.stairs(revealed[column], edges, baseline=None, label=label, **line_style(at))
         axes.set_ylim(0, None)
+    with chart(section, "Reliability against value", "Value (€/MWh)", "Reliability (%)") as axes:
+        for name, column in (("psp", "reliability"), ("rtp", "efficient_reliability")):
+            axes.plot(revealed["value_eur_mwh"], 100 * revealed[column], label=SCHEME_NAMES[name], **series_line(name))
+    _sample_day(section, results)
     curves = results.by_scheme(design.DurationCurves)["psp"]
     for title, column, label in (
         ("Residential demand duration", "demand_mw", "Demand served (MW)"),
@@ -49,6 +53,36 @@ def policies(results: Results, table: Tabulator) -> Section | None:
     _self_selection(section, results, table)
     _unit_profits(section, results, table)
     section.tables.append(table("Duration curves", curves, design.DurationCurves))
+    return section
+
+
+def _sample_day(section: Section, results: Results) -> None:
+    days = dict(iter(results.read(design.SampleDay, "psp").groupby("policy", sort=False)))
+    own, caption = days["psp"], "The day on which real-time pricing moves demand most."
+    edges = np.arange(len(own) + 1) * results.study.step_h
+    with chart(section, "Demand through a day", "Hour of the day", "Demand served (MW)", caption) as axes:
+        for name, rows in days.items():
+            axes.stairs(rows["demand_mw"], edges, baseline=None, label=SCHEME_NAMES[name], **series_line(name))
+    with chart(section, "Supply on that day under priority service", "Hour of the day", "Output (MW)") as axes:
+        for at, (label, column) in enumerate(
+            (("fleet", "generated_mw"), ("wind and sun", "renewable_mw"), ("pumped hydro", "storage_mw"))
+        ):
+            axes.stairs(own[column], edges, baseline=None, label=label, **line_style(at))
+
+
+def convergence(results: Results, table: Tabulator) -> Section | None:
+    rows = results.get(design.Iterations, "psp")
+    if rows is None or len(rows) < 2:
+        return None
+    section = Section("How the design converged")
+    with chart(section, "The bound and the best menu", "Iteration", "Welfare (€ an hour)") as axes:
+        for at, (label, column) in enumerate((("dual bound", "bound_eur_h"), ("best menu", "welfare_eur_h"))):
+            axes.plot(rows.index + 1, rows[column], label=label, **line_style(at, marker=True))
+    if len(admm := rows[rows["method"] == "admm"]):
+        with chart(section, "ADMM's residuals", "ADMM's iteration", "Residual") as axes:
+            for at, name in enumerate(("primal", "dual")):
+                axes.plot(admm["iteration"], admm[f"{name}_residual"], label=name, **line_style(at, marker=True))
+    section.tables.append(table("Iterations", rows, design.Iterations))
     return section
 
 

@@ -2,7 +2,7 @@
 
 from stages.core.steps.context import Context
 from stages.report.curve.findings import welfare
-from stages.report.curve.policies import policies
+from stages.report.curve.policies import convergence, policies
 from stages.report.findings import optimality, promise
 from stages.report.page import Tabulator
 from stages.report.publishing import publish
@@ -29,6 +29,7 @@ def run(context: Context) -> None:
         reliability.interruptions(results, table),
         system.system(results, table),
         system.gaps(results, table),
+        convergence(results, table),
         system.assumptions(results, table),
     ]
     publish(context, topics, sections)

@@ -61,18 +61,23 @@ def run(context: Context, system: System) -> None:
         samples(plan.cost_by_slot - base.cost_by_slot),
         samples(((1 - served) * worth_eur_h).sum(axis=0) * grid.weight),
     )
+    payment = menu["price_eur_mw_h"] @ (holds @ curve.demand_mw)
+    payment += context.read(design.Summary, "psp")["service_charge_eur_h"].fillna(0)[0]
     hourly = {
         "production_cost_eur_month": cost,
         "shortage_cost_eur_month": shortage,
         "total_cost_eur_month": cost + shortage,
-        "payment_eur_month": np.full_like(cost, menu["price_eur_mw_h"] @ (holds @ curve.demand_mw) / len(strata)),
+        "payment_eur_month": np.full_like(cost, payment / len(strata)),
         "supply_gwh_month": samples(plan.served_mw.sum(axis=0) * grid.weight) / 1000,
     }
     figures = with_stderr({name: values * HOURS_PER_MONTH for name, values in hourly.items()}, strata)
     # What units and storage leave of the load must lie between curtailing all renewables and shedding all else.
     left_mw = grid.firm_load_mw + plan.served_mw.sum(axis=0) - plan.output_mw.sum(axis=0) - plan.storage_mw
     imbalance = np.abs(left_mw - left_mw.clip(0, grid.free_supply_mw + grid.firm_load_mw)).max()
-    context.write(tables.System, figures | {"max_imbalance_mw": imbalance})
+    context.write(
+        tables.System,
+        figures | {"max_imbalance_mw": imbalance, "other_load_cost_eur_month": base.cost_eur_h * HOURS_PER_MONTH},
+    )
 
     asked_mw = demand_mw @ grid.weight
     cut, stderr = estimate(samples((demand_mw - plan.served_mw) * grid.weight) / asked_mw.clip(min=1e-12), strata)
