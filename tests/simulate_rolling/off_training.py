@@ -3,8 +3,8 @@
 import numpy as np
 
 from stages.core.household.stage_problem import LOST, new_work, restart, solve, write_next_state
-from stages.household_choice.valuations.subscription import choose
-from stages.simulate_rolling.valuations.population import populate
+from stages.core.household.subscription import choose
+from stages.core.rolling.population import populate
 from tests.helpers import random_offer, random_world
 from tests.literal import household_tree
 

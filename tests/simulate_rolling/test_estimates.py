@@ -8,11 +8,11 @@ import pytest
 from stages.core.artifacts import choice, design
 from stages.core.household.homes import load_homes
 from stages.core.household.offer import Offer
+from stages.core.rolling.utility import Bids
 from stages.core.steps.context import Context
 from stages.core.study import load_study
 from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.valuations.run import _simulator
-from stages.simulate_rolling.valuations.utility import Bids
 from tests.helpers import ROOT
 
 

@@ -8,9 +8,9 @@ from stages.core.artifacts import design
 from stages.core.household.homes import load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.stored_policy import policy_table
+from stages.core.household.subscription import choose
 from stages.core.steps.context import Context
 from stages.core.study.inputs import Households
-from stages.household_choice.valuations.subscription import choose
 
 _LIGHT_TYPE_PERIODS = 200  # household types × day types × periods
 

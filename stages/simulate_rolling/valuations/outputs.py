@@ -7,10 +7,10 @@ from stages.core.artifacts import simulation as tables
 from stages.core.grid.interruptions import cut_statistics
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
+from stages.core.rolling.batches import Results
 from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import estimate, with_stderr
-from stages.simulate_rolling.valuations.batches import Results
 
 _KWH_PER_GWH = 1e6
 

@@ -13,6 +13,10 @@ from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.household.homes import DayTypes, Home, load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.stored_policy import planes_from
+from stages.core.rolling.batches import Results, Simulator, World
+from stages.core.rolling.population import populate
+from stages.core.rolling.promise import calibrate
+from stages.core.rolling.utility import Bids, bid_steps, day_type_grid, highest_bid
 from stages.core.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.study.limits import MAX_PATH_PERIODS
@@ -20,11 +24,7 @@ from stages.core.units import HOURS_PER_DAY, KW_PER_MW, Floats
 from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.promise_check import write_reliability
 from stages.simulate_rolling.valuations import outputs
-from stages.simulate_rolling.valuations.batches import Results, Simulator, World
-from stages.simulate_rolling.valuations.population import populate
-from stages.simulate_rolling.valuations.promise import calibrate
 from stages.simulate_rolling.valuations.subscribers import bill_meters
-from stages.simulate_rolling.valuations.utility import Bids, bid_steps, day_type_grid, highest_bid
 
 _TRAINING_PERIODS = 1200  # for each day type: short days can afford more paths
 _NO_LIMIT_KW = 1e9

@@ -5,8 +5,8 @@ import numpy as np
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
 from stages.core.household.policy import Planes, Policy
+from stages.core.rolling.protocol import Population
 from stages.core.units import KW_PER_MW, Floats
-from stages.simulate_rolling.valuations.protocol import Population
 
 _SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600
 

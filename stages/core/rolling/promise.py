@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
+from stages.core.rolling.utility import Bids
 from stages.core.units import Floats
-from stages.simulate_rolling.valuations.utility import Bids
 
 _CLOSE_ENOUGH = 0.001
 _SWEEPS = 4

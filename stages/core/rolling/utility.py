@@ -8,8 +8,8 @@ from stages.core.grid.block import storage_profile_mw
 from stages.core.grid.grid import Grid
 from stages.core.grid.merit import MeritOrder, comparable, merit_order
 from stages.core.household.homes import DayTypes, Home
+from stages.core.rolling.protocol import Headroom
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
-from stages.simulate_rolling.valuations.protocol import Headroom
 
 
 @dataclass(frozen=True)

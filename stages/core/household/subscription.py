@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stages.core.household.evaluation import lost_by_sampling, lost_on_every_path
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
 from stages.core.household.policy import Planes, Policy
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.program import Builder
 from stages.core.units import HOURS_PER_DAY, Floats
-from stages.household_choice.valuations.evaluation import lost_by_sampling, lost_on_every_path
 
 _EXACT_UP_TO_PATHS = 200_000  # over all day types
 _PATHS_TO_SCREEN, _PATHS_TO_CONFIRM = 3, 24  # for each day type

@@ -12,9 +12,9 @@ from stages.core.grid.merit import MeritOrder
 from stages.core.household.homes import DayTypes
 from stages.core.household.stage_problem import BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY
 from stages.core.parallel import Executor
+from stages.core.rolling.protocol import Population, Rolled, roll
+from stages.core.rolling.utility import Bids, headroom, path_supply
 from stages.core.units import Floats, Ints
-from stages.simulate_rolling.valuations.protocol import Population, Rolled, roll
-from stages.simulate_rolling.valuations.utility import Bids, headroom, path_supply
 
 _BATCH_PATHS = 40
 _TASK_PATHS = 240  # the first task's paths are kept

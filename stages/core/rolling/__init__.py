@@ -1,0 +1,1 @@
+"""The papers' rolling simulation of household types and the utility."""
