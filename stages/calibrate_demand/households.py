@@ -21,6 +21,7 @@ from stages.core.steps.context import Context
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 
+_SAMPLED_METERS = 100
 _UNSEEN_EVERY_DAYS = 4  # shares no factor with a week, so every weekday is on both sides
 
 
@@ -35,7 +36,7 @@ def write_households(context: Context, keys: Households, inputs: Inputs, day_typ
     if given.households and given.loads:
         types, loads = given.households.frame, _listed_loads(given.loads, day_types, check_names=not given.scenarios)
     else:
-        clustered, loads = cluster_meters(context, keys, inputs, day_types or list(DAY_TYPES))
+        clustered, loads = cluster_meters(context, keys, inputs, day_types or list(DAY_TYPES), sampled=True)
         types = equip(clustered.homes, given.equipment).drop(columns=["equipment", "share", "ev_kw"])
     if day_types:
         warn_of_no_sun(context, types, inputs)
@@ -81,14 +82,15 @@ def _listed_loads(table: Table, day_types: list[str] | None, check_names: bool) 
 
 
 def cluster_meters(
-    context: Context, keys: Households, inputs: Inputs, day_types: list[str]
+    context: Context, keys: Households, inputs: Inputs, day_types: list[str], sampled: bool = False
 ) -> tuple[Profiles, pd.DataFrame]:
     """Writes the meters' own tables. Returns their profiles, and the loads table."""
     periods, given, history, meters = context.study.periods_per_day, inputs.given, inputs.history, inputs.meters
     used = [meter for meter in meters if not meter.reason]
     days = [meter.days.coarsened(periods) for meter in used]
-    means = _meter_means(context, used, _inflexible(context, used, days), history)
-    member = profiles.cluster(means, keys.profiles, context.random("profiles"))
+    inflexible = _inflexible(context, used, days)
+    means = _meter_means(context, used, inflexible, history)
+    member = profiles.cluster(means, keys.profiles, keys.cluster_by == "day-type", context.random("profiles"))
     names = table_checks.profile_names(int(member.max()) + 1)
     if len(names) < keys.profiles:
         if keys.profile_shares:
@@ -96,22 +98,55 @@ def cluster_meters(
                 f"households.profile_shares: the meters make only {len(names)} profiles. Lower households.profiles"
             )
         context.warn(f"The usable meters make {len(names)} profiles, not {keys.profiles}")
-    of_meter = pd.Series([names[at] for at in member], [meter.name for meter in used])
+    belongs = member == np.arange(len(names))[:, None, None]  # [profile, meter, day type]
+    usual = (belongs @ CALENDAR_SHARES).argmax(axis=0)
+    of_meter = pd.Series([names[at] for at in usual], [meter.name for meter in used])
     _write_meters(context, meters, of_meter.to_dict())
     if not given.consumption:
-        _write_consumption(context, used, days, member, names)
-    loads = []
-    for at, name in enumerate(names):
-        mean = means[member == at].mean(axis=0)
-        for day_type in day_types:  # a scenario of the user's own gets the mean day
-            load_kw = mean[DAY_TYPES.index(day_type)] if day_type in DAY_TYPES else CALENDAR_SHARES @ mean
-            loads.append(
-                pd.DataFrame(
-                    {"profile": name, "day_type": day_type, "period": range(1, periods + 1), "load_kw": load_kw}
-                )
-            )
-    shares = np.array(keys.profile_shares) if keys.profile_shares else np.bincount(member) / len(member)
-    return Profiles(of_meter, dict(zip(names, shares * (keys.count or len(used)), strict=True))), pd.concat(loads)
+        _write_consumption(context, used, days, usual, names)
+    shares, load_kw = profiles.mean_loads(means, belongs)
+    if sampled and keys.sample_days > 1:
+        context.write(
+            tables.SampleDays, _sample_days(context, keys.sample_days, used, inflexible, belongs, load_kw, day_types)
+        )
+    loads = [
+        pd.DataFrame(
+            {"profile": name, "day_type": day_type, "period": range(1, periods + 1), "load_kw": _of(own, day_type)}
+        )
+        for name, own in zip(names, load_kw, strict=True)
+        for day_type in day_types
+    ]
+    homes = np.array(keys.profile_shares or shares) * (keys.count or len(used))
+    return Profiles(of_meter, dict(zip(names, homes, strict=True))), pd.concat(loads)
+
+
+def _of(load_kw: Floats, day_type: str) -> Floats:
+    """A scenario of the user's own gets the mean day."""
+    return np.asarray(load_kw[DAY_TYPES.index(day_type)] if day_type in DAY_TYPES else CALENDAR_SHARES @ load_kw)
+
+
+def _sample_days(
+    context: Context,
+    count: int,
+    used: list[Meter],
+    days: list[Floats],
+    belongs: Bools,
+    load_kw: Floats,
+    day_types: list[str],
+) -> pd.DataFrame:
+    """Each meter's days count relative to its own mean: a type stands for homes of one size."""
+    rows, random = [], context.random("sample days")
+    for profile, name in enumerate(table_checks.profile_names(len(load_kw))):
+        for day_type in day_types:
+            kinds = [DAY_TYPES.index(day_type)] if day_type in DAY_TYPES else list(range(len(DAY_TYPES)))
+            members = random.permutation(np.flatnonzero(belongs[profile][:, kinds].any(axis=1)))[:_SAMPLED_METERS]
+            own = [days[at][np.isin(day_type_of(used[at].days.dates), kinds)] for at in members]
+            own = [each / each.mean() for each in own if each.any()] or [days[at] for at in members]
+            sampled = profiles.sample_days(np.concatenate(own), _of(load_kw[profile], day_type), count, random)
+            sample, period = np.indices(sampled.shape).reshape(2, -1) + 1
+            labels = {"profile": name, "day_type": day_type, "sample": sample, "period": period}
+            rows.append(pd.DataFrame(labels | {"load_kw": sampled.ravel()}))
+    return pd.concat(rows)
 
 
 def _inflexible(context: Context, used: list[Meter], days: list[Floats]) -> list[Floats]:
@@ -194,12 +229,12 @@ def _write_consumption(context: Context, used: list[Meter], days: list[Floats], 
     """Each outcome is the mean of an equally likely band of the profile's own days."""
     study = context.study
     rows = []
-    for at, name in enumerate(names):
+    for at in np.unique(member):
         seen = [(days[each], ~_unseen(used[each])) for each in np.flatnonzero(member == at)]
         for period in range(1, study.periods_per_day + 1):  # one at a time, to spare memory
             values = (np.concatenate([load_kw[kept, period - 1] for load_kw, kept in seen]) * study.step_h).round(9)
             band = equal_chance_bins(values, study.tlou.outcomes)
             sizes = np.bincount(band)
             outcomes = {"kwh": np.bincount(band, values) / sizes, "probability": sizes / len(values)}
-            rows.append(pd.DataFrame({"profile": name, "period": period} | outcomes))
+            rows.append(pd.DataFrame({"profile": names[at], "period": period} | outcomes))
     context.write(tables.Consumption, pd.concat(rows))

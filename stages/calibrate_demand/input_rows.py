@@ -52,7 +52,8 @@ class Equipment(Row):
     profile: str | None = column("", "The one profile that the row is for, such as profile-2; all if empty.", None)
     pv_kw: float = column("kW", "Rooftop panels.", 0.0, ge=0)
     battery_kwh: float = column("kWh", "The battery's energy.", 0.0, ge=0)
-    battery_kw: float = column("kW", "The battery's power, either way.", 0.0, ge=0)
+    battery_kw: float = column("kW", "The battery's power.", 0.0, ge=0)
+    charge_kw: float | None = column("kW", "Its power when charging; `battery_kw` if empty.", None, ge=0)
     efficiency: float = column("", "The battery's efficiency, each way.", 1.0, gt=0, le=1)
     ev_kw: float = column("kW", "Meters route: the charger of a car from `[households.ev]`.", 0.0, ge=0)
 

@@ -9,7 +9,14 @@ def declare(study: Study, scheme: Scheme | None) -> Work:
     named = study.system or study.history or study.households or study.demand or study.tlou.consumption
     lacks = "the study names no input. Add [system] with [demand] or [households], or tlou.consumption"
     system = (tables.Scenarios, tables.Availability, tables.Lattice, tables.Transitions)
-    homes = (tables.Meters, tables.MeterDays, tables.Households, tables.Loads, tables.GivenValuations)
+    homes = (
+        tables.Meters,
+        tables.MeterDays,
+        tables.Households,
+        tables.Loads,
+        tables.SampleDays,
+        tables.GivenValuations,
+    )
     return Work(
         f"{__name__}.run",
         (*tables.AS_READ, *system, *homes),

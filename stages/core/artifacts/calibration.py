@@ -117,7 +117,8 @@ class Households(CalibrationRow, table="households"):
     profile: str = column("", "Its load profile.")
     pv_kw: float = column("kW", "Rooftop panels.", 0.0, ge=0)
     battery_kwh: float = column("kWh", "The battery's energy.", 0.0, ge=0)
-    battery_kw: float = column("kW", "The battery's power, either way.", 0.0, ge=0)
+    battery_kw: float = column("kW", "The battery's power.", 0.0, ge=0)
+    charge_kw: float | None = column("kW", "Its power when charging; `battery_kw` if empty.", None, ge=0)
     efficiency: float = column("", "The battery's efficiency, each way.", 1.0, gt=0, le=1)
 
 
@@ -185,6 +186,16 @@ class Loads(CalibrationRow, table="loads"):
     load_kw: float = column("kW", "One home's load.", ge=0)
 
 
+class SampleDays(CalibrationRow, table="sample_days"):
+    """Above 1 `households.sample_days`: equally likely metered days, scaled so that their mean is that of `loads`."""
+
+    profile: str = column("", "The load profile.")
+    day_type: str = column("", "The day type.")
+    sample: int = column("", "The day, from 1.", ge=1)
+    period: int = column("", "The period.", ge=1)
+    load_kw: float = column("kW", "One home's load.", ge=0)
+
+
 class Types(CalibrationRow, table="types"):
     """A demand curve's slices, by rising value."""
 
@@ -236,7 +247,9 @@ class GivenMenu(CalibrationRow, table="menu"):
     reliability: float = column("", "The promised share of time on.", ge=0, le=1)
     duration_h: float = column("h/day", "The hours of credit that a kW brings.", 24.0, gt=0, le=24)
     price_eur_kw_month: float = column("€/kW-month", "The price.", ge=0)
-    value_eur_mwh: float | None = column("€/MWh", "The utility's bid; price over reliability if empty.", None, ge=0)
+    value_eur_mwh: float | None = column(
+        "€/MWh", "The utility's bid. If empty, it bids what keeps the promise.", None, ge=0
+    )
     subscribed_mw: float = column("MW", "The option's weight in its level's bid.", 0.0, ge=0)
 
 

@@ -30,11 +30,24 @@ class Costs(ChoiceRow, table="costs"):
     proven: bool = column("", "Whether the total plus two standard errors is within `households.gap` of the bound.")
 
 
+class Uptake(ChoiceRow, table="uptake"):
+    """psp and mdsp for household types: what the design expects its slices to take, and what households buy."""
+
+    level: int = column("", "The level.", ge=1)
+    duration_h: float = column("h/day", "The duration.", gt=0, le=24)
+    designed_mw: float = column("MW", "The slices'.", ge=0)
+    bought_mw: float = column("MW", "All households'.", ge=0)
+    designed_eur_month: float = column("€/month", "Revenue from the slices.", ge=0)
+    bought_eur_month: float = column("€/month", "Revenue from households.", ge=0)
+    designed_gwh_month: float = column("GWh/month", "The slices' MW × duration × reliability.", ge=0)
+    bought_gwh_month: float = column("GWh/month", "The same for households.", ge=0)
+
+
 class Policy(ChoiceRow, table="policy"):
     """psp and mdsp: cuts under the kWh that a home will still go without, given its subscription."""
 
     household: str = column("", "The household type.")
-    day_type: str = column("", "The day type.")
+    day_type: str = column("", "The day type, and the sample day if it has several.")
     period: int = column("", "The cut holds at the end of this period.", ge=1)
     node: int = column("", "The sun's outcome in that period.", ge=1)
     plane: list[float] = column("kWh", "The intercept, then slopes on the battery's kWh and each level's credits.")

@@ -19,7 +19,9 @@ class Menu(DesignRow, table="menu"):
     price_eur_kw_month: float = column("€/kW-month", "The price.", ge=0)
     price_eur_mw_h: float = column("€/MW/h", "The same, for each hour of the contract.", ge=0)
     subscribed_mw: float = column("MW", "The slices that the design expects to choose it.", ge=0)
-    value_eur_mwh: float = column("€/MWh", "Their mean value over the periods covered: the utility's bid.", ge=0)
+    value_eur_mwh: float | None = column(
+        "€/MWh", "Their mean value over the periods covered: the utility's bid. Empty if a file gives none.", None, ge=0
+    )
     floor_eur_mwh: float | None = column("€/MWh", "A demand curve's breakpoint below the level.", None)
     top_eur_mwh: float | None = column("€/MWh", "The breakpoint above it.", None)
 
@@ -55,7 +57,7 @@ class Summary(DesignRow, table="summary"):
         "", "Meters route: the share won of the ideal's gain over the reference.", None
     )
     method: str = column("", "fast, milp, closed-form, admm, meters or file.")
-    status: str = column("", "optimal (proven within `solver.gap`), feasible (not proven so) or given.")
+    status: str = column("", "optimal (proven for the slices, within `solver.gap`), feasible (not proven so) or given.")
 
 
 class Assignment(DesignRow, table="assignment"):
@@ -72,7 +74,19 @@ class Bids(DesignRow, table="bids"):
 
     level: int = column("", "The level.", ge=1)
     period: int = column("", "The period.", ge=1)
-    bid_eur_mwh: float = column("€/MWh", "The mean value of the level's options that cover the period.", ge=0)
+    bid_eur_mwh: float | None = column(
+        "€/MWh", "The mean value of the slices that cover the period; with none, what keeps the promise.", None, ge=0
+    )
+    marginal_eur_mwh: float | None = column("€/MWh", "The same by the thesis' (3.17).", None, ge=0)
+
+
+class DurationPrices(DesignRow, table="duration_prices"):
+    """mdsp for households: each share α that was tried, in a short simulation of what households then buy."""
+
+    kw_price_share: float = column("", "α. At 1, nobody buys a shorter duration.", ge=0, le=1)
+    total_cost_eur_month: float = column("€/month", "Production and shortage.")
+    profit_eur_month: float = column("€/month", "Payments less production cost.")
+    chosen: bool = column("", "Whether the menu has it.")
 
 
 class Comparison(DesignRow, table="comparison"):

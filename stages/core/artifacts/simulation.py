@@ -65,7 +65,7 @@ class UsedBids(SimulationRow, table="bids"):
     period: int = column("", "The period.", ge=1)
     bid_eur_mwh: float = column("€/MWh", "The dearest supply that is run for the level.")
     share_at_bid: float = column("", "The share served of what needs supply that costs just the bid.", ge=0, le=1)
-    rule: str = column("", "valuation or promise.")
+    rule: str = column("", "valuation, promise or marginal.")
 
 
 class HouseholdResults(SimulationRow, table="households"):
@@ -83,6 +83,12 @@ class HouseholdResults(SimulationRow, table="households"):
     subscribed_kwh_day: float = column("kWh/day", "kW × duration × promised reliability.", ge=0)
     utilisation: float | None = column("", "Drawn over subscribed energy; empty without a subscription.", None, ge=0)
     injected_kwh_day: float = column("kWh/day", "Surplus sun that it injects, unpaid.", ge=0)
+    load_kwh_day: float | None = column("kWh/day", "Household types: its load.", None, ge=0)
+    pv_kwh_day: float | None = column("kWh/day", "Household types: its panels' output.", None, ge=0)
+    short_h_day: float | None = column("h/day", "Household types: the periods in which it loses load.", None, ge=0)
+    battery_left_kwh: float | None = column(
+        "kWh", "Household types: its battery's charge at the day's end.", None, ge=0
+    )
     flat_bill_eur_month: float = column("€/month", "Its bill under the flat tariff.", ge=0)
     flat_shortage_eur_month: float = column("€/month", "The cost of its lost load there.", ge=0)
 
@@ -121,11 +127,9 @@ class MeterBills(SimulationRow, table="meters"):
     )
     flat_shortage_eur_month: float = column("€/month", "The cost of its lost load under that tariff.", 0.0, ge=0)
     gain_eur_month: float = column("€/month", "Flat's bill and shortage less the scheme's.")
-    profile_bill_eur_month: float | None = column(
-        "€/month", "The bill that its profile's mean load predicts.", None, ge=0
-    )
+    profile_bill_eur_month: float | None = column("€/month", "The bill that its profile's days predict.", None, ge=0)
     profile_shortage_eur_month: float | None = column(
-        "€/month", "The shortage that its profile's mean load predicts.", None, ge=0
+        "€/month", "The shortage that its profile's days predict.", None, ge=0
     )
 
 

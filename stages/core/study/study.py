@@ -120,6 +120,8 @@ class Study(Section):
                 yield f"menu.{name}: on the meters route, reliabilities are outcomes of the design. Drop this key"
         if self.households and self.households.injection_limit_share is not None:
             yield "households.injection_limit_share: the meters route has no strips. Use injection_limit_kw"
+        if self.households and self.households.cluster_by != "meter":
+            yield "households.cluster_by: on the meters route a home is its own meter all year. Drop this key"
         if self.simulation.bids != "valuation":
             yield "simulation.bids: on the meters route, the bids are part of the menu. Drop this key"
 
