@@ -125,6 +125,7 @@ def random_world(seed, periods=3, battery=True):
         random.choice([0.0, 2.5]),
         *size,
         random.choice([0.9, 1.0]),
+        size[1] / 2 if seed % 3 == 0 else None,
     )
     return home, DayTypes(["day"], np.ones(1), [sun], [constant_chain(periods)], 24 / periods, 500.0)
 

@@ -64,7 +64,7 @@ def household_tree(home, days, offer, kw=None, start=None, on_now=None, extra_kw
         for now, on, chance in [(*on_now, 1.0)] if on_now and period == first else outcomes:
             if chance == 0:
                 continue
-            charge, discharge = (lp.variable(0, home.battery_kw) for _ in range(2))
+            charge, discharge = (lp.variable(0, kw) for kw in (home.charging_kw, home.battery_kw))
             left, drawn = lp.variable(0, home.battery_kwh), [lp.variable() for _ in levels]
             lost = lp.variable(cost=weight * chance * step * days.eur_month_per_kwh_day)
             lp.equal(

@@ -12,7 +12,7 @@ def _solve(model):
 def _home(model, panel, home, sun, name):
     """Returns kW drawn net of injection by slot, and the € that it loses."""
     homes, uses, step_h, slots = panel.homes, panel.uses, panel.step_h, range(panel.slots)
-    pv_kw, battery_kwh, battery_kw, efficiency, ev_kw = panel.kit[home]
+    pv_kw, battery_kwh, battery_kw, efficiency, ev_kw, charge_kw = panel.kit[home]
 
     def series(what, most):
         return [
@@ -21,7 +21,7 @@ def _home(model, panel, home, sun, name):
         ]
 
     dropped = [series(f"dropped{use}", share * homes.load_kw[home]) for use, share in enumerate(uses.share)]
-    into, out, stock = series("in", battery_kw), series("out", battery_kw), series("stock", battery_kwh)
+    into, out, stock = series("in", charge_kw), series("out", battery_kw), series("stock", battery_kwh)
     used_sun, car, lost = series("sun", pv_kw * sun), [0.0] * panel.slots, 0
     for slot in slots:
         model += stock[slot] == stock[slot - 1] + step_h * efficiency * into[slot] - step_h / efficiency * out[slot]

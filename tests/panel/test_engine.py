@@ -9,7 +9,7 @@ from stages.core.panel.answering import left_alone
 from stages.core.panel.market import Notice, run_market
 from stages.core.panel.policy import traces_of
 from stages.core.panel.replay import CAR_KW, DRAWN_KW, INJECTED_KW, LOST_EUR_H, LOST_KW, STORED_KWH
-from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, Terms
+from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, CHARGE_KW, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, Terms
 from tests.panel.literal import least_home_cost, plain_home
 from tests.panel.worlds import KITS, make_panel, random_menu, random_panel, random_year
 
@@ -38,7 +38,7 @@ def test_energy_balances_and_every_limit_holds(seed, hours):
     assert traces.min() > -1e-9
     assert (traces[:, DRAWN_KW] <= terms.limit_kw[:, notice.levels_off.astype(int)] + 1e-9).all()
     assert (traces[:, STORED_KWH] <= kit[BATTERY_KWH] + 1e-9).all()
-    assert (abs(battery_kw) <= kit[BATTERY_KW] + 1e-9).all()
+    assert (np.maximum(battery_kw - kit[CHARGE_KW], -battery_kw - kit[BATTERY_KW]) < 1e-9).all()
     assert (traces[:, CAR_KW] <= kit[EV_KW] + 1e-9).all()
     if terms.credits_kwh.size:
         limited = terms.limit_kw[:, notice.levels_off.astype(int)] < NO_LIMIT

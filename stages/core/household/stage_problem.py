@@ -15,7 +15,7 @@ import numpy as np
 from stages.core.solver.compiled import compiled, compiled_inner
 from stages.core.units import Floats, Ints
 
-BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY = range(3)  # a battery array
+BATTERY_KWH, DISCHARGE_KWH, EFFICIENCY, CHARGE_KWH = range(4)  # a battery array
 END_ENERGY, LOST, TO_COME = range(3)  # variables, after the draws
 # Constraints: first each draw's floor, then each draw's cap, then these, then the cuts.
 ENERGY_FLOOR, ENERGY_CAP, LOST_FLOOR, TO_COME_FLOOR, CHARGING, DISCHARGING, FIRST_CUT = range(7)
@@ -156,8 +156,8 @@ def _set_sides(sides: Floats, state: Floats, limit_kwh: Floats, on: Floats, net_
     levels, energy, efficiency = len(limit_kwh), state[0], battery[EFFICIENCY]
     for level in range(levels):
         sides[levels + level] = -min(limit_kwh[level] * on[level], state[1 + level])
-    sides[2 * levels + ENERGY_FLOOR] = max(energy - battery[BATTERY_STEP_KWH] / efficiency, 0.0)
-    sides[2 * levels + ENERGY_CAP] = -min(energy + battery[BATTERY_STEP_KWH] * efficiency, battery[BATTERY_KWH])
+    sides[2 * levels + ENERGY_FLOOR] = max(energy - battery[DISCHARGE_KWH] / efficiency, 0.0)
+    sides[2 * levels + ENERGY_CAP] = -min(energy + battery[CHARGE_KWH] * efficiency, battery[BATTERY_KWH])
     # Draws and lost load cover net load and the battery's intake, which is convex in its change of energy.
     sides[2 * levels + CHARGING] = net_kwh - energy / efficiency
     sides[2 * levels + DISCHARGING] = net_kwh - energy * efficiency

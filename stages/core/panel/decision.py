@@ -11,7 +11,7 @@ from stages.core.panel.foresight import (
     share_above,
     stock_worth_more_kwh,
 )
-from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, World
+from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, CHARGE_KW, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, World
 from stages.core.solver.compiled import compiled, compiled_inline
 from stages.core.units import Floats, Ints
 
@@ -105,7 +105,7 @@ def _left_alone(world: World, contract: int, net_kw: float, state: State) -> Act
     car_kw = min(kit[EV_KW], state.car_kwh[contract] / step_h)
     need_kw, surplus_kw = max(net_kw + car_kw, 0.0), max(-net_kw - car_kw, 0.0)
     out_kw = min(need_kw, kit[BATTERY_KW], stored_kwh * kit[EFFICIENCY] / step_h)
-    in_kw = min(surplus_kw, kit[BATTERY_KW], max(kit[BATTERY_KWH] - stored_kwh, 0.0) / kit[EFFICIENCY] / step_h)
+    in_kw = min(surplus_kw, kit[CHARGE_KW], max(kit[BATTERY_KWH] - stored_kwh, 0.0) / kit[EFFICIENCY] / step_h)
     stored_kw = in_kw * kit[EFFICIENCY] - out_kw / kit[EFFICIENCY]
     return Action(
         need_kw - out_kw, min(surplus_kw - in_kw, world.terms.injection_limit_kw), 0.0, 0.0, stored_kw, car_kw, 0.0
@@ -167,7 +167,7 @@ def _serve(
     sun_kw, out_kw, drawn_kw = sun_kw - from_sun, out_kw + from_battery, drawn_kw + from_grid
     in_kw = 0.0
     if out_kw == 0 and stored_kwh < homes.kit[home, BATTERY_KWH]:
-        most_in_kw = min(homes.kit[home, BATTERY_KW], (homes.kit[home, BATTERY_KWH] - stored_kwh) / efficiency / step_h)
+        most_in_kw = min(homes.kit[home, CHARGE_KW], (homes.kit[home, BATTERY_KWH] - stored_kwh) / efficiency / step_h)
         in_kw = min(sun_kw, most_in_kw)
         sun_kw -= in_kw
         if answers and spare_kw > from_grid:

@@ -1,6 +1,6 @@
 """What a home plans on: a day of announcements and prices, and its usual load. Never its real future load."""
 
-from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, World
+from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, CHARGE_KW, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, World
 from stages.core.solver.compiled import compiled_inline
 from stages.core.units import Floats
 
@@ -49,16 +49,16 @@ def stock_worth_more_kwh(world: World, contract: int, slot: int, eur_kwh: float,
     signals, home = world.signals, world.terms.home[contract]
     size_kwh, power_kw = world.homes.kit[home, BATTERY_KWH], world.homes.kit[home, BATTERY_KW]
     efficiency, share = world.homes.kit[home, EFFICIENCY], share_above(world, eur_kwh)
-    need_kwh, best_kwh, reach_kwh = 0.0, 0.0, size_kwh
+    need_kwh, best_kwh, reach_kwh, charge_kw = 0.0, 0.0, size_kwh, world.homes.kit[home, CHARGE_KW]
     for by in range(1, signals.periods):
         later = _ahead(world, slot, by)
         price = signals.price_eur_kwh[later] + world.terms.surcharge_eur_kwh[contract]
         net_kw = _usual_net_kw(world, home, later, share)
-        sun_kw = min(max(-_usual_net_kw(world, home, later, 1.0), 0.0), power_kw)
+        sun_kw = min(max(-_usual_net_kw(world, home, later, 1.0), 0.0), charge_kw)
         if price > eur_kwh + SAME_PRICE and net_kw > 0:
             intake_kw = -min(net_kw, power_kw)
         else:
-            most_kw = power_kw if price < charges_below else sun_kw
+            most_kw = charge_kw if price < charges_below else sun_kw
             intake_kw = _spare_kw(world, contract, signals.announced[later], net_kw, -power_kw, most_kw)
         need_kwh -= intake_kw * signals.step_h * (efficiency if intake_kw > 0 else 1 / efficiency)
         best_kwh, reach_kwh = max(best_kwh, min(need_kwh, reach_kwh)), min(reach_kwh, size_kwh + need_kwh)

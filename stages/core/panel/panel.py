@@ -44,7 +44,7 @@ class Panel:
             pd.factorize(homes["meter"])[0].astype(np.int64),
             homes["shift_days"].to_numpy(np.int64),
             homes["count"].to_numpy(float, copy=True),
-            homes[list(KIT)].to_numpy(float),
+            homes.assign(charge_kw=homes["charge_kw"].fillna(homes["battery_kw"]))[list(KIT)].to_numpy(float),
             np.column_stack([np.searchsorted(cars, car), np.searchsorted(cars, car, "right")]),
             np.column_stack([start, start + charging["periods"].to_numpy(np.int64)]),
             charging["kwh"].to_numpy(float),

@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.grid.grid import Grid
 from stages.core.grid.merit import MeritOrder, merit_order
 from stages.core.panel.panel import Panel, PooledCars
-from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, EFFICIENCY
+from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, CHARGE_KW, EFFICIENCY
 from stages.core.panel.years import Year
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.program import Builder
@@ -27,7 +27,8 @@ class Ideal:
 
 @dataclass(frozen=True)
 class _Store:
-    power_mw: float
+    in_mw: float
+    out_mw: float
     energy_mwh: float
     in_efficiency: float
     out_efficiency: float
@@ -62,7 +63,12 @@ def hydro_schedule(grid: Grid, demand_mw: Floats, value_eur_mwh: float) -> Float
     surplus_mw = hydro.power_mw - demand_mw.min(initial=0)
     stack = _Stack.of(merit_order(grid), np.array([value_eur_mwh]), demand_mw.clip(min=0)[None], surplus_mw)
     pool = _Pool(
-        stack, demand_mw, [_Store(hydro.power_mw, hydro.energy_mwh, hydro.efficiency, 1)], None, 0, grid.step_h
+        stack,
+        demand_mw,
+        [_Store(hydro.power_mw, hydro.power_mw, hydro.energy_mwh, hydro.efficiency, 1)],
+        None,
+        0,
+        grid.step_h,
     )
     return demand_mw - np.concatenate([pool.solve(np.arange(week.start, week.stop)).met_mw for week in grid.spans()])
 
@@ -74,7 +80,7 @@ def ideal(panel: Panel, year: Year) -> Ideal:
     """
     load_mw, sun_mw, cars, uses = panel.pooled_load_mw(), panel.pv_mw * year.sun, panel.pooled_cars(), panel.uses
     stores, slots = _batteries(panel), np.arange(panel.slots)
-    surplus_mw = sun_mw.max() + sum(store.power_mw for store in stores)
+    surplus_mw = sun_mw.max() + sum(store.out_mw for store in stores)
     stack = _Stack.of(year.order, uses.eur_kwh * KW_PER_MW, np.outer(uses.share, load_mw), surplus_mw)
     car_eur_mwh = uses.car_eur_kwh * KW_PER_MW
     pool = _Pool(stack, load_mw - sun_mw, stores, cars if cars.plugged_mw.any() else None, car_eur_mwh, panel.step_h)
@@ -100,11 +106,11 @@ def ideal(panel: Panel, year: Year) -> Ideal:
 
 def _batteries(panel: Panel) -> list[_Store]:
     """One for each kind."""
-    kinds, kind = np.unique(panel.kit[:, [BATTERY_KW, BATTERY_KWH, EFFICIENCY]], axis=0, return_inverse=True)
+    kinds, kind = np.unique(panel.kit[:, [CHARGE_KW, BATTERY_KW, BATTERY_KWH, EFFICIENCY]], axis=0, return_inverse=True)
     counts = np.bincount(kind.ravel(), panel.count) / KW_PER_MW
     return [
-        _Store(kw * count, kwh * count, each_way, each_way)
-        for (kw, kwh, each_way), count in zip(kinds, counts, strict=True)
+        _Store(in_kw * count, kw * count, kwh * count, each_way, each_way)
+        for (in_kw, kw, kwh, each_way), count in zip(kinds, counts, strict=True)
         if kw * kwh * count
     ]
 
@@ -130,7 +136,7 @@ class _Pool:
     def solve(self, slots: Ints, seams: tuple[Floats, Floats] | None = None) -> _Plan:
         """As a ring, or with the stocks at either end priced by `seams`. Stocks are in MW times slots."""
         lp, size, demand_mw = Builder(), len(slots), self.demand_mw[slots]
-        swing_mw = sum(store.power_mw for store in self.stores)
+        swing_mw = sum(max(store.in_mw, store.out_mw) for store in self.stores)
         # Only the steps that stores and cars can reach need a variable.
         least_mw = np.minimum(demand_mw - swing_mw, self.stack.edges_mw[-1, slots])
         sure_mw = self.stack.taken_mw(least_mw, slots)
@@ -145,8 +151,8 @@ class _Pool:
         flows, missed = [], np.zeros(0, dtype=np.int64)
         for store in self.stores:
             into, out = (
-                lp.variables(size, upper=store.power_mw, cost=_WEAR_EUR_MWH),
-                lp.variables(size, upper=store.power_mw),
+                lp.variables(size, upper=store.in_mw, cost=_WEAR_EUR_MWH),
+                lp.variables(size, upper=store.out_mw),
             )
             lp.extend(balance, [(-1, into), (1, out)])
             terms = [(store.in_efficiency, into), (-1 / store.out_efficiency, out)]

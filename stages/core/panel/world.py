@@ -7,8 +7,8 @@ import numpy as np
 from stages.core.units import Bools, Floats, Ints, Singles
 
 NO_LIMIT = 1e9  # kW or kWh
-PV_KW, BATTERY_KWH, BATTERY_KW, EFFICIENCY, EV_KW = range(5)
-KIT = ("pv_kw", "battery_kwh", "battery_kw", "efficiency", "ev_kw")
+PV_KW, BATTERY_KWH, BATTERY_KW, EFFICIENCY, EV_KW, CHARGE_KW = range(6)
+KIT = ("pv_kw", "battery_kwh", "battery_kw", "efficiency", "ev_kw", "charge_kw")
 WARM_UP_DAYS = 7  # replayed before the first slot, so that it finds batteries and cars as the last one leaves them
 
 

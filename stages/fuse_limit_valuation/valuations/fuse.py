@@ -46,7 +46,13 @@ def _paths(sun: Chain, has_panels: bool, random: np.random.Generator) -> tuple[I
 
 @compiled
 def _with_battery(
-    net_kwh: Floats, chance: Floats, fuse_kwh: Floats, battery_kwh: float, step_kwh: float, efficiency: float
+    net_kwh: Floats,
+    chance: Floats,
+    fuse_kwh: Floats,
+    battery_kwh: float,
+    out_kwh: float,
+    efficiency: float,
+    in_kwh: float,
 ) -> tuple[Floats, Floats]:
     """Expected lost kWh [fuse], and the kWh saved by one more in a period's limit [fuse, period]."""
     periods = net_kwh.shape[1]
@@ -57,7 +63,7 @@ def _with_battery(
             for period in range(periods):
                 spare[period] = fuse_kwh[fuse] - net_kwh[path, period]
                 room, left = (battery_kwh - stored[period]) / efficiency, stored[period] * efficiency
-                flow = intake[period] = max(min(spare[period], step_kwh, room), -step_kwh, -left)
+                flow = intake[period] = max(min(spare[period], in_kwh, room), -out_kwh, -left)
                 stored[period + 1] = stored[period] + (flow * efficiency if flow > 0 else flow / efficiency)
                 lost[fuse] += chance[path] * max(flow - spare[period], 0)
             worth = 0.0  # of a stored kWh, from the day's end backwards
@@ -67,6 +73,6 @@ def _with_battery(
                     continue
                 short = spare[period] < 0
                 saved[fuse, period] += chance[path] * short
-                if abs(intake[period]) < step_kwh:  # it ran empty, or full
+                if -out_kwh < intake[period] < in_kwh:  # it ran empty, or full
                     worth = efficiency * short
     return lost, saved
