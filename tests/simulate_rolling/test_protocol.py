@@ -20,7 +20,7 @@ def rolled(home, days, offer, kw, room_mw, ceiling_mw):
     homes = populate([home], days, 0, offer, np.array([kw], dtype=float), [NO_CUTS], [0])
     room_mw, periods = np.array([room_mw], dtype=float), len(room_mw)
     room = Headroom(room_mw, room_mw, np.ones(2), np.tile([1, 0], (periods, 1)), np.array([ceiling_mw], dtype=float))
-    return roll(homes, room, np.zeros((1, periods), dtype=np.int64), 1e9)
+    return roll(homes, room, np.zeros((1, periods), dtype=np.int64))
 
 
 @pytest.fixture

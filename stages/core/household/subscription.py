@@ -10,6 +10,7 @@ from stages.core.household.offer import Offer
 from stages.core.household.policy import Planes, Policy
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.program import Builder
+from stages.core.steps.context import Context
 from stages.core.units import HOURS_PER_DAY, Floats
 
 _EXACT_UP_TO_PATHS = 200_000  # over all day types
@@ -20,6 +21,7 @@ _DUST = 0.002  # a smaller share of the mean subscription is a leftover of early
 _FIRST_CHECK, _CHECKS_GROW = 15, 1.25
 _SOLVES_PER_ROUND = 600  # a short day gets several paths a round, to outweigh the round's overhead
 _ABSOLUTE_GAP_EUR = 1e-6
+_LIGHT_TYPE_PERIODS = 200  # household types × days × periods
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class _Master:
     def __init__(self, home: Home, days: DayTypes, offer: Offer) -> None:
         builder = Builder()
         # Beyond this, more of an option adds neither power nor credits that the home could use.
-        most_kw = (home.load_kw.max() + home.battery_kw) * HOURS_PER_DAY / offer.duration_h
+        most_kw = (home.load_kw.max() + home.charging_kw) * HOURS_PER_DAY / offer.duration_h
         self._kw = builder.variables(len(most_kw), upper=most_kw, cost=offer.price_eur_kw_month)
         self._lost = builder.variables(len(days.names), cost=days.probability * days.eur_month_per_kwh_day)
         self._lp = WarmLp(builder.build(), presolve=False)
@@ -61,13 +63,33 @@ class _Master:
         return solution.values[self._kw].clip(min=0), max(solution.objective, 0)
 
 
+def choose_all(
+    context: Context, homes: list[Home], days: DayTypes, offer: Offer, gap: float, max_rounds: int
+) -> list[Choice]:
+    # The slowest first, so that no core waits for one at the end.
+    order = sorted(range(len(homes)), key=lambda at: (not homes[at].battery_kwh, not homes[at].pv_kw))
+    tasks = [(homes[at], days, offer, gap, max_rounds, context.seed(f"choice {homes[at].name}")) for at in order]
+    light = sum(home.load_kw.size for home in homes) <= _LIGHT_TYPE_PERIODS
+    choices = context.executor.map(choose, tasks, "household types", light=light)
+    return [choices[at] for at in np.argsort(order)]
+
+
+def planes_of(homes: list[Home], days: DayTypes, choices: list[Choice]) -> dict[tuple[str, str], Planes]:
+    """By household and day."""
+    return {
+        (home.name, day): planes
+        for home, choice in zip(homes, choices, strict=True)
+        for day, planes in zip(days.names, choice.planes, strict=True)
+    }
+
+
 def choose(home: Home, days: DayTypes, offer: Offer, gap: float, max_rounds: int, seed: list[int]) -> Choice:
     random = np.random.default_rng(seed)
     policies = [Policy(home, days, at, offer, frugal=False) for at in range(len(days.names))]
     master = _Master(home, days, offer)
     day = policies[0].day
     paths = (
-        max(_SOLVES_PER_ROUND // (day.net_kwh.size * len(day.chance)), 1)
+        max(_SOLVES_PER_ROUND // (day.net_kwh.size * len(day.chance) * days.samples), 1)
         if home.battery_kwh or offer.has_credits
         else 1
     )
@@ -102,7 +124,9 @@ def choose(home: Home, days: DayTypes, offer: Offer, gap: float, max_rounds: int
         bound = master.solve()[1]
         trial = evaluate(kw, _PATHS_TO_SCREEN)
         if not exact and (trial.within(gap, bound, errors=0.5) or done == max_rounds):
-            trial = evaluate(kw, _PATHS_TO_CONFIRM)  # fresh paths, so that a lucky screening does not count
+            trial = evaluate(
+                kw, max(_PATHS_TO_CONFIRM // days.samples, _PATHS_TO_SCREEN)
+            )  # fresh paths, so that a lucky screening does not count
         elif not exact:
             continue
         best = min(best, trial, key=lambda each: each.total_eur_month) if exact else trial

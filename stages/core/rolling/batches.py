@@ -10,7 +10,7 @@ from stages.core.grid.interruptions import served_share
 from stages.core.grid.lattice import Chain, sample_paths
 from stages.core.grid.merit import MeritOrder
 from stages.core.household.homes import DayTypes
-from stages.core.household.stage_problem import BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY
+from stages.core.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
 from stages.core.parallel import Executor
 from stages.core.rolling.protocol import Population, Rolled, roll
 from stages.core.rolling.utility import Bids, headroom, path_supply
@@ -29,7 +29,7 @@ class World:
     wind: Chain
     sun: Chain
     homes: Population
-    injection_limit_kwh: float
+    samples: int
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,12 @@ class Results:
     """Means over each batch's paths, for one day. Joined, the arrays gain a leading axis of day types."""
 
     cost_eur: Floats  # [batch]
+    other_load_eur: Floats  # [batch] the cost without households
     lost_kwh: Floats  # [batch, home]
     drawn_kwh: Floats
     injected_kwh: Floats
+    short_periods: Floats
+    left_kwh: Floats
     on: Floats  # [batch, period, level]
     shed_mw: Floats  # [batch, period] of other load
     imbalance_mw: Floats  # [batch] the largest
@@ -80,7 +83,7 @@ def _each_batch(
         supply = path_supply(world.grid, world.wind.output_mw[periods, wind] + world.sun.output_mw[periods, sun])
         if isinstance(policy, Bids):
             room = headroom(supply, world.grid, policy)
-            rolled, ceiling_mw = roll(world.homes, room, sun, world.injection_limit_kwh), room.ceiling_mw
+            rolled, ceiling_mw = roll(world.homes, room, sun), room.ceiling_mw
         else:
             ceiling_mw = supply.supply_mw(policy).reshape(sun.shape)
             rolled = _roll_flat(world, ceiling_mw, sun)
@@ -91,34 +94,36 @@ def _summarise(world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Flo
     net_mw = rolled.drawn_mw - rolled.injected_mw
     cost_eur = supply.cost_eur_h(net_mw.ravel()).sum() * world.grid.step_h / len(rolled.on)
     imbalance_mw = max(rolled.imbalance_mw.max(), np.minimum(net_mw - ceiling_mw, rolled.drawn_mw).max())
-    names = ("lost_kwh", "drawn_kwh", "injected_kwh", "on")
+    names = ("lost_kwh", "drawn_kwh", "injected_kwh", "short_periods", "left_kwh")
     return Results(
         cost_eur=np.array([cost_eur]),
         shed_mw=supply.shed_mw(net_mw.ravel()).reshape(net_mw.shape).mean(axis=0, keepdims=True),
         imbalance_mw=np.array([imbalance_mw]),
         paths_on=rolled.on if keep_paths else rolled.on[:0],
-        **{name: getattr(rolled, name).mean(axis=0, keepdims=True) for name in names},
+        other_load_eur=np.array([supply.other_load_eur_h.sum() * world.grid.step_h / len(rolled.on)]),
+        on=rolled.on.mean(axis=0, keepdims=True),
+        **{name: getattr(rolled, name).mean(axis=0).reshape(1, -1, world.samples).mean(axis=2) for name in names},
     )
 
 
 def _roll_flat(world: World, ceiling_mw: Floats, sun: Ints) -> Rolled:
     """Homes draw what they need, batteries store only their own sun, and a shortage is shared at random."""
     homes, (paths, periods) = world.homes, sun.shape
-    size_kwh, step_kwh, efficiency = homes.battery.T[[BATTERY_KWH, BATTERY_STEP_KWH, EFFICIENCY]]
-    stored, lost, drawn, injected = np.zeros((4, paths, len(size_kwh)))
+    size_kwh, in_kwh, out_kwh, efficiency = homes.battery.T[[BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY]]
+    stored, lost, drawn, injected, short = np.zeros((5, paths, len(size_kwh)))
     on, drawn_mw, injected_mw = np.zeros((3, paths, periods))
     for period in range(periods):
         net = homes.net_kwh[:, period, sun[:, period]].T
         intake = np.clip(
-            -net, -np.minimum(step_kwh, stored * efficiency), np.minimum(step_kwh, (size_kwh - stored) / efficiency)
+            -net, -np.minimum(out_kwh, stored * efficiency), np.minimum(in_kwh, (size_kwh - stored) / efficiency)
         )
         stored += np.where(intake > 0, intake * efficiency, intake / efficiency)
-        asked, spare = (net + intake).clip(min=0), (-net - intake).clip(0, world.injection_limit_kwh)
+        asked, spare = (net + intake).clip(min=0), (-net - intake).clip(0, homes.injection_limit_kwh)
         injected, injected_mw[:, period] = injected + spare, spare @ homes.mw_per_kwh
         on[:, period] = served_share(ceiling_mw[:, period] + injected_mw[:, period], asked @ homes.mw_per_kwh)
-        served = asked * on[:, [period]]
+        served, short = asked * on[:, [period]], short + (asked > 0) * (1 - on[:, [period]])
         lost, drawn, drawn_mw[:, period] = lost + asked - served, drawn + served, served @ homes.mw_per_kwh
-    return Rolled(on[:, :, None], drawn_mw, injected_mw, lost, drawn, injected, np.zeros(paths))
+    return Rolled(on[:, :, None], drawn_mw, injected_mw, lost, drawn, injected, short, stored, np.zeros(paths))
 
 
 def _combine(join: Callable[[list[Floats]], Floats], parts: list[Results]) -> Results:

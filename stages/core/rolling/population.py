@@ -1,9 +1,11 @@
 """The homes of one day type, with policies that also hold where the simulation will take them."""
 
+from itertools import product
+
 import numpy as np
 
 from stages.core.household.homes import DayTypes, Home
-from stages.core.household.offer import Offer
+from stages.core.household.offer import UNLIMITED_KWH, Offer
 from stages.core.household.policy import Planes, Policy
 from stages.core.rolling.protocol import Population
 from stages.core.units import KW_PER_MW, Floats
@@ -14,13 +16,13 @@ _SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600
 def populate(
     homes: list[Home], days: DayTypes, day_type: int, offer: Offer, kw: Floats, chosen: list[Planes], seed: list[int]
 ) -> Population:
-    """`kw` is [home, option], and `chosen` holds each home's cuts from household-choice."""
-    sun = days.sun[day_type]
+    """`kw` is [home, option], and `chosen` holds the cuts that each home chose with, for each sample day."""
+    sun, lived = days.sun[days.of_type(day_type)[0]], list(product(range(len(homes)), days.of_type(day_type)))
     periods, width = sun.pv_per_kw.shape
     starts, planes, bounds, used = [], [], [], 0
-    for at, home in enumerate(homes):
-        policy = Policy(home, days, day_type, offer, frugal=True)
-        own = refined(policy, kw[at], chosen[at], np.random.default_rng([*seed, day_type, at]))
+    for (at, day), first_cuts in zip(lived, chosen, strict=True):
+        policy = Policy(home := homes[at], days, day, offer, frugal=True)
+        own = refined(policy, kw[at], first_cuts, np.random.default_rng([*seed, day, at]), days.samples)
         places = np.arange(1, periods + 1)[:, None] * width + np.arange(width) * bool(home.pv_kw)
         bounds.append(
             [used + np.searchsorted(own.period * width + own.node, places, side) for side in ("left", "right")]
@@ -31,25 +33,26 @@ def populate(
     first, last = np.array(bounds).swapaxes(0, 1).copy()
     start, limit_kwh = (np.array(each) for each in zip(*starts, strict=True))
     return Population(
-        net_kwh=np.array([home.net_load_kw(day_type, sun) * days.step_h for home in homes]),
-        battery=np.array([home.battery(days.step_h) for home in homes]),
+        net_kwh=np.array([homes[at].net_load_kw(day, sun) * days.step_h for at, day in lived]),
+        battery=np.array([homes[at].battery(days.step_h) for at, _ in lived]),
         start=start,
         limit_kwh=limit_kwh,
-        mw_per_kwh=np.array([home.count for home in homes]) / days.step_h / KW_PER_MW,
+        mw_per_kwh=np.array([homes[at].count for at, _ in lived]) / days.samples / days.step_h / KW_PER_MW,
         planes=np.concatenate(planes).T.copy(),
         first=first,
         last=last,
         draw_cost=policy.day.draw_cost,
         credit_levels=policy.day.credit_levels,
+        injection_limit_kwh=np.full(len(lived), UNLIMITED_KWH),
     )
 
 
-def refined(policy: Policy, kw: Floats, chosen: Planes, random: np.random.Generator) -> Planes:
+def refined(policy: Policy, kw: Floats, chosen: Planes, random: np.random.Generator, samples: int = 1) -> Planes:
     """Homes chose under whole cuts that come and go. Add cuts at the states that long and partial ones lead to."""
     day = policy.day
     if not (day.battery[0] or day.credit_levels):
         return chosen
-    paths = int(np.clip(_SOLVES // (day.net_kwh.size * len(day.chance)), _LEAST_PATHS, _MOST_PATHS))
+    paths = int(np.clip(_SOLVES // (day.net_kwh.size * len(day.chance)), _LEAST_PATHS, _MOST_PATHS) / samples**0.5)
     nodes, on = policy.sample(paths, random)
     on[::2] = _lasting_cuts(on[::2].shape, random)
     policy.adopt(chosen)

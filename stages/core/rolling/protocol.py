@@ -15,7 +15,7 @@ _BISECTIONS = 16
 
 
 class Population(NamedTuple):
-    """Every household type on one day type."""
+    """Every household type on one day type. A type is one home for each of its sample days, side by side."""
 
     net_kwh: Floats  # [home, period, node]
     battery: Floats  # [home, ...]
@@ -27,6 +27,7 @@ class Population(NamedTuple):
     last: Ints
     draw_cost: Floats
     credit_levels: int
+    injection_limit_kwh: Floats  # [home]
 
 
 class Headroom(NamedTuple):
@@ -46,6 +47,8 @@ class Rolled(NamedTuple):
     lost_kwh: Floats  # [path, home]
     drawn_kwh: Floats  # [path, home]
     injected_kwh: Floats  # [path, home]
+    short_periods: Floats  # [path, home] in which it loses load
+    left_kwh: Floats  # [path, home] in its battery at the day's end
     imbalance_mw: Floats  # [path] the largest, within homes
 
 
@@ -55,17 +58,14 @@ class _Plans(NamedTuple):
     drawn_kwh: Floats  # [home]
     injected_kwh: Floats  # [home]
     level_mw: Floats  # [level]
-    injection_limit_kwh: float
 
 
 @compiled
-def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: float) -> Rolled:
+def roll(homes: Population, headroom: Headroom, sun: Ints) -> Rolled:
     (paths, periods), (count, levels) = sun.shape, homes.limit_kwh.shape
     work = new_work(levels, MOST_ROOM)
-    plans = _Plans(
-        homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(levels), injection_limit_kwh
-    )
-    by_home = np.zeros((3, paths, count))
+    plans = _Plans(homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(levels))
+    by_home = np.zeros((5, paths, count))
     rolled = Rolled(
         np.ones((paths, periods, levels)),
         np.zeros((paths, periods)),
@@ -73,6 +73,8 @@ def roll(homes: Population, headroom: Headroom, sun: Ints, injection_limit_kwh: 
         by_home[0],
         by_home[1],
         by_home[2],
+        by_home[3],
+        by_home[4],
         np.zeros(paths),
     )
     states, before, trial = homes.start.copy(), np.ones(levels), np.ones(levels)
@@ -129,7 +131,7 @@ def _plan(work: Work, homes: Population, period: int, node: int, states: Floats,
             plans.level_mw[level] += drawn_kwh * homes.mw_per_kwh[home]
         total_mw += plans.drawn_kwh[home] * homes.mw_per_kwh[home]
         # Only sun is injected, and not the charge that a battery has no more use for.
-        spare_kwh = min(_surplus_kwh(homes, home, net_kwh, states, plans), -net_kwh, plans.injection_limit_kwh)
+        spare_kwh = min(_surplus_kwh(homes, home, net_kwh, states, plans), -net_kwh, homes.injection_limit_kwh[home])
         plans.injected_kwh[home] = max(spare_kwh, 0.0)
     return total_mw
 
@@ -213,5 +215,7 @@ def _settle(
         rolled.lost_kwh[path, home] += plans.lost_kwh[home]
         rolled.drawn_kwh[path, home] += plans.drawn_kwh[home]
         rolled.injected_kwh[path, home] += plans.injected_kwh[home]
+        rolled.short_periods[path, home] += plans.lost_kwh[home] > 1e-6
+        rolled.left_kwh[path, home] = plans.following[home, 0]
         copy_into(states[home], plans.following[home])
     rolled.imbalance_mw[path] = max(rolled.imbalance_mw[path], unbalanced_mw)

@@ -6,10 +6,10 @@ import numpy as np
 
 from stages.core.grid.block import storage_profile_mw
 from stages.core.grid.grid import Grid
+from stages.core.grid.lattice import Chain
 from stages.core.grid.merit import MeritOrder, comparable, merit_order
-from stages.core.household.homes import DayTypes, Home
-from stages.core.rolling.protocol import Headroom
-from stages.core.units import KW_PER_MW, Bools, Floats, Ints
+from stages.core.rolling.protocol import Headroom, Population
+from stages.core.units import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,11 @@ class Bids:
         )
 
 
-def day_type_grid(
-    grid: Grid, slots: Bools, homes: list[Home], days: DayTypes, day_type: int, injection_limit_kw: float
-) -> Grid:
+def day_type_grid(grid: Grid, slots: Bools, homes: Population, sun: Chain, lost_load_eur_mwh: float) -> Grid:
     """The mean of a day type's scenarios on merit order, with pumped hydro on a fixed profile.
 
     The profile is the best one for mean weather and the homes' mean net load, and so the same for every scheme.
     """
-    sun = days.sun[day_type]
     weight = grid.weight[slots].reshape(-1, sun.periods)
 
     def mean(values: Floats) -> Floats:
@@ -47,12 +44,10 @@ def day_type_grid(
     day = grid.over(mean, weight.sum(axis=0)).on_merit_order()
     if day.storage is None:
         return day
-    net_kw = np.array([home.count * home.net_load_kw(day_type, sun).clip(min=-injection_limit_kw) for home in homes])
-    drawn_mw, injected_mw = (
-        (each.clip(min=0) * sun.marginals()).sum(axis=(0, 2)) / KW_PER_MW for each in (net_kw, -net_kw)
-    )
+    net_mw = (homes.mw_per_kwh * np.maximum(homes.net_kwh.T, -homes.injection_limit_kwh)).T
+    drawn_mw, injected_mw = ((each.clip(min=0) * sun.marginals()).sum(axis=(0, 2)) for each in (net_mw, -net_mw))
     sunny = replace(day, renewable_mw=day.renewable_mw + injected_mw)
-    return day.with_storage_fixed(storage_profile_mw(sunny, drawn_mw[None], np.array([days.lost_load_eur_mwh])))
+    return day.with_storage_fixed(storage_profile_mw(sunny, drawn_mw[None], np.array([lost_load_eur_mwh])))
 
 
 def path_supply(day: Grid, renewable_mw: Floats) -> MeritOrder:

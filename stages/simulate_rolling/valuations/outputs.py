@@ -7,27 +7,28 @@ from stages.core.artifacts import simulation as tables
 from stages.core.grid.interruptions import cut_statistics
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
-from stages.core.rolling.batches import Results
+from stages.core.rolling.batches import Results, Simulator
 from stages.core.steps.context import Context
-from stages.core.units import DAYS_PER_MONTH, Floats
+from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, HOURS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import estimate, with_stderr
 
 _KWH_PER_GWH = 1e6
 
 
 def write_all(
-    context: Context, homes: list[Home], days: DayTypes, offer: Offer, kw: Floats, results: Results, flat: Results
+    context: Context, homes: list[Home], simulator: Simulator, offer: Offer, kw: Floats, results: Results, flat: Results
 ) -> None:
     count, payment = np.array([home.count for home in homes]), kw @ offer.price_eur_kw_month
+    days = simulator.days
     chance, revenue = days.probability, float(count @ payment)
     own, theirs = (_system_samples(each, days, count, revenue) for each in (results, flat))
-    context.write(tables.System, with_stderr(own, chance) | {"max_imbalance_mw": results.imbalance_mw.max()})
+    context.write(tables.System, with_stderr(own, chance) | _other_load(simulator, results))
 
     flat_drawn, flat_lost = (estimate(each, chance)[0] for each in (flat.drawn_kwh, flat.lost_kwh))
     flat_eur_kwh = revenue / max(count @ flat_drawn * DAYS_PER_MONTH, 1e-12)
     saving = {"saving_eur_month": theirs["total_cost_eur_month"] - own["total_cost_eur_month"]}
     served = 1 - count @ flat_lost / max(count @ (flat_drawn + flat_lost), 1e-12)
-    figures = {"price_eur_mwh": flat_eur_kwh * 1000, "reliability": served, "max_imbalance_mw": flat.imbalance_mw.max()}
+    figures = {"price_eur_mwh": flat_eur_kwh * 1000, "reliability": served} | _other_load(simulator, flat)
     context.write(tables.FlatSystem, with_stderr(theirs | saving, chance) | figures)
 
     columns = with_stderr(
@@ -35,6 +36,7 @@ def write_all(
         chance,
     )
     subscribed = kw @ (offer.duration_h * offer.reliability[offer.level])
+    sun_kwh = chance @ [(sun.pv_per_kw * sun.marginals()).sum() for sun in days.sun] * days.step_h
     by_type = pd.DataFrame(columns).assign(
         household=[home.name for home in homes],
         payment_eur_month=payment,
@@ -42,11 +44,24 @@ def write_all(
         subscribed_kwh_day=subscribed,
         utilisation=columns["drawn_kwh_day"] / np.where(subscribed > 0, subscribed, np.nan),
         injected_kwh_day=estimate(results.injected_kwh, chance)[0],
+        load_kwh_day=[chance @ home.load_kw.reshape(len(chance), -1).mean(axis=1) * HOURS_PER_DAY for home in homes],
+        pv_kwh_day=[home.pv_kw * sun_kwh for home in homes],
+        short_h_day=estimate(results.short_periods, chance)[0] * days.step_h,
+        battery_left_kwh=estimate(results.left_kwh, chance)[0],
         flat_bill_eur_month=flat_eur_kwh * flat_drawn * DAYS_PER_MONTH,
         flat_shortage_eur_month=flat_lost * days.eur_month_per_kwh_day,
     )
     context.write(tables.HouseholdResults, by_type)
     _write_cuts(context, days, results)
+
+
+def _other_load(simulator: Simulator, results: Results) -> dict[str, float]:
+    chance, shedding_eur_mwh = simulator.days.probability, simulator.worlds[0].grid.shedding_cost_eur_mwh
+    return {
+        "max_imbalance_mw": results.imbalance_mw.max(),
+        "other_load_cost_eur_month": chance @ results.other_load_eur.mean(axis=1) * DAYS_PER_MONTH,
+        "other_load_shed_eur_month": chance @ results.shed_mw.mean(axis=(1, 2)) * shedding_eur_mwh * HOURS_PER_MONTH,
+    }
 
 
 def _system_samples(results: Results, days: DayTypes, count: Floats, revenue_eur_month: float) -> dict[str, Floats]:

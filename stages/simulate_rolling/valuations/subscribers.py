@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
 from stages.core.artifacts import simulation as tables
-from stages.core.household.homes import DayTypes
+from stages.core.household.homes import DayTypes, load_profiles
 from stages.core.household.offer import Offer
 from stages.core.steps.context import Context
 from stages.core.units import DAYS_PER_MONTH, Floats
@@ -28,7 +27,7 @@ class Bill:
 
 def bill_meters(context: Context, days: DayTypes, offer: Offer, on: Floats, flat_on: Floats) -> None:
     """`on` and `flat_on` are the simulated shares served, [day type, path, period, level]."""
-    meters, profiles = load_meter_days(context), _mean_profiles(context, days)
+    meters, profiles = load_meter_days(context), _profiles_as_meters(context, days)
     homes = meters + profiles
     shared = (days, offer, on.astype(np.float32), flat_on.astype(np.float32), context.seed("meters"))
     tasks = [(homes[at : at + _METERS_PER_TASK], *shared) for at in range(0, len(homes), _METERS_PER_TASK)]
@@ -57,18 +56,15 @@ def bill_meters(context: Context, days: DayTypes, offer: Offer, on: Floats, flat
         context.note("Single meters' subscriptions come from a search, and are not proven optimal")
 
 
-def _mean_profiles(context: Context, days: DayTypes) -> list[MeterDays]:
-    """A year of each profile's mean days, to be billed as if it were a meter."""
-    day_type = np.repeat(days.names, np.ceil(days.probability * 365).astype(int))
+def _profiles_as_meters(context: Context, days: DayTypes) -> list[MeterDays]:
+    """A year of each profile's days, to be billed as if it were a meter."""
+    loads = load_profiles(context)
+    samples = loads.index.levshape[2]
+    day_type = np.repeat(days.names, np.ceil(days.probability * 365 / samples).astype(int) * samples)
+    places = list(zip(day_type, np.arange(len(day_type)) % samples + 1, strict=True))
     return [
-        MeterDays(
-            name,
-            name,
-            rows.pivot(index="day_type", columns="period", values="load_kw").loc[day_type].to_numpy(),
-            day_type,
-            day_type == "",
-        )
-        for name, rows in context.read(calibration.Loads).groupby("profile")
+        MeterDays(name, name, loads.loc[name].loc[places].to_numpy(), day_type, day_type == "")
+        for name in loads.index.levels[0]
     ]
 
 
