@@ -46,7 +46,8 @@ def optimality(results: Results) -> Iterator[str]:
     for scheme, summary in results.by_scheme(design.Summary).items():
         status, gap = summary.loc[0, ["status", "gap"]]
         if status == "optimal":
-            yield f"The {scheme} menu is proven optimal to within {np.nan_to_num(gap):.2%} of production cost."
+            scope = " for its slices, not for the households that buy it," if results.study.households else ""
+            yield f"The {scheme} menu is proven optimal{scope} to within {np.nan_to_num(gap):.2%} of production cost."
         elif status == "feasible":
             bound = f": its bound is {gap:.2%} of production cost above it" if pd.notna(gap) else ""
             yield f"The {scheme} menu is not proven optimal{bound}."

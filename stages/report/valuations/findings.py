@@ -38,7 +38,17 @@ def durations(results: Results) -> Iterator[str]:
             )
     welfare = {scheme: rows["welfare_eur_h"][0] for scheme, rows in results.by_scheme(design.Summary).items()}
     if len(welfare) == 2 and pd.notna(welfare["mdsp"]):
-        yield f"As designed, adding durations {moves('welfare', welfare['mdsp'] - welfare['psp'])}."
+        yield f"For the slices, adding durations {moves('welfare', welfare['mdsp'] - welfare['psp'])}."
+
+
+def uptake(results: Results) -> Iterator[str]:
+    for scheme, rows in results.by_scheme(choice.Uptake).items():
+        if (sums := rows.sum())["designed_mw"]:
+            yield (
+                f"Under {SCHEME_NAMES[scheme]}, the design sells its slices {sums['designed_mw']:,.0f} MW for "
+                f"{euros(sums['designed_eur_month'])} a month. Households buy {sums['bought_mw']:,.0f} MW for "
+                f"{euros(sums['bought_eur_month'])}."
+            )
 
 
 def homes(results: Results) -> Iterator[str]:
@@ -60,7 +70,7 @@ def mean_profile(results: Results) -> Iterator[str]:
     for scheme, rows in list(results.by_scheme(simulation.MeterBills).items())[:1]:
         predicted, real = rows[["profile_shortage_eur_month", "shortage_eur_month"]].mean()
         yield (
-            f"Under {SCHEME_NAMES[scheme]}, mean profiles predict a shortage of {euros(predicted)} a month for a "
+            f"Under {SCHEME_NAMES[scheme]}, the profiles predict a shortage of {euros(predicted)} a month for a "
             f"home. On their own days, the metered homes have {euros(real)}."
         )
 

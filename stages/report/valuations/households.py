@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, reporting, simulation
+from stages.core.artifacts import calibration, choice, design, reporting, simulation
 from stages.report.drawing import INK, LOST, MOST_BARS, PAID, chart, grouped_bars, level_fill, series_fill, stacked_bars
 from stages.report.page import Section, Tabulator
 from stages.report.results import SCHEME_NAMES, Results
@@ -34,6 +34,9 @@ def subscriptions(results: Results, table: Tabulator) -> Section | None:
                 {colour: (kw[at + 1], level_fill(colour, at)) for at, colour in enumerate(results.level_names(scheme))},
             )
     held = results.stacked(choice.Subscriptions)
+    section.tables.append(table("Designed and bought", results.stacked(choice.Uptake), choice.Uptake))
+    if (tried := results.get(design.DurationPrices, "mdsp")) is not None:
+        section.tables.append(table("Prices of durations that were tried", tried, design.DurationPrices))
     section.tables.append(table("Subscriptions", held[held["kw"] > 0], choice.Subscriptions))
     section.tables.append(table("Household types", results.get(calibration.Households), calibration.Households))
     return section

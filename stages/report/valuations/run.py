@@ -19,6 +19,7 @@ def run(context: Context) -> None:
     topics = {
         "system": findings.against_flat(results),
         "durations": findings.durations(results),
+        "uptake": findings.uptake(results),
         "promise": promise(results),
         "homes": findings.homes(results),
         "mean profile": findings.mean_profile(results),
