@@ -27,14 +27,14 @@ def given_options(context: Context) -> pd.DataFrame:
 
 def run(context: Context) -> None:
     menu = given_options(context)
-    price_eur_mw_h = menu["price_eur_kw_month"] / KW_MONTH_PER_MW_H
-    served_share = menu["reliability"] * menu["duration_h"] / HOURS_PER_DAY
-    value = menu["value_eur_mwh"].fillna((price_eur_mw_h / served_share).where(served_share > 0, 0))
-    write_menu(context, menu.assign(price_eur_mw_h=price_eur_mw_h, value_eur_mwh=value))
+    write_menu(context, menu.assign(price_eur_mw_h=menu["price_eur_kw_month"] / KW_MONTH_PER_MW_H))
     context.write(tables.Summary, {"method": "file", "status": "given"})
 
     # A file does not say which periods an option covers, so a level bids the same all day.
-    weight = menu["subscribed_mw"].where(menu.groupby("level")["subscribed_mw"].transform("sum") > 0, 1)
-    bids = ((value * weight).groupby(menu["level"]).sum() / weight.groupby(menu["level"]).sum()).rename("bid_eur_mwh")
-    periods = pd.DataFrame({"period": np.arange(1, context.study.periods_per_day + 1)})
-    context.write(tables.Bids, bids.reset_index().merge(periods, "cross"))
+    valued = menu.dropna(subset="value_eur_mwh")
+    weight = valued["subscribed_mw"].where(valued.groupby("level")["subscribed_mw"].transform("sum") > 0, 1)
+    bids = (valued["value_eur_mwh"] * weight).groupby(valued["level"]).sum() / weight.groupby(valued["level"]).sum()
+    levels = bids.reindex(menu["level"].unique()).rename_axis("level").reset_index(name="bid_eur_mwh")
+    context.write(
+        tables.Bids, levels.merge(pd.DataFrame({"period": np.arange(1, context.study.periods_per_day + 1)}), "cross")
+    )

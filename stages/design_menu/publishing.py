@@ -76,8 +76,12 @@ def write_summary(
     context.write(tables.Summary, accounts.columns() | figures | columns | ending)
 
 
-def remark_on_levels(context: Context, reliability: Floats, subscribed_mw: Floats) -> None:
-    empty = np.flatnonzero(subscribed_mw < _ROUNDING * max(subscribed_mw.sum(), 1)) + 1
+def remark_on_levels(context: Context, reliability: Floats, subscribed_mw: Floats | None) -> None:
+    empty = (
+        np.zeros(0)
+        if subscribed_mw is None
+        else np.flatnonzero(subscribed_mw < _ROUNDING * max(subscribed_mw.sum(), 1)) + 1
+    )
     same = np.flatnonzero(np.diff(reliability) < _SAME_RELIABILITY) + 1
     remarks = [f"level {level} stays empty" for level in empty] + [
         f"levels {level} and {level + 1} coincide" for level in same

@@ -6,6 +6,7 @@ import numpy as np
 
 from stages.core.units import Bools, Floats, Ints
 
+_INDIFFERENT_EUR_MW_H = 1e-6
 HELD = 1e-7  # a smaller share of a slice is a solver's rounding
 
 
@@ -15,12 +16,14 @@ class Market:
     worth: Floats  # [slice, duration] € for each MW and hour of the contract, if never cut
     covers: Bools  # [duration, period of the day]
     mean_value_eur_mwh: Floats  # [slice] over the whole day
+    last_value_eur_mwh: Floats  # [slice, duration] in the last period that the duration adds
 
     @classmethod
     def of(cls, demand_mw: Floats, value_eur_mwh: Floats, rank: Ints, duration_periods: Ints) -> "Market":
         """A duration covers the top-ranked periods."""
         covers = rank < duration_periods[:, None]
-        return cls(demand_mw, value_eur_mwh @ covers.T / len(rank), covers, value_eur_mwh.mean(axis=1))
+        last = value_eur_mwh[:, np.argsort(rank)[duration_periods - 1]]
+        return cls(demand_mw, value_eur_mwh @ covers.T / len(rank), covers, value_eur_mwh.mean(axis=1), last)
 
     @property
     def day_share(self) -> Floats:
@@ -34,6 +37,12 @@ class Market:
     def option_worth(self, reliability: Floats) -> Floats:
         """[slice, level, duration]"""
         return reliability[:, None] * self.worth[:, None, :]
+
+    def best_options(self, reliability: Floats, price: Floats) -> Bools:
+        """[slice, option] at prices [level, duration], with opting out last."""
+        surplus = (self.option_worth(reliability) - price).reshape(len(self.worth), -1)
+        surplus = np.column_stack([surplus, np.zeros(len(surplus))])
+        return surplus >= surplus.max(axis=1, keepdims=True) - _INDIFFERENT_EUR_MW_H
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,7 @@ class Terms:
     levels: int
     reliability: Floats | None = None
     whole_day_price: Floats | None = None  # [level] of the last duration, which then is 24 hours
+    price: Floats | None = None  # [level, duration] where all are set
 
 
 def lowest_prices(market: Market, reliability: Floats, mw: Floats, whole_day_price: Floats | None = None) -> Floats:
