@@ -161,3 +161,28 @@ def test_a_year_from_history_holds_on_unseen_years(tmp_path, solve):
 def test_no_method_burns_surplus_in_storage(case, solve, method):
     summary = solve("design-menu", case("no-burning"), "psp", menu__method=method)("summary")
     assert summary["production_cost_eur_h"][0] == pytest.approx(92_300)
+
+
+def test_a_service_charge_meets_the_target_and_leaves_the_prices_alone(case, solve):
+    case("two-generators")
+    free = solve("design-menu", out="free")
+    keys = {"menu__service_charge": True, "demand__homes": 1e6}
+    low, high = (solve("simulate-rolling", out=str(at), menu__profit_target_eur_h=at, **keys) for at in (1000, 50_000))
+    pd.testing.assert_frame_equal(low("psp/menu"), high("psp/menu"))
+    summary, system = high("summary").iloc[0], high("system").iloc[0]
+    assert summary["profit_eur_h"] == pytest.approx(50_000)
+    assert summary["welfare_eur_h"] >= free("summary")["welfare_eur_h"][0]
+    assert summary["fixed_eur_month"] - low("summary")["fixed_eur_month"][0] == pytest.approx(49_000 * 720 / 1e6)
+    assert system["payment_eur_month"] - system["production_cost_eur_month"] == pytest.approx(720 * 50_000, rel=1e-3)
+
+
+def test_admm_publishes_its_bound_and_residuals_and_a_day_is_dispatched(case, solve):
+    case("two-generators")
+    table = solve("design-menu", menu__method="admm")
+    steps, revealed = table("iterations"), table("revealed_demand")
+    assert steps["bound_eur_h"].is_monotonic_decreasing
+    assert steps["bound_eur_h"].iloc[-1] == pytest.approx(table("summary")["bound_eur_h"][0], rel=1e-6)
+    assert steps.query("method == 'admm'")["primal_residual"].notna().all()
+    assert revealed["efficient_reliability"].is_monotonic_decreasing
+    assert set(revealed["reliability"]) - {0} == set(table("psp/menu")["reliability"]) - {0}
+    assert table("sample_day")["demand_mw"].tolist() == pytest.approx(table("sample_day")["generated_mw"].tolist())

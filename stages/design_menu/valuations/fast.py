@@ -41,7 +41,9 @@ def design_fast(
     sketched = sketch(dispatcher.grid, market, storage_mw)
     reliability = best_reliabilities(sketched, market, terms.levels) if terms.reliability is None else terms.reliability
     allowed = np.ones((len(market.demand_mw), terms.levels * len(market.covers) + 1), dtype=bool)
-    if terms.whole_day_price is not None:
+    if terms.price is not None:
+        allowed = market.best_options(reliability, terms.price)
+    elif terms.whole_day_price is not None:
         supported = _supported_by_prices(
             sketched, market, reliability, terms.whole_day_price, dispatcher.solver, gap_eur_h
         )

@@ -1,5 +1,7 @@
 """Read the valuations, design, and publish."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,22 +12,26 @@ from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
-from stages.core.grid.merit import rough_production_cost
+from stages.core.grid.merit import merit_order, rough_production_cost
 from stages.core.grid.shedding import remark_on_dispatch
 from stages.core.solver.milp import choose_solver
 from stages.core.steps.context import Context
 from stages.core.study.inputs import System
 from stages.core.units import HOURS_PER_DAY, Floats
-from stages.design_menu import publishing
+from stages.design_menu.valuations import is_comparable
+from stages.design_menu.valuations.bids import Bidder
+from stages.design_menu.valuations.closed_form import design_by_formula, formula_prices
+from stages.design_menu.valuations.durations import Trials, duration_prices
 from stages.design_menu.valuations.fast import design_fast
 from stages.design_menu.valuations.market import Design, Market, Terms, lowest_prices
 from stages.design_menu.valuations.mccormick import design_by_milp
+from stages.design_menu.valuations.outputs import write_options, write_summary
 from stages.design_menu.valuations.relaxation import relax
 
 
 def run(context: Context, system: System) -> None:
-    study = context.study
-    comparable = context.scheme == "mdsp" and study.menu.comparable is not False
+    study, method = context.study, context.study.menu.method
+    comparable = is_comparable(study, context.scheme)
     hours = np.array(study.duration_hours if context.scheme == "mdsp" else [HOURS_PER_DAY], dtype=float)
     if comparable and hours[-1] != HOURS_PER_DAY:
         hours = np.r_[hours, HOURS_PER_DAY]
@@ -42,21 +48,54 @@ def run(context: Context, system: System) -> None:
     strips_mw = np.outer(market.demand_mw, np.ones(dispatcher.grid.slots))
     gap_eur_h = study.solver.gap / 2 * rough_production_cost(dispatcher.grid, strips_mw, market.mean_value_eur_mwh)
     base = dispatcher.without_households(gap_eur_h)
-    base_cost = base.cost_eur_h
-    design: Design | None
-    if study.menu.method == "milp":
-        design = design_by_milp(dispatcher.grid, market, terms, dispatcher.solver, gap_eur_h)
+    on_merit = dispatcher.grid.with_storage_fixed(relaxed.storage_mw).on_merit_order()
+    bidder = Bidder(market, on_merit, merit_order(on_merit))
+
+    def solve(held: Terms) -> Design | None:
+        if method == "closed-form":
+            return design_by_formula(market, on_merit, bidder.order, held.levels, base.cost_eur_h)
+        if method == "milp" and held.price is None:
+            return design_by_milp(dispatcher.grid, market, held, dispatcher.solver, gap_eur_h)
+        return design_fast(dispatcher, market, held, relaxed.storage_mw, gap_eur_h)
+
+    kw_share, strips = None, _as_priority(context, market, slices, base) if comparable else None
+    if study.households and not study.demand and len(hours) > 1 and method != "closed-form":
+        longest_price = terms.whole_day_price
+        if strips is None or longest_price is None:
+            free = _found(solve(terms))
+            longest_price = lowest_prices(market, free.reliability, free.mw)[:, -1]
+            strips = _found(
+                solve(replace(terms, reliability=free.reliability, price=duration_prices(longest_price, hours, 1)))
+            )
+        design, price, kw_share = Trials(context, system, study.households, bidder, solve, longest_price, hours).choose(
+            strips
+        )
+    elif method == "closed-form":
+        price = formula_prices(market, design := _found(solve(terms)))
     else:
-        design = design_fast(dispatcher, market, terms, relaxed.storage_mw, gap_eur_h)
-        if comparable:
-            design = _no_worse_than_priority(context, design, market, slices, base)
+        found = solve(terms)
+        if (
+            strips
+            and method == "fast"
+            and (found is None or found.surplus_eur_h(market) < strips.surplus_eur_h(market))
+        ):
+            context.note("No shorter duration was found to add welfare, so every slice keeps its 24-hour option")
+            found = strips
+        design = _found(found)
+        price = lowest_prices(market, design.reliability, design.mw, terms.whole_day_price)
+    remark_on_dispatch(context, grid, scenarios, design.system_cost_eur_h, design.shed_mw, base)
+    write_options(context, bidder, slices, hours, design, price)
+    # The MILP cannot split a slice, as `fast` can, so its own bound would not hold for every menu.
+    bound = None if method == "closed-form" else relaxed.bound_eur_h + base.cost_eur_h
+    write_summary(context, market, design, price, base.cost_eur_h, bound, kw_share)
+
+
+def _found(design: Design | None) -> Design:
     if design is None:
         raise NoSolutionError(
             "No dispatch delivers these reliabilities. Change menu.reliabilities, or try --method milp"
         )
-    remark_on_dispatch(context, grid, scenarios, design.system_cost_eur_h, design.shed_mw, base)
-    # The MILP cannot split a slice, as `fast` can, so its own bound would not hold for every menu.
-    _publish(context, market, slices, hours, design, terms, base_cost, relaxed.bound_eur_h + base_cost)
+    return design
 
 
 def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, Market]:
@@ -71,67 +110,11 @@ def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, Market]:
     )
 
 
-def _no_worse_than_priority(
-    context: Context, design: Design | None, market: Market, slices: pd.Index, base: Plan
-) -> Design:
+def _as_priority(context: Context, market: Market, slices: pd.Index, base: Plan) -> Design:
     """A comparable menu can always leave every slice on its 24-hour option."""
     reliability = context.read(tables.Menu, "psp")["reliability"].to_numpy()
     held = context.read(tables.Assignment, "psp")
     mw = np.zeros((len(slices), len(reliability), len(market.covers)))
     mw[slices.get_indexer(held["slice"]), held["level"] - 1, -1] = held["mw"]
     cost_eur_h = context.read(tables.Summary, "psp")["production_cost_eur_h"][0] + base.cost_eur_h
-    priority = Design(reliability, mw, cost_eur_h, np.zeros_like(base.shed_mw))  # psp's step tells of what it sheds
-    if design is None or design.surplus_eur_h(market) < priority.surplus_eur_h(market):
-        context.note("No shorter duration was found to add welfare, so every slice keeps its 24-hour option")
-        return priority
-    return design
-
-
-def _publish(
-    context: Context,
-    market: Market,
-    slices: pd.Index,
-    hours: Floats,
-    design: Design,
-    terms: Terms,
-    base_cost: float,
-    bound: float,
-) -> None:
-    reliability, mw = design.reliability, design.mw
-    price = lowest_prices(market, reliability, mw, terms.whole_day_price)
-    subscribed = mw.sum(axis=0)
-    served_share = np.outer(reliability, market.day_share)
-    unheld_value = np.divide(price, served_share, out=np.zeros_like(price), where=served_share > 0)
-    weighted = np.einsum("sld,sd->ld", mw, market.worth) / market.day_share
-    value = np.divide(weighted, subscribed, out=unheld_value.copy(), where=subscribed > 0)
-    level, duration = np.indices(price.shape).reshape(2, -1)
-    options = pd.DataFrame({"level": level + 1, "reliability": reliability[level], "duration_h": hours[duration]})
-    publishing.write_menu(
-        context,
-        options.assign(price_eur_mw_h=price.ravel(), subscribed_mw=subscribed.ravel(), value_eur_mwh=value.ravel()),
-    )
-    publishing.remark_on_levels(context, reliability, subscribed.sum(axis=1))
-
-    holder, level, duration = np.nonzero(mw)
-    context.write(
-        tables.Assignment,
-        {"slice": slices[holder], "level": level + 1, "duration_h": hours[duration], "mw": mw[mw > 0]},
-    )
-
-    covering_mw = subscribed @ market.covers
-    bids = np.divide(
-        weighted @ market.covers,
-        covering_mw,
-        out=np.tile(unheld_value[:, -1:], covering_mw.shape[1]),
-        where=covering_mw > 0,
-    )
-    level, period = np.indices(bids.shape).reshape(2, -1)
-    context.write(tables.Bids, {"level": level + 1, "period": period + 1, "bid_eur_mwh": bids.ravel()})
-
-    accounts = publishing.Accounts(
-        design.benefit_eur_h(market), design.system_cost_eur_h - base_cost, float((price * subscribed).sum())
-    )
-    worth, held = (each.reshape(len(mw), -1) for each in (market.option_worth(reliability), mw))
-    publishing.write_summary(
-        context, accounts, bound, publishing.max_regret(worth, price.ravel(), held, market.demand_mw)
-    )
+    return Design(reliability, mw, cost_eur_h, np.zeros_like(base.shed_mw))  # psp's step tells of what it sheds

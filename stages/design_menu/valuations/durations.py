@@ -1,0 +1,112 @@
+"""Price shorter durations against what household types buy.
+
+A slice takes one option, but a home can stack short strips and spend their credits when it likes. At the lowest prices
+that slices accept, such a bundle beats every long option. So h hours cost α + (1 − α) h / 24 of the 24-hour price.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stages.core.artifacts import design as tables
+from stages.core.household.homes import DayTypes, Home, load_homes
+from stages.core.household.offer import Offer
+from stages.core.household.subscription import choose_all, planes_of
+from stages.core.rolling.simulator import build_simulator
+from stages.core.rolling.utility import Bids
+from stages.core.steps.context import Context
+from stages.core.study.inputs import Households, System
+from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, KW_MONTH_PER_MW_H, Floats
+from stages.design_menu.valuations.bids import Bidder
+from stages.design_menu.valuations.market import Design, Terms
+
+_SHARES = (0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
+_FIRST = 3
+_TRIAL_PATHS = 40
+_PROFIT_SLACK = 0.01  # of revenue. Any option that a home prefers takes a little from the utility
+
+
+def duration_prices(longest_price: Floats, hours: Floats, kw_share: float) -> Floats:
+    """[level, duration]"""
+    share = kw_share + (1 - kw_share) * hours / HOURS_PER_DAY
+    return np.outer(longest_price, share / share[-1])
+
+
+@dataclass(frozen=True)
+class _Trial:
+    kw_share: float
+    design: Design
+    total_cost_eur_month: float
+    profit_eur_month: float
+    payment_eur_month: float
+
+
+@dataclass(frozen=True)
+class Trials:
+    context: Context
+    system: System
+    households: Households
+    bidder: Bidder
+    solve: Callable[[Terms], Design | None]  # None if the grid cannot serve what the slices choose
+    longest_price: Floats
+    hours: Floats
+
+    def choose(self, strips: Design) -> tuple[Design, Floats, float]:
+        """The design, prices and α of least cost that keep the profit of `strips`, which has no shorter durations.
+
+        Profit rises with α, and so does cost beyond some point. The walk goes up until profit holds, or else down.
+        """
+        best = first = self._try(1.0, strips)
+        tried, at, way = [first], _FIRST, 0
+        while 0 <= at < len(_SHARES):
+            price = duration_prices(self.longest_price, self.hours, _SHARES[at])
+            better = False
+            if design := self.solve(Terms(len(price), strips.reliability, price=price)):
+                tried.append(trial := self._try(_SHARES[at], design))
+                holds = trial.profit_eur_month >= first.profit_eur_month - _PROFIT_SLACK * first.payment_eur_month
+                better = holds and trial.total_cost_eur_month < best.total_cost_eur_month
+                best = trial if better else best
+            way = way or (-1 if better else 1)
+            if better == (way > 0):
+                break
+            at += way
+        if best is first:
+            self.context.note(
+                "No price for shorter durations holds profit and lowers cost, so each costs what the longest does"
+            )
+        tried.sort(key=lambda each: each.kw_share)
+        rows = [(each.kw_share, each.total_cost_eur_month, each.profit_eur_month, each is best) for each in tried]
+        self.context.write(tables.DurationPrices, pd.DataFrame(rows, columns=list(tables.DurationPrices.model_fields)))
+        return best.design, duration_prices(self.longest_price, self.hours, best.kw_share), best.kw_share
+
+    @cached_property
+    def _homes(self) -> tuple[list[Home], DayTypes]:
+        return load_homes(self.context, self.households)
+
+    def _try(self, kw_share: float, design: Design) -> _Trial:
+        context, keys, (homes, days) = self.context, self.households, self._homes
+        price = duration_prices(self.longest_price, self.hours, kw_share)
+        level, duration = np.indices(price.shape).reshape(2, -1)
+        sold = (duration == len(self.hours) - 1) | (kw_share < 1)
+        offer = Offer(
+            design.reliability, level[sold], self.hours[duration[sold]], price.ravel()[sold] * KW_MONTH_PER_MW_H
+        )
+        choices = choose_all(context, homes, days, offer, keys.gap, keys.max_rounds)
+        kw, paths = np.array([choice.kw for choice in choices]), min(context.study.simulation.paths, _TRIAL_PATHS)
+        simulator = build_simulator(
+            context, self.system, keys, homes, days, offer, kw, planes_of(homes, days, choices), paths
+        )
+        bids = self.bidder.mean_values(design.reliability, design.mw).T.copy()
+        results = simulator.run(
+            Bids(bids, np.ones(len(price))), context.seed("paths"), f"durations at α = {kw_share:g}"
+        )
+        count, chance = np.array([home.count for home in homes]), simulator.days.probability
+        production = chance @ results.cost_eur.mean(axis=1) * DAYS_PER_MONTH
+        shortage, payment = (
+            chance @ results.lost_kwh.mean(axis=1) @ count * days.eur_month_per_kwh_day,
+            count @ kw @ offer.price_eur_kw_month,
+        )
+        return _Trial(kw_share, design, production + shortage, payment - production, payment)
