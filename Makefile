@@ -21,12 +21,15 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-reproduce: .venv/base  ## the papers' studies, then their sensitivities
-	for study in belgium-2015 belgium-2050 belgium-2050-15min belgium-2050-year; do $(CPW) run --config $$study || exit; done
-	$(CPW) sweep households.lost_load_eur_mwh=250,500,1000 --config belgium-2050
+reproduce: .venv/base  ## the papers' studies and sensitivities, then runs/papers.md
+	for study in 2015 2050 2050-15min 2050-shapes 2050-year; do $(CPW) run --config belgium-$$study || exit; done
+	$(CPW) run --config belgium-2050-shapes --out runs/belgium-2050-admm --method admm --set step_minutes=240
+	$(CPW) sweep households.lost_load_eur_mwh=200,500,3000 --config belgium-2050 --scheme psp
 	$(CPW) sweep menu.levels=3,5,9 --config belgium-2015
-	$(CPW) sweep menu.levels=3,4,5 --config belgium-2050-year --set demand.years=1
+	$(CPW) sweep menu.levels=3,4,5 --config belgium-2050-year --set demand.years=1 --set simulation.years=0
 	$(CPW) sweep step_minutes=240,60,15 --config belgium-2050-15min
+	$(CPW) design-menu --config belgium-2050-year --out runs/belgium-2050-charge --set menu.service_charge=true
+	$(BIN)/python docs/reproduce.py runs
 
 bench: .venv/bench  ## ONLY="kernel tlou" picks some
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -3,11 +3,13 @@
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from colorpower_cli.api import load_table
@@ -92,3 +94,18 @@ def test_the_models_page_names_code_that_exists():
     known = set(re.findall(r"\w+", sources))
     named = re.findall(r"`([\w./]+)`", (DOCS / "models.md").read_text(encoding="utf-8"))
     assert named and [name for name in named if not known.issuperset(re.findall(r"\w+", name))] == []
+
+
+def test_the_page_of_the_papers_results_shows_ours_or_says_why_not(toy_run, tmp_path):
+    script = runpy.run_path(str(DOCS / "reproduce.py"))
+    items = pd.read_csv(script["COUNTERPARTS"], keep_default_na=False)
+    assert set(items["paper"]) == {"Thesis", "Comparison", "Menus", "Belgium", "TLOU"}
+    assert ((items["run"] != "") & (items["table"] + items["section"] != "") | (items["instead"] != "")).all()
+    shutil.copytree(toy_run, tmp_path / "belgium-2050")
+    page, report = (
+        script["write_page"](tmp_path).read_text(encoding="utf-8"),
+        (toy_run / "report/report.html").read_text(),
+    )
+    assert page.count("\n### ") == len(items)
+    assert "| green |" in page and "Not run yet: `belgium-2015`" in page
+    assert all(f'id="{anchor}"' in report for anchor in re.findall(r"report.html#([\w-]+)", page))
