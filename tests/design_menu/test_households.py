@@ -35,7 +35,7 @@ def test_durations_hold_profit_and_lower_cost_on_toy(toy_run):
     psp, mdsp = (load_table(toy_run, f"{scheme}/system").iloc[0] for scheme in ("psp", "mdsp"))
     profit = [each["payment_eur_month"] - each["production_cost_eur_month"] for each in (psp, mdsp)]
     assert profit[1] >= profit[0] - 0.02 * psp["payment_eur_month"]
-    assert mdsp["total_cost_eur_month"] <= psp["total_cost_eur_month"] + 2 * psp["total_cost_eur_month_stderr"]
+    assert mdsp["total_cost_eur_month"] <= psp["total_cost_eur_month"] * (1 + 1e-12)
     kw_share, menu = load_table(toy_run, "mdsp/summary")["kw_price_share"][0], load_table(toy_run, "mdsp/menu")
     whole_day = load_table(toy_run, "psp/menu")["price_eur_kw_month"].to_numpy()[menu["level"] - 1]
     assert menu["price_eur_kw_month"].to_numpy() == pytest.approx(

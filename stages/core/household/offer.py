@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.units import HOURS_PER_DAY, Floats, Ints
+from stages.core.units import HOURS_PER_DAY, Bools, Floats, Ints
 
 UNLIMITED_KWH = 1e9
 
@@ -51,3 +51,10 @@ class Offer:
         on = np.triu(np.ones((self.levels + 1, self.levels)))
         possible = chance > 1e-12
         return on[possible], chance[possible] / chance[possible].sum()
+
+
+def worth_buying(menu: pd.DataFrame) -> Bools:
+    """[row] whether no longer option of its level costs as little. A menu of such options alone is solved faster."""
+    backwards = menu[::-1].groupby("level")["price_eur_kw_month"]
+    least_longer = backwards.cummin().groupby(menu["level"]).shift(fill_value=np.inf)[::-1]
+    return np.asarray(menu["price_eur_kw_month"] < least_longer)

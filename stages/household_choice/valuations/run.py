@@ -6,7 +6,7 @@ import pandas as pd
 from stages.core.artifacts import choice as tables
 from stages.core.artifacts import design
 from stages.core.household.homes import load_homes
-from stages.core.household.offer import Offer
+from stages.core.household.offer import Offer, worth_buying
 from stages.core.household.stored_policy import policy_table
 from stages.core.household.subscription import choose_all, planes_of
 from stages.core.steps.context import Context
@@ -17,9 +17,10 @@ from stages.core.units import DAYS_PER_MONTH, KW_PER_MW, Floats
 def run(context: Context, households: Households) -> None:
     homes, days = load_homes(context, households)
     menu = context.read(design.Menu, context.scheme)
-    offer = Offer.of(menu)
+    offer = Offer.of(menu[on_sale := worth_buying(menu)])
     choices = choose_all(context, homes, days, offer, households.gap, households.max_rounds)
-    names, kw = [home.name for home in homes], np.array([choice.kw for choice in choices])
+    names, kw = [home.name for home in homes], np.zeros((len(homes), len(menu)))
+    kw[:, on_sale] = [choice.kw for choice in choices]
     options = pd.DataFrame({"household": names}).merge(menu[["level", "duration_h"]], "cross")
     context.write(tables.Subscriptions, options.assign(kw=kw.ravel()))
     figures = ("payment_eur_month", "shortage_eur_month", "lower_bound_eur_month", "stderr_eur_month", "proven")

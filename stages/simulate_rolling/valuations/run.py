@@ -9,7 +9,7 @@ from stages.core.artifacts import calibration, choice, design
 from stages.core.artifacts import simulation as tables
 from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.household.homes import Home, load_homes
-from stages.core.household.offer import Offer
+from stages.core.household.offer import Offer, worth_buying
 from stages.core.household.stored_policy import planes_from
 from stages.core.rolling.batches import Results, Simulator
 from stages.core.rolling.promise import calibrate
@@ -28,8 +28,9 @@ _TRAINING_PERIODS = 1200  # for each day type: short days can afford more paths
 
 def run(context: Context, system: System, households: Households) -> None:
     homes, days = load_homes(context, households)
-    offer = Offer.of(context.read(design.Menu, context.scheme))
-    kw = context.read(choice.Subscriptions, context.scheme)["kw"].to_numpy().reshape(len(homes), -1)
+    menu = context.read(design.Menu, context.scheme)
+    offer = Offer.of(menu[on_sale := worth_buying(menu)])
+    kw = context.read(choice.Subscriptions, context.scheme)["kw"].to_numpy().reshape(len(homes), -1)[:, on_sale]
     chosen = planes_from(context.read_arrow(choice.Policy, context.scheme), offer.levels)
     simulator = build_simulator(
         context, system, households, homes, days, offer, kw, chosen, context.study.simulation.paths
@@ -62,7 +63,7 @@ def run(context: Context, system: System, households: Households) -> None:
     outputs.write_all(context, homes, simulator, offer, kw, results, flat)
     _remark(context, simulator, homes, results)
     if context.has(calibration.MeterDays):
-        bill_meters(context, days, offer, results.paths_on, flat.paths_on)
+        bill_meters(context, days, Offer.of(menu), results.paths_on, flat.paths_on)
 
 
 def _bids(context: Context, simulator: Simulator, offer: Offer) -> Bids:

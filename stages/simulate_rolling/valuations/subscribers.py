@@ -9,7 +9,7 @@ from stages.core.artifacts import simulation as tables
 from stages.core.household.homes import DayTypes, load_profiles
 from stages.core.household.offer import Offer
 from stages.core.steps.context import Context
-from stages.core.units import DAYS_PER_MONTH, Floats
+from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
 from stages.simulate_rolling.valuations.own_subscription import best_options, lost_kwh_day
 
@@ -52,7 +52,7 @@ def bill_meters(context: Context, days: DayTypes, offer: Offer, on: Floats, flat
     options = pd.DataFrame({"level": offer.level + 1, "duration_h": offer.duration_h})
     held = pd.DataFrame({"meter": [meter.name for meter in meters]}).merge(options, "cross")
     context.write(tables.MeterSubscriptions, held.assign(kw=kw[: len(meters)].ravel()))
-    if offer.has_credits:
+    if kw[:, offer.duration_h < HOURS_PER_DAY].any():
         context.note("Single meters' subscriptions come from a search, and are not proven optimal")
 
 
