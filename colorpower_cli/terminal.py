@@ -13,8 +13,8 @@ from rich.text import Text
 from colorpower_cli.results import RunResult, StepResult
 from colorpower_cli.runner import Listener
 from colorpower_cli.tables import model_of
-from stages.core.artifacts.presentation import SYNTHETIC_LABEL, cell, heading, printable
-from stages.core.artifacts.reporting import Findings
+from stages.core.artifacts.presentation import SYNTHETIC_LABEL, cells, heading, printable
+from stages.core.artifacts.reporting import VERDICT, Findings
 from stages.core.artifacts.row import columns_of
 
 _STYLES = {"ran": "green", "fresh": "dim", "copied": "dim", "stale": "yellow", "missing": "red"}
@@ -100,8 +100,10 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
     if model is Findings:
         bullets = Table.grid(padding=(0, 1))
         for row in rows:
-            bullets.add_row("•", Text(printable(row["finding"])))
-        console.print(Text("Findings", "bold"), bullets, "")
+            if not (brief and row["topic"] == VERDICT):
+                bullets.add_row("•", Text(printable(row["finding"])))
+        if bullets.row_count:
+            console.print(Text("Findings", "bold"), bullets, "")
         return
     columns = [
         each
@@ -114,7 +116,7 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
         pad_edge=False,
         collapse_padding=True,
     )
-    texts = [[cell(column, row[column.name]) for row in rows] for column in columns]
+    texts = [cells(column, (row[column.name] for row in rows)) for column in columns]
     needed = sum(
         max(map(len, [*heading(column).split(), *own])) + 2 for column, own in zip(columns, texts, strict=True)
     )
@@ -132,8 +134,8 @@ def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: 
             table.add_column(
                 heading(column).replace(" (", "\n("), justify="left" if column.kind is str else "right", overflow="fold"
             )
-        for cells in zip(*texts, strict=True):
-            table.add_row(*map(Text, cells))
+        for line in zip(*texts, strict=True):
+            table.add_row(*map(Text, line))
     console.print(table)
 
 
@@ -153,3 +155,6 @@ def print_result(result: RunResult, as_json: bool, brief: bool = True) -> None:
         say(console, f"Tables: {result.out}")
     if result.report:
         say(console, f"Report: {result.report}")
+    for row in result.tables.get("report/findings", ()) if brief else ():
+        if row["topic"] == VERDICT:
+            console.print("", Text(printable(f"Verdict: {row['finding']}"), "bold"), sep="\n")

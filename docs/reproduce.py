@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from colorpower_cli.tables import full_name, model_of, read_stored
-from stages.core.artifacts.presentation import SYNTHETIC_LABEL, cell, heading
+from stages.core.artifacts.presentation import SYNTHETIC_LABEL, cells, heading
 from stages.core.artifacts.row import columns_of
 
 COUNTERPARTS = Path(__file__).with_name("counterparts.csv")
@@ -26,9 +26,7 @@ def _stored(folder: Path, table: str) -> str:
     columns = [
         each for each in columns_of(model_of(name)) if frame[each.name].notna().any() and "stderr" not in each.name
     ]
-    return _markdown(
-        map(heading, columns), ([cell(each, row[each.name]) for each in columns] for row in frame.to_dict("records"))
-    )
+    return _markdown(map(heading, columns), zip(*(cells(each, frame[each.name]) for each in columns), strict=True))
 
 
 def _parts(runs: Path) -> Iterator[str]:

@@ -1,17 +1,18 @@
 """The parts of a page, and the page as one HTML file that needs no network."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from stages.core.artifacts.presentation import SYNTHETIC_LABEL, as_csv, cell, heading, printable
+from stages.core.artifacts.presentation import SYNTHETIC_LABEL, as_csv, cells, heading, printable
 from stages.core.artifacts.row import Column, Row, columns_of
 
 _SHOWN_ROWS, _OPEN_ROWS = 200, 14
+_EMBEDDED_ROWS = 3000  # keeps the page small enough to mail
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,9 @@ class Table:
     name: str  # of its CSV file
     headings: list[str]
     numeric: list[bool]
-    rows: list[list[str]]
+    rows: list[tuple[str, ...]]
     row_count: int
-    csv_base64: str
+    csv_base64: str  # empty if it has too many rows
 
     @property
     def folded(self) -> bool:
@@ -43,23 +44,54 @@ class Section:
     charts: list[Chart] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Level:
+    """Of a menu, as a customer would read it."""
+
+    name: str
+    colour: str
+    promise: str
+    prices: list[str]
+
+
+@dataclass
+class Front:
+    """The first screen."""
+
+    verdict: str
+    assumptions: list[str]
+    charts: list[Chart] = field(default_factory=list)
+    offer: str = ""  # the menu's title
+    levels: list[Level] = field(default_factory=list)
+    terms: str = ""
 
 
 @dataclass(frozen=True)
 class Tabulator:
     synthetic: bool
+    stand_ins: Mapping[str, str] = field(default_factory=dict)  # for meters' names
 
     def __call__(
         self, title: str, frame: pd.DataFrame, model: type[Row] | None = None, show: Sequence[str] = ()
     ) -> Table:
         """The page shows the columns in `show`, or all that are filled. The CSV has every column and row."""
+        if self.stand_ins and "meter" in frame:
+            frame = frame.assign(meter=frame["meter"].map(self.stand_ins))
         known = {column.name: column for column in columns_of(model)} if model else {}
         names = [
             name for name in (show or frame.columns) if name in frame and (frame[name].notna().any() or frame.empty)
         ]
         columns = [known.get(name) or _plain_column(name, frame[name]) for name in names]
-        rows = [list(map(cell, columns, row)) for row in frame[names].head(_SHOWN_ROWS).itertuples(index=False)]
-        csv = base64.b64encode(as_csv(frame, self.synthetic).encode("utf-8-sig")).decode()
+        shown = (cells(column, frame[column.name].head(_SHOWN_ROWS)) for column in columns)
+        rows, text = (
+            list(zip(*shown, strict=True)),
+            as_csv(frame, self.synthetic) if len(frame) <= _EMBEDDED_ROWS else "",
+        )
+        csv = base64.b64encode(text.encode("utf-8-sig")).decode() if text else ""
         numeric = [column.kind in (int, float) for column in columns]
         return Table(title, slug(title), list(map(heading, columns)), numeric, rows, len(frame), csv)
 
@@ -80,7 +112,7 @@ def render(
     title: str,
     description: str,
     synthetic: bool,
-    findings: Iterable[str],
+    front: Front | None,
     sections: Iterable[Section | None],
     warnings: Iterable[str] = (),
 ) -> str:
@@ -96,7 +128,7 @@ def render(
         title=title,
         description=" ".join(description.split()),
         synthetic_label=SYNTHETIC_LABEL if synthetic else "",
-        findings=list(findings),
+        front=front,
         warnings=list(warnings),
         sections=[section for section in sections if section],
         version=version("colorpower"),

@@ -10,7 +10,7 @@ from stages.core.artifacts.presentation import as_csv, heading
 from stages.core.artifacts.reporting import Sweep
 from stages.core.artifacts.row import columns_of
 from stages.core.steps.context import Context
-from stages.report.drawing import chart, line_style, short
+from stages.report.drawing import chart, policy_line, short
 from stages.report.meters.league import rank
 from stages.report.page import Section, Tabulator, render
 from stages.report.results import ALL_SCHEMES, STRIP_SCHEMES, Results
@@ -36,7 +36,7 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
     synthetic = context.study.uses_synthetic_data
     section = Section(f"Sweep of {key}")
     position = {value: at for at, value in enumerate(runs)}
-    styles = list(dict.fromkeys([*ALL_SCHEMES, *rows["scheme"]]))
+    styles = list(rows["scheme"].unique())
     for column in columns_of(Sweep):
         if column.name in _CHARTED and rows[column.name].notna().any():
             scale = _CHARTED[column.name]
@@ -50,13 +50,13 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
                         scale * own[column.name],
                         errors,
                         label=f" {short(scheme)}",
-                        **line_style(styles.index(scheme), marker=True),
+                        **policy_line(scheme, styles.index(scheme), marker=True),
                     )
                 axes.set_xticks(range(len(runs)), [short(value) for value in runs])
     section.tables.append(Tabulator(synthetic)("Sweep", rows, Sweep))
     context.write(Sweep, rows)
     context.write_text("sweep.csv", as_csv(rows, synthetic))
-    context.write_text("sweep.html", render(context.study.name, "", synthetic, [], [section]))
+    context.write_text("sweep.html", render(context.study.name, "", synthetic, None, [section]))
 
 
 def _rows(results: Results) -> Iterator[dict[str, object]]:

@@ -1,9 +1,10 @@
 """How tables look to people: in the terminal, in the report and as CSV."""
 
-import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stages.core.artifacts.row import Column
@@ -21,7 +22,8 @@ _SHARES = {
     "rate",
 }
 _SHARES |= {"share_of_gain", "utilisation", "overrun_share", "share_at_bid", "largest_miss"}
-_SHARES |= {"winners_share", "limited_share", "coverage"}
+_SHARES |= {"winners_share", "limited_share", "coverage", "efficient_reliability"}
+_ZERO = 5e-5
 _UNIT_WORDS = re.compile(r"(_(eur|gwh|mwh|kwh|mw|kw|month|day|years|h|per_year))+(?=_stderr$|$)")
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -37,26 +39,34 @@ def printable(text: object) -> str:
     return _UNSEEN.sub("\ufffd", str(text))
 
 
-def number(value: float) -> str:
-    """About four figures, without an exponent."""
-    if abs(value) < 5e-5:
-        return "0"
-    decimals = min(max(3 - math.floor(math.log10(abs(value))), 0), 4)
-    if round(value, decimals) == round(value):
-        return f"{value:,.0f}"
-    return re.sub(r"(\.\d\d+?)0+$", r"\1", f"{value:,.{decimals}f}")
-
-
-def cell(column: Column, value: Any) -> str:
+def cells(column: Column, values: Iterable[Any]) -> list[str]:
+    """A column has one number of decimals: about four figures of its typical value, or fewer if all end in zeros."""
+    values = list(values)
     if column.kind == list[float]:
-        return f"{len(value)} values"
-    if pd.isna(value):
-        return ""
-    if column.kind is bool:
-        return "yes" if value else "no"
+        return [f"{len(value)} values" for value in values]
+    form = ""
     if column.name in _SHARES:
-        return f"{value:.2%}" if column.name in ("gap", "delivered_stderr") else f"{value:.1%}"
-    return number(value) if column.kind is float else printable(value)
+        form = ".2%" if column.name in ("gap", "delivered_stderr") else ".1%"
+    elif column.kind is float:
+        sizes = np.abs(pd.Series(values, dtype=float).dropna().to_numpy())
+        typical = np.quantile(sizes[sizes >= _ZERO], 0.75) if (sizes >= _ZERO).any() else 1
+        most = int(np.clip(3 - np.floor(np.log10(typical)), 0, 4))
+        most = min(most, 2) if column.unit in ("€", "€/month") and typical >= 0.1 else most
+        whole = (sizes.round(most) == sizes.round()).all()
+        form = f",.{0 if whole else 2 if most > 2 and (sizes.round(most) == sizes.round(2)).all() else most}f"
+
+    def text(value: Any) -> str:
+        if pd.isna(value):
+            return ""
+        return (
+            ("yes" if value else "no")
+            if column.kind is bool
+            else format(value, f"z{form}")
+            if form
+            else printable(value)
+        )
+
+    return list(map(text, values))
 
 
 def as_csv(frame: pd.DataFrame, synthetic: bool, separator: str = ",") -> str:

@@ -2,13 +2,15 @@
 
 from stages.core.artifacts.row import Row, column
 
+VERDICT = "verdict"  # its topic among the findings
+
 
 class ReportRow(Row):
     stage_name = "report"
 
 
 class Findings(ReportRow, table="findings"):
-    """The sentences that open the report."""
+    """What the report says in words. The first row is the verdict."""
 
     topic: str = column("", "What the sentence is about.")
     finding: str = column("", "The sentence.")
