@@ -15,11 +15,11 @@ from matplotlib.ticker import FuncFormatter
 
 from stages.core.artifacts.presentation import printable
 from stages.core.units import HOURS_PER_DAY, Floats
-from stages.report.page import Chart, Section
+from stages.report.page import Chart, Front, Section
 
 MOST_BARS = 16
 INK, GREY = "#1d2329", "#8a949e"
-PAID, LOST = {"color": "#4d7fb8"}, {"color": "#f1c9a0", "hatch": "xxx"}
+PAID, LOST = {"color": "#6f8fa8"}, {"color": "#f1c9a0", "hatch": "xxx"}
 _WIDTH_IN, _HEIGHT_IN, _BAR_IN = 4.9, 3.1, 0.24  # narrow enough to stay legible on a phone
 _LABEL_CHARACTERS = 30
 _STYLE = {
@@ -45,12 +45,15 @@ _LEVEL_COLOURS = {
     "red": ("#a6242b",),
 }
 _SERIES_COLOURS = {"psp": "#1f5fa8", "mdsp": "#8e4a9e", "tlou": "#12878a", "flat": GREY, "rtp": INK, "today": "#a9744f"}
+_OTHER_COLOURS = ("#34495e", "#c2571a", "#6b7a1e", "#b0467c", "#5aa9e6", "#7a5230")  # no scheme or level has these
 _HATCHES = ("////", "....", "\\\\\\\\", "xxx", "---", "||||")
 _MARKERS, _DASHES = "os^DvP", ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))
 
 
 @contextmanager
-def chart(section: Section, title: str, x: str = "", y: str = "", caption: str = "", bars: int = 0) -> Iterator[Axes]:
+def chart(
+    section: Section | Front, title: str, x: str = "", y: str = "", caption: str = "", bars: int = 0
+) -> Iterator[Axes]:
     """Draw on the axes, and the chart joins the section. `bars` makes room for that many horizontal ones."""
     # From the defaults, whatever the user's matplotlibrc says.
     with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": title}]), warnings.catch_warnings():
@@ -94,12 +97,17 @@ def series_fill(name: str) -> dict[str, Any]:
 
 
 def line_style(at: int, colour: str | None = None, marker: bool = False) -> dict[str, Any]:
-    style = {"color": colour or list(_SERIES_COLOURS.values())[at % 6], "linestyle": _DASHES[at % 6], "linewidth": 1.7}
+    style = {"color": colour or _OTHER_COLOURS[at % 6], "linestyle": _DASHES[at % 6], "linewidth": 1.7}
     return style | ({"marker": _MARKERS[(at + at // 6) % 6], "markersize": 5} if marker else {})
 
 
 def series_line(name: str, marker: bool = False) -> dict[str, Any]:
-    return line_style(list(_SERIES_COLOURS).index(name), marker=marker)
+    return line_style(list(_SERIES_COLOURS).index(name), _SERIES_COLOURS[name], marker)
+
+
+def policy_line(name: str, at: int, marker: bool = False) -> dict[str, Any]:
+    """A scheme has its own style, and a study's tariff one of the others."""
+    return series_line(name, marker) if name in _SERIES_COLOURS else line_style(at, marker=marker)
 
 
 def stacked_bars(axes: Axes, names: Sequence[object], parts: Mapping[str, tuple[Any, dict[str, Any]]]) -> Floats:
@@ -154,3 +162,12 @@ def heat_map(
     )
     axes.grid(visible=False)
     axes.figure.colorbar(image, ax=axes, label=label)
+
+
+def clock(hour: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(hour * 60), 60))
+
+
+def peak_time(values: Any) -> str:
+    """Of a value for each period of the day."""
+    return clock(int(np.argmax(values)) * HOURS_PER_DAY / len(values))

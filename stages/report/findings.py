@@ -9,7 +9,7 @@ from stages.core.artifacts import choice, design, simulation
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.results import SCHEME_NAMES, Results
 
-_PROMISE_POINTS = 0.01
+PROMISE_POINTS = 0.01
 HALF_A_CENT = 0.005
 
 
@@ -35,8 +35,8 @@ def promise(results: Results) -> Iterator[str]:
         named = rows.assign(colour=results.level_names(scheme))
         misses = [
             f"{row.colour} gets {row.delivered:.1%} where {row.promised:.1%} is promised"
-            + (f" (the fleet can deliver {row.attainable:.1%} at most)" if row.shortfall > _PROMISE_POINTS else "")
-            for row in named[(named["delivered"] - named["promised"]).abs() > _PROMISE_POINTS].itertuples()
+            + (f" (the fleet can deliver {row.attainable:.1%} at most)" if row.shortfall > PROMISE_POINTS else "")
+            for row in named[(named["delivered"] - named["promised"]).abs() > PROMISE_POINTS].itertuples()
         ]
         verdict = "; ".join(misses) or "every level is delivered within 1 point of its promise"
         yield f"Under {SCHEME_NAMES[scheme]}, {verdict}."

@@ -13,6 +13,7 @@ from tests.helpers import CASES, METERS, history_study
 
 HOSTILE = "=<script>alert(1)</script>[bold]$x_1$\x1b[31m"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
 # For each chart: its smallest text in CSS pixels, and the texts that reach beyond it.
 MEASURE = """() => [...document.querySelectorAll('figure svg')].map(svg => {
   const box = svg.getBoundingClientRect(), scale = box.width / svg.viewBox.baseVal.width;
@@ -52,9 +53,10 @@ def test_the_page_is_legible_offline_and_without_errors(browser, reports, name, 
     page.on("pageerror", errors.append)
     page.on("request", lambda request: requests.append(request.url))
     page.goto(reports[name].as_uri())
+    page.evaluate(UNFOLD)
     charts = page.evaluate(MEASURE)
     assert errors == [] and [url for url in requests if not url.startswith(("file:", "data:"))] == []
-    assert page.locator("h2").first.text_content() == "Findings"
+    assert page.locator("h2").first.text_content() == "Verdict"
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert len(charts) >= least_charts
     assert min(size for size, _ in charts) >= 9 and [cut for _, cut in charts if cut] == []
@@ -63,6 +65,7 @@ def test_the_page_is_legible_offline_and_without_errors(browser, reports, name, 
 def test_a_table_downloads_as_csv(browser, reports):
     page = browser.new_page()
     page.goto(reports["meters"].as_uri())
+    page.evaluate(UNFOLD)
     with page.expect_download() as download:
         page.click("a[download='the-psp-menu.csv']")
     assert pd.read_csv(download.value.path())["colour"].tolist() == ["green", "yellow", "red"]

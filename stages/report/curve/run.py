@@ -2,10 +2,10 @@
 
 from stages.core.steps.context import Context
 from stages.report.curve.findings import welfare
+from stages.report.curve.front import first_screen
 from stages.report.curve.policies import convergence, policies
 from stages.report.findings import optimality, promise
-from stages.report.page import Tabulator
-from stages.report.publishing import publish
+from stages.report.publishing import Told, publish
 from stages.report.results import Results
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.findings import bookings
@@ -13,7 +13,8 @@ from stages.report.tlou.section import tariff
 
 
 def run(context: Context) -> None:
-    results, table = Results(context), Tabulator(context.study.uses_synthetic_data)
+    results = Results(context)
+    table = results.tabulator()
     topics = {
         "welfare": welfare(results),
         "promise": promise(results),
@@ -21,15 +22,17 @@ def run(context: Context) -> None:
         "optimality": optimality(results),
     }
     years = ", on years that its design did not see" if context.study.history else ""
-    sections = [
-        menus.menus(results, table),
-        policies(results, table),
-        tariff(results, table),
-        reliability.promise(results, table, f"The menu is dispatched by its own rule{years}."),
-        reliability.interruptions(results, table),
-        system.system(results, table),
-        system.gaps(results, table),
-        convergence(results, table),
-        system.assumptions(results, table),
+    shown: list[Told] = [
+        (policies(results, table), "welfare"),
+        (reliability.promise(results, table, f"The menu is dispatched by its own rule{years}."), "promise"),
+        (system.system(results, table),),
     ]
-    publish(context, topics, sections)
+    folded: list[Told] = [
+        (menus.menus(results, table),),
+        (tariff(results, table), "tlou"),
+        (reliability.interruptions(results, table),),
+        (system.gaps(results, table), "optimality"),
+        (convergence(results, table),),
+        (system.assumptions(results, table),),
+    ]
+    publish(context, first_screen(results), topics, shown, folded)

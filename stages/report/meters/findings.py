@@ -6,11 +6,11 @@ import pandas as pd
 
 from stages.core.artifacts import calibration, design, simulation
 from stages.core.study import Scheme
-from stages.report.findings import euros
+from stages.report.drawing import clock
+from stages.report.findings import euros, gains
 from stages.report.meters.league import League
 from stages.report.results import ALL_SCHEMES, SCHEME_NAMES, STRIP_SCHEMES, Results
 
-_NOTICEABLE = 1e-4  # of the reference's cost
 _NEW_PEAK = 1.05
 
 
@@ -20,9 +20,8 @@ def named(policy: str) -> str:
 
 def best_menu(league: League) -> Scheme | None:
     """Durations must earn their place."""
-    savings = league.savings["as_given_eur_month"]
-    menus = [scheme for scheme in STRIP_SCHEMES if scheme in savings]
-    return max(menus, key=lambda scheme: round(savings[scheme]), default=None)
+    menus = [scheme for scheme in STRIP_SCHEMES if scheme in league.savings.index]
+    return "mdsp" if len(menus) == 2 and league.beats("mdsp", "psp") else next(iter(menus), None)
 
 
 def leader(league: League) -> str:
@@ -30,45 +29,37 @@ def leader(league: League) -> str:
     return best_menu(league) or next(iter(league.savings.index), league.reference)
 
 
-def verdict(league: League) -> Iterator[str]:
-    table, reference, saving = league.table, named(league.reference), league.savings["as_given_eur_month"]
-    least, menu = _NOTICEABLE * abs(table["system_cost_eur_month"][league.reference]), best_menu(league)
-    if not table["blackout_hours_per_year"][league.reference] and not (menu and saving[menu] > least):
-        yield f"The system is never short under {reference}, so a menu has nothing to gain."
-    for policy in [menu] if menu else saving.index[:1]:
-        row = table.loc[policy]
-        if saving[policy] > least:
-            yield (
-                f"{named(policy)} saves {euros(saving[policy])} a month over {reference}, {row['share_of_gain']:.0%} "
-                f"of what the ideal would. At equal profit {row['winners_share']:.0%} of homes are better off, and the "
-                f"worst off loses {euros(row['worst_loss_eur_month'])} a month."
-            )
-        else:
-            how = (
-                f"costs {euros(-saving[policy])} a month more than"
-                if saving[policy] < -least
-                else "does no better than"
-            )
-            yield f"{named(policy)} {how} {reference}."
-    others = saving.drop(list(STRIP_SCHEMES), errors="ignore")
-    if menu and len(better := others[others > saving[menu] + least]):
-        beaten = " and ".join(
-            f"{named(policy)}, by {euros(own - saving[menu])} a month" for policy, own in better.items()
+def rivals(league: League) -> Iterator[str]:
+    """The best menu against the best tariffs."""
+    if not (menu := best_menu(league)):
+        return
+    saving = league.savings["as_given_eur_month"]
+    others = saving.index.drop(list(STRIP_SCHEMES), errors="ignore")
+    if better := [policy for policy in others if league.beats(policy, menu)]:
+        beaten = (f"{named(policy)}, by {euros(saving[policy] - saving[menu])} a month" for policy in better)
+        yield f"The menu is beaten by {' and '.join(beaten)}."
+    elif len(others) and league.beats_reference(menu):
+        share = league.table["share_of_gain"][others[0]]
+        yield f"No tariff beats the menu. The nearest is {named(others[0])}, with {share:.0%} of the ideal's gain."
+
+
+def losers(league: League) -> Iterator[str]:
+    if (policy := leader(league)) != league.reference:
+        row = league.table.loc[policy]
+        yield (
+            f"Under {named(policy)} the median home {gains(row['median_gain_eur_month'])} a month, and none loses more "
+            f"than {euros(row['worst_loss_eur_month'])}."
         )
-        yield f"The menu is beaten by {beaten}."
-    elif menu and len(others) and saving[menu] > least:
-        share = table["share_of_gain"][others.index[0]]
-        yield f"No tariff beats the menu. The nearest is {named(others.index[0])}, with {share:.0%} of that gain."
 
 
 def durations(league: League) -> Iterator[str]:
     if {*STRIP_SCHEMES} <= {*league.table.index}:
         psp, mdsp = (league.table.loc[scheme] for scheme in STRIP_SCHEMES)
-        added = psp["system_cost_eur_month"] - mdsp["system_cost_eur_month"]
-        if added > _NOTICEABLE * abs(psp["system_cost_eur_month"]):
+        if league.beats("mdsp", "psp"):
             yield (
-                f"Durations add {euros(added)} a month to priority service, which wins {psp['share_of_gain']:.0%} of "
-                f"the ideal's gain and leaves {psp['winners_share']:.0%} of homes better off."
+                f"Durations add {euros(psp['system_cost_eur_month'] - mdsp['system_cost_eur_month'])} a month to "
+                f"priority service, which wins {psp['share_of_gain']:.0%} of the ideal's gain and leaves "
+                f"{psp['winners_share']:.0%} of homes better off."
             )
         else:
             yield "Durations add nothing to priority service in these years."
@@ -80,14 +71,24 @@ def values(results: Results, league: League) -> Iterator[str]:
             "All load has one value, so a home has no cheap use to drop and a menu can hardly beat a flat tariff. "
             "Give households.uses."
         )
-    if (policy := leader(league)) in league.savings.index:
-        halved, doubled = (_saves(league.savings[f"{word}_eur_month"], policy) for word in ("halved", "doubled"))
-        yield f"The uses' values are an assumption. With them halved, {named(policy)} {halved}; doubled, it {doubled}."
+    if moved := under_other_values(league):
+        yield f"The uses' values are an assumption. {moved}"
+
+
+def under_other_values(league: League) -> str:
+    if (policy := leader(league)) == league.reference:
+        return ""
+    halved, doubled = (_saves(league.savings[f"{word}_eur_month"], policy) for word in ("halved", "doubled"))
+    return f"With them halved, {named(policy)} {halved}; doubled, it {doubled}."
 
 
 def _saves(saving: pd.Series, policy: str) -> str:
     own, first = saving[policy], saving.idxmax()
-    beaten = f" and is beaten by {named(first)}" if first not in STRIP_SCHEMES and saving[first] > max(own, 0) else ""
+    beaten = (
+        f" and is beaten by {named(first)}"
+        if first not in (*STRIP_SCHEMES, policy) and saving[first] > max(own, 0)
+        else ""
+    )
     return f"{'saves' if own >= 0 else 'costs'} {euros(abs(own))} a month{beaten}"
 
 
@@ -115,10 +116,6 @@ def new_peaks(league: League) -> Iterator[str]:
     table, before = league.table.drop("ideal"), league.table.loc[league.reference]
     if (row := table.loc[table["peak_mw"].idxmax()])["peak_mw"] > _NEW_PEAK * abs(before["peak_mw"]):
         yield (
-            f"{named(row.name)} makes a new peak of {row['peak_mw']:,.0f} MW at {_clock(row)}, where "
-            f"{named(league.reference)} has {before['peak_mw']:,.0f} MW at {_clock(before)}."
+            f"{named(row.name)} makes a new peak of {row['peak_mw']:,.0f} MW at {clock(row['peak_hour'])}, where "
+            f"{named(league.reference)} has {before['peak_mw']:,.0f} MW at {clock(before['peak_hour'])}."
         )
-
-
-def _clock(row: pd.Series) -> str:
-    return "{:02}:{:02}".format(*divmod(round(row["peak_hour"] * 60), 60))

@@ -10,7 +10,7 @@ from stages.core.artifacts.row import Row
 from stages.report.findings import HALF_A_CENT
 from stages.report.results import ALL_SCHEMES, Results
 
-_AT_STAKE = 1e-6  # of the reference's cost
+_AT_STAKE, _NOTICEABLE = 1e-6, 1e-4  # of the reference's cost
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,13 @@ class League:
     gains: pd.DataFrame  # [home, policy] but for the ideal
     homes: pd.DataFrame
     savings: pd.DataFrame  # the sensitivity table, by policy
+
+    def beats(self, policy: str, other: str) -> bool:
+        cost = self.table["system_cost_eur_month"]
+        return bool(cost[other] - cost[policy] > _NOTICEABLE * abs(cost[self.reference]))
+
+    def beats_reference(self, policy: str) -> bool:
+        return self.beats(policy, self.reference)
 
 
 def of_every_policy(results: Results, table: type[Row], tariffs_table: type[Row] | None = None) -> pd.DataFrame:

@@ -4,9 +4,10 @@ from stages.core.artifacts import design, reporting
 from stages.core.steps.context import Context
 from stages.report.findings import promise
 from stages.report.meters import findings, homes, standings
+from stages.report.meters.front import first_screen
 from stages.report.meters.league import rank
 from stages.report.page import Section, Tabulator
-from stages.report.publishing import publish
+from stages.report.publishing import Told, publish
 from stages.report.results import Results
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.section import tariff
@@ -15,35 +16,38 @@ _TERMS = ("scheme", "energy_eur_kwh", "fixed_eur_month", "firm_kw", "share_of_ga
 
 
 def run(context: Context) -> None:
-    results, table = Results(context), Tabulator(context.study.uses_synthetic_data)
-    league = rank(results)
+    results = Results(context)
+    league, table = rank(results), results.tabulator()
     context.write(reporting.League, league.table.reset_index()[list(reporting.League.model_fields)])
     gains = league.gains.set_axis(league.homes["household"]).unstack().rename_axis(["policy", "household"])
     context.write(reporting.Gains, gains.reset_index(name="gain_eur_month"))
     context.write(reporting.Sensitivity, league.savings.reset_index())
     topics = {
-        "league": findings.verdict(league),
+        "league": findings.rivals(league),
         "durations": findings.durations(league),
+        "homes": findings.losers(league),
         "values": findings.values(results, league),
         "cuts": findings.cuts(results, league),
         "peak": findings.new_peaks(league),
         "promise": promise(results),
         "optimality": findings.optimality(results),
     }
-    sections = [
-        standings.standings(league, table),
-        _menus(results, table),
-        homes.winners(league, table),
-        homes.tightest_week(results, league, table),
-        standings.values(results, league, table),
-        standings.peaks(results, league, table),
-        reliability.promise(results, table, "The promise is what the design's year delivered."),
-        reliability.interruptions(results, table),
-        system.system(results, table),
-        tariff(results, table),
-        system.assumptions(results, table),
+    shown: list[Told] = [
+        (standings.standings(league, table), "league", "durations"),
+        (homes.winners(league, table), "homes"),
+        (reliability.promise(results, table, "The promise is what the design's year delivered."), "promise"),
+        (homes.tightest_week(results, league, table), "cuts"),
+        (standings.peaks(results, league, table), "peak"),
+        (standings.values(results, league, table), "values"),
     ]
-    publish(context, topics, sections)
+    folded: list[Told] = [
+        (_menus(results, table), "optimality"),
+        (reliability.interruptions(results, table),),
+        (system.system(results, table),),
+        (tariff(results, table),),
+        (system.assumptions(results, table),),
+    ]
+    publish(context, first_screen(results, league), topics, shown, folded)
 
 
 def _menus(results: Results, table: Tabulator) -> Section | None:

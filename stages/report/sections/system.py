@@ -6,22 +6,22 @@ from stages.core.artifacts import calibration, design, simulation
 from stages.core.steps.keys import every_key, holds_sections, key_values
 from stages.core.study.base import Section as Keys
 from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
-from stages.report.page import Section, Tabulator
+from stages.report.page import Front, Section, Tabulator
 from stages.report.results import Results
 
 _MILLION = 1e6
 
 
-def system(results: Results, table: Tabulator) -> Section | None:
-    if not results.by_scheme(simulation.System):
-        return None
-    section = Section("System results", "Production cost is the system's cost less its cost without households.")
-    rows = results.stacked(simulation.System)
-    flat = results.by_scheme(simulation.FlatSystem)
-    shown = pd.concat([next(iter(flat.values())).assign(scheme="flat"), rows]) if flat else rows
+def cost_chart(front: Front, results: Results) -> None:
+    rows, flat = results.stacked(simulation.System), results.by_scheme(simulation.FlatSystem)
+    shown = pd.concat([next(iter(flat.values())).assign(scheme="flat"), rows]).sort_values("total_cost_eur_month")
     caption = "Whiskers are two standard errors of the total."
     with chart(
-        section, "Production and shortage cost", "Cost (million € a month)", caption=caption, bars=len(shown) + 2
+        front,
+        f"The system costs least under {shown['scheme'].iloc[0]}",
+        "Cost (million € a month)",
+        caption=caption,
+        bars=len(shown) + 4,
     ) as axes:
         parts = {
             "production": (shown["production_cost_eur_month"] / _MILLION, PAID),
@@ -36,6 +36,14 @@ def system(results: Results, table: Tabulator) -> Section | None:
             color=INK,
             capsize=4,
         )
+
+
+def system(results: Results, table: Tabulator) -> Section | None:
+    if not results.by_scheme(simulation.System):
+        return None
+    section = Section("System results", "Production cost is the system's cost less its cost without households.")
+    rows = results.stacked(simulation.System)
+    flat = results.by_scheme(simulation.FlatSystem)
     section.tables.append(table("Simulated system results", rows, simulation.System))
     if flat:
         columns = (
@@ -72,12 +80,17 @@ def gaps(results: Results, table: Tabulator) -> Section | None:
 
 def assumptions(results: Results, table: Tabulator) -> Section:
     section = Section("Assumptions and data", "Below the tables are the stages' notes.")
-    section.tables.append(table("Where the data came from", results.get(calibration.Sources), calibration.Sources))
+    private = () if results.study.report.meter_names else ("households.meters", "households.ev")
+    sources = results.read(calibration.Sources)
+    sources = sources.assign(
+        **{name: sources[name].mask(sources["key"].isin(private), "left out") for name in ("files", "understood")}
+    )
+    section.tables.append(table("Where the data came from", sources, calibration.Sources))
     manifests = results.manifests()
     read = {key for manifest in manifests for key in manifest.keys}
     values = {key: getattr(section, name) for key, section, name in every_key(results.study)}
     plain = (key for key, value in values.items() if not isinstance(value, Keys) and not holds_sections(value))
-    keys = key_values(results.study, (key for key in plain if key in read))
+    keys = key_values(results.study, (key for key in plain if key in read and not key.startswith(private)))
     keys |= {key: manifest.keys[key] for manifest in manifests for key in manifest.replaced_keys}
     rows = [
         (key, _worded(value)) for key, value in keys.items() if value is not False and value not in (None, [], {}, "")

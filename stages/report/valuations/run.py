@@ -3,19 +3,19 @@
 from stages.core.artifacts import choice, reporting
 from stages.core.steps.context import Context
 from stages.report.findings import optimality, promise
-from stages.report.page import Tabulator
-from stages.report.publishing import publish
+from stages.report.publishing import Told, publish
 from stages.report.results import Results
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.findings import bookings
 from stages.report.tlou.section import tariff
 from stages.report.valuations import findings, households, single_meters
 from stages.report.valuations.batteries import battery_table
+from stages.report.valuations.front import first_screen
 
 
 def run(context: Context) -> None:
-    results, table = Results(context), Tabulator(context.study.uses_synthetic_data)
-    batteries = battery_table(results)
+    results = Results(context)
+    batteries, table = battery_table(results), results.tabulator()
     topics = {
         "system": findings.against_flat(results),
         "durations": findings.durations(results),
@@ -30,20 +30,25 @@ def run(context: Context) -> None:
     gaps = system.gaps(results, table)
     if gaps and results.by_scheme(choice.Costs):
         gaps.tables.append(table("Subscriptions against their bounds", results.stacked(choice.Costs), choice.Costs))
-    sections = [
-        menus.menus(results, table),
-        menus.valuations(results, table),
-        households.subscriptions(results, table),
-        households.costs(results, table),
-        households.batteries(batteries, table),
-        tariff(results, table),
-        single_meters.winners_and_losers(results, table),
-        reliability.promise(results, table, f'The utility bids by the rule "{context.study.simulation.bids}".'),
-        reliability.interruptions(results, table),
-        system.system(results, table),
-        gaps,
-        system.assumptions(results, table),
+    shown: list[Told] = [
+        (single_meters.winners_and_losers(results, table), "homes", "mean profile"),
+        (households.costs(results, table), "durations"),
+        (
+            reliability.promise(results, table, f'The utility bids by the rule "{context.study.simulation.bids}".'),
+            "promise",
+        ),
+        (system.system(results, table), "system"),
+    ]
+    folded: list[Told] = [
+        (menus.menus(results, table),),
+        (menus.valuations(results, table),),
+        (households.subscriptions(results, table), "uptake"),
+        (households.batteries(batteries, table), "batteries"),
+        (tariff(results, table), "tlou"),
+        (reliability.interruptions(results, table),),
+        (gaps, "optimality"),
+        (system.assumptions(results, table),),
     ]
     if not batteries.empty:
         context.write(reporting.Batteries, batteries)
-    publish(context, topics, sections)
+    publish(context, first_screen(results), topics, shown, folded)

@@ -1,0 +1,38 @@
+"""The first screen of a menu from a demand curve."""
+
+from stages.core.artifacts import design
+from stages.core.units import HOURS_PER_YEAR
+from stages.report.drawing import INK, chart, series_fill, stacked_bars
+from stages.report.findings import moves
+from stages.report.front import add_offer, fleet_assumption
+from stages.report.page import Front
+from stages.report.results import SCHEME_NAMES, Results
+from stages.report.tlou.findings import bookings
+
+
+def first_screen(results: Results) -> Front:
+    if (comparison := results.get(design.Comparison, "psp")) is None:
+        return Front(next(bookings(results)), ["Consumption does not answer to the tariff."])
+    rows = comparison.set_index("policy")
+    gain = (rows["welfare_eur_h"] - rows["welfare_eur_h"]["flat"]).sort_values(ascending=False, kind="stable")
+    share = rows["share_of_gain"]["psp"]
+    verdict = f"Against the best flat tariff, priority service {moves('welfare', gain['psp'])}"
+    verdict += f", {share:.0%} of what real-time pricing would add." if share > 0 else "."
+    values = results.read(design.RevealedDemand, "psp")["value_eur_mwh"]
+    assumptions = [
+        f"Demand is worth from {values.min():,.0f} to {values.max():,.0f} €/MWh, and what is cut is lost, not put off.",
+        "Every consumer picks the level that suits it, and real-time prices would be answered in full.",
+    ]
+    front = Front(verdict, assumptions + fleet_assumption(results))
+    title = (
+        f"Priority service wins {share:.0%} of the most that can be gained"
+        if share > 0
+        else "Priority service gains nothing"
+    )
+    with chart(front, title, "Welfare over the best flat tariff (million € a year)", bars=len(gain) + 3) as axes:
+        for policy in gain.index:
+            own = gain.where(gain.index == policy, 0) * HOURS_PER_YEAR / 1e6
+            stacked_bars(axes, [SCHEME_NAMES[each] for each in gain.index], {"_": (own, series_fill(policy))})
+        axes.axvline(0, color=INK, linewidth=0.8)
+    add_offer(front, results, "psp")
+    return front

@@ -1,0 +1,64 @@
+"""The first screen of the papers' route."""
+
+from stages.core.artifacts import design, simulation
+from stages.core.units import HOURS_PER_YEAR
+from stages.report.drawing import chart, series_fill, stacked_bars
+from stages.report.findings import euros
+from stages.report.front import add_offer, fleet_assumption
+from stages.report.page import Front
+from stages.report.results import SCHEME_NAMES, Results
+from stages.report.sections.system import cost_chart
+from stages.report.tlou.findings import bookings
+
+
+def first_screen(results: Results) -> Front:
+    flats, households = results.by_scheme(simulation.FlatSystem), results.study.households
+    if not (flats and households):
+        return _without_households(results)
+    best = max(flats, key=lambda scheme: round(flats[scheme]["saving_eur_month"][0]))
+    saving, stderr = flats[best].fillna(0).loc[0, ["saving_eur_month", "saving_eur_month_stderr"]]
+    if abs(saving) <= 2 * stderr + 1e-6 * abs(flats[best]["total_cost_eur_month"][0]):
+        verdict = (
+            f"No menu can be told from a flat tariff: the best, {SCHEME_NAMES[best]}, is within the sampling error."
+        )
+    elif saving > 0:
+        verdict = f"{SCHEME_NAMES[best]} saves {euros(saving)} a month over a flat tariff, in production and shortage."
+    else:
+        verdict = (
+            f"Keep the flat tariff: the best menu of strips, {SCHEME_NAMES[best]}, costs {euros(-saving)} a month more "
+            "in production and shortage."
+        )
+    assumptions = [
+        f"Every kWh that a home goes without costs it {households.lost_load_eur_mwh:,.0f} €/MWh.",
+        'Strips limit a home at all times. With meters, menu.method = "meters" limits it only while power is short.',
+    ]
+    front = Front(verdict, assumptions + fleet_assumption(results))
+    cost_chart(front, results)
+    add_offer(front, results, best)
+    return front
+
+
+def _without_households(results: Results) -> Front:
+    summaries = results.by_scheme(design.Summary)
+    if not summaries:
+        assumptions = ["Consumption does not answer to the tariff.", "Prices keep within the study's rules."]
+        return Front(next(bookings(results), "A time-and-level-of-use tariff was designed."), assumptions)
+    welfare = {scheme: rows["welfare_eur_h"].fillna(0)[0] * HOURS_PER_YEAR for scheme, rows in summaries.items()}
+    best = max(welfare, key=lambda scheme: round(welfare[scheme]))
+    verdict = (
+        f"{SCHEME_NAMES[best]} gives the most welfare, {euros(welfare[best])} a year, but no household has tried it."
+    )
+    assumptions = ["Each slice takes one option, at the values of the study's table.", *fleet_assumption(results)]
+    front = Front(verdict if welfare[best] else "The menu is as given, and no household has tried it.", assumptions)
+    if welfare[best]:
+        with chart(
+            front, f"No menu gives more welfare than {best}", "Welfare (million € a year)", bars=len(welfare) + 1
+        ) as axes:
+            for scheme, own in welfare.items():
+                stacked_bars(
+                    axes,
+                    list(welfare),
+                    {"_": ([own / 1e6 * (each == scheme) for each in welfare], series_fill(scheme))},
+                )
+    add_offer(front, results, best)
+    return front
