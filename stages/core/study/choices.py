@@ -140,6 +140,12 @@ class Tlou(Section):
         return ends
 
 
+class Report(Section):
+    """The report."""
+
+    meter_names: bool = key(True, "False leaves meters' names, which are personal data, out of report.html.")
+
+
 class Batteries(Section):
     """The ranges over which the report sets a battery's saving against its annuity."""
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import field_validator
 
 from stages.core.study.base import Section, Zone, key
-from stages.core.study.choices import Batteries, Menu, Simulation, Solver, Tlou
+from stages.core.study.choices import Batteries, Menu, Report, Simulation, Solver, Tlou
 from stages.core.study.inputs import Demand, History, Households, System
 from stages.core.study.sources import Meters, Notation
 from stages.core.study.tariffs import Tariff
@@ -36,6 +36,7 @@ class Study(Section):
     solver: Solver = Solver()
     simulation: Simulation = Simulation()
     batteries: Batteries = Batteries()
+    report: Report = Report()
 
     @field_validator("step_minutes")
     @classmethod

@@ -4,7 +4,8 @@ import numpy as np
 
 from stages.core.artifacts import choice, design
 from stages.core.units import KW_PER_MW
-from stages.report.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line
+from stages.report.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line, short
+from stages.report.findings import euros, moves
 from stages.report.page import Section, Tabulator
 from stages.report.results import SCHEME_NAMES, Results
 
@@ -19,7 +20,12 @@ def policies(results: Results, table: Tabulator) -> Section | None:
     )
     rows = comparison.set_index("policy")
     over_flat = (rows - rows.loc["flat"]).drop("flat")
-    with chart(section, "Gain over the best flat tariff", "Change (€ an hour)", bars=3 * len(over_flat) + 1) as axes:
+    with chart(
+        section,
+        f"Over flat, priority service {moves('net benefit', over_flat['net_benefit_eur_h']['psp'])}",
+        "Change (€ an hour)",
+        bars=3 * len(over_flat) + 1,
+    ) as axes:
         columns = {"welfare_eur_h": "welfare", "net_benefit_eur_h": "consumers' net benefit", "profit_eur_h": "profit"}
         grouped_bars(
             axes,
@@ -28,19 +34,30 @@ def policies(results: Results, table: Tabulator) -> Section | None:
         )
         axes.axvline(0, color=INK, linewidth=0.8)
     revealed = results.by_scheme(design.RevealedDemand)["psp"]
-    with chart(section, "The demand curve that subscriptions reveal", "Mean demand (MW)", "Value (€/MWh)") as axes:
+    with chart(
+        section, "Subscriptions reveal the demand curve in steps, one a level", "Mean demand (MW)", "Value (€/MWh)"
+    ) as axes:
         edges = np.r_[0, revealed["demand_mw"]]
         for at, (label, column) in enumerate((("true", "value_eur_mwh"), ("revealed by level", "revealed_eur_mwh"))):
             axes.stairs(revealed[column], edges, baseline=None, label=label, **line_style(at))
         axes.set_ylim(0, None)
-    with chart(section, "Reliability against value", "Value (€/MWh)", "Reliability (%)") as axes:
+    with chart(section, "Demand that is worth more is served more often", "Value (€/MWh)", "Reliability (%)") as axes:
         for name, column in (("psp", "reliability"), ("rtp", "efficient_reliability")):
             axes.plot(revealed["value_eur_mwh"], 100 * revealed[column], label=SCHEME_NAMES[name], **series_line(name))
     _sample_day(section, results)
     curves = results.by_scheme(design.DurationCurves)["psp"]
+    own_curves = curves[curves["policy"] == "psp"]
     for title, column, label in (
-        ("Residential demand duration", "demand_mw", "Demand served (MW)"),
-        ("Price duration", "price_eur_mwh", "Market price (€/MWh)"),
+        (
+            f"Under priority service homes draw up to {own_curves['demand_mw'].max():,.0f} MW",
+            "demand_mw",
+            "Demand served (MW)",
+        ),
+        (
+            f"Its market price is above {own_curves['price_eur_mwh'].median():,.0f} €/MWh at most half of the time",
+            "price_eur_mwh",
+            "Market price (€/MWh)",
+        ),
     ):
         with chart(section, title, "Share of time (%)", label) as axes:
             for name, own in curves.groupby("policy", sort=False):
@@ -60,10 +77,21 @@ def _sample_day(section: Section, results: Results) -> None:
     days = dict(iter(results.read(design.SampleDay, "psp").groupby("policy", sort=False)))
     own, caption = days["psp"], "The day on which real-time pricing moves demand most."
     edges = np.arange(len(own) + 1) * results.study.step_h
-    with chart(section, "Demand through a day", "Hour of the day", "Demand served (MW)", caption) as axes:
+    with chart(
+        section,
+        f"On one day, priority service moves demand by {np.ptp(own['demand_mw']):,.0f} MW",
+        "Hour of the day",
+        "Demand served (MW)",
+        caption,
+    ) as axes:
         for name, rows in days.items():
             axes.stairs(rows["demand_mw"], edges, baseline=None, label=SCHEME_NAMES[name], **series_line(name))
-    with chart(section, "Supply on that day under priority service", "Hour of the day", "Output (MW)") as axes:
+    with chart(
+        section,
+        f"That day, wind and sun move by {np.ptp(own['renewable_mw']):,.0f} MW",
+        "Hour of the day",
+        "Output (MW)",
+    ) as axes:
         for at, (label, column) in enumerate(
             (("fleet", "generated_mw"), ("wind and sun", "renewable_mw"), ("pumped hydro", "storage_mw"))
         ):
@@ -75,11 +103,21 @@ def convergence(results: Results, table: Tabulator) -> Section | None:
     if rows is None or len(rows) < 2:
         return None
     section = Section("How the design converged")
-    with chart(section, "The bound and the best menu", "Iteration", "Welfare (€ an hour)") as axes:
+    with chart(
+        section,
+        f"The bound ends {euros(rows['bound_eur_h'].min() - rows['welfare_eur_h'].max())} an hour above the best menu",
+        "Iteration",
+        "Welfare (€ an hour)",
+    ) as axes:
         for at, (label, column) in enumerate((("dual bound", "bound_eur_h"), ("best menu", "welfare_eur_h"))):
             axes.plot(rows.index + 1, rows[column], label=label, **line_style(at, marker=True))
     if len(admm := rows[rows["method"] == "admm"]):
-        with chart(section, "ADMM's residuals", "ADMM's iteration", "Residual") as axes:
+        with chart(
+            section,
+            f"ADMM's primal residual ends at {admm['primal_residual'].iloc[-1]:.2g}",
+            "ADMM's iteration",
+            "Residual",
+        ) as axes:
             for at, name in enumerate(("primal", "dual")):
                 axes.plot(admm["iteration"], admm[f"{name}_residual"], label=name, **line_style(at, marker=True))
     section.tables.append(table("Iterations", rows, design.Iterations))
@@ -102,7 +140,7 @@ def _unit_profits(section: Section, results: Results, table: Tabulator) -> None:
     investment = rows.groupby("generator")["investment_eur_mw_h"].first()[profit.index]
     with chart(
         section,
-        "Units' profit at market prices",
+        f"At market prices, {short(profit.index[0])} earns most for each MW",
         "Profit (€ a MW and hour)",
         caption=caption,
         bars=len(profit) * 3 // 2,

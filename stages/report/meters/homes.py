@@ -5,7 +5,7 @@ import pandas as pd
 
 from stages.core.artifacts import choice, design, simulation
 from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, stacked_bars
+from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, short, stacked_bars
 from stages.report.findings import HALF_A_CENT
 from stages.report.meters.findings import best_menu, leader, named
 from stages.report.meters.league import League
@@ -25,7 +25,7 @@ def winners(league: League, table: Tabulator) -> Section | None:
         rows = rows.head(MOST_BARS)
         with chart(
             section,
-            f"The mean gain by {key}",
+            f'By {key}, the group "{short(rows["group"].iloc[rows["gain_eur_month"].argmin()])}" gains least',
             "Gain (€ a month)",
             caption="With the share of homes that are better off.",
             bars=len(rows) + 2,
@@ -65,12 +65,16 @@ def tightest_week(results: Results, league: League, table: Tabulator) -> Section
     held = results.read(choice.Subscriptions, scheme).query("household == @home and kw >= 0.005")
     held = held.merge(results.read(design.Menu, scheme), on=["level", "duration_h"])
     bought = ", ".join(f"{row.kw:.2f} kW of {row.colour} for {row.duration_h:g} h" for row in held.itertuples())
+    if not results.study.report.meter_names:
+        week = week.assign(household=(home := "This home"))
     section = Section(
         "One home through the tightest week",
         f"{home} holds {bought or 'nothing'}. The week begins on {start:%d %B} of weather year {week['year'][0]}.",
     )
     edges = np.arange(len(week) + 1) * results.study.step_h / HOURS_PER_DAY
-    with chart(section, "What it draws, and what it goes without", "Day", "Power (kW)") as axes:
+    with chart(
+        section, f"It goes without {week['lost_kw'].sum() / week['load_kw'].sum():.0%} of its uses", "Day", "Power (kW)"
+    ) as axes:
         axes.stairs(week["drawn_kw"], edges, fill=True, label="drawn", color=PAID["color"])
         axes.stairs(
             week["drawn_kw"] + week["lost_kw"],
@@ -83,7 +87,11 @@ def tightest_week(results: Results, league: League, table: Tabulator) -> Section
         if week["car_kw"].any():
             axes.stairs(week["car_kw"], edges, label="its car", color=INK, linewidth=0.7, linestyle=":")
     with chart(
-        section, "Which levels are off", "Day", "Levels off", "A fraction is a level that is off in rotation."
+        section,
+        f"Some level is off for {(week['levels_off'] > 0).mean():.0%} of the week",
+        "Day",
+        "Levels off",
+        "A fraction is a level that is off in rotation.",
     ) as axes:
         for at, colour in enumerate(results.level_names(scheme)):
             axes.stairs(

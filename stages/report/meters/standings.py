@@ -3,7 +3,19 @@
 import numpy as np
 
 from stages.core.artifacts import calibration, reporting, simulation, valuation
-from stages.report.drawing import GREY, INK, LOST, PAID, chart, day_steps, grouped_bars, line_style, short, stacked_bars
+from stages.report.drawing import (
+    INK,
+    PAID,
+    chart,
+    day_steps,
+    grouped_bars,
+    line_style,
+    peak_time,
+    policy_line,
+    short,
+    stacked_bars,
+)
+from stages.report.findings import euros
 from stages.report.meters.league import League, of_every_policy
 from stages.report.page import Section, Tabulator
 from stages.report.results import Results
@@ -20,22 +32,11 @@ def standings(league: League, table: Tabulator) -> Section:
         f'Each has a rebate that leaves it the profit of "{league.reference}". '
         "The ideal pools all homes and foresees the year, so no policy can reach it.",
     )
-    with chart(
-        section, "What the system costs under each policy", "Cost (million € a month)", bars=len(rows) + 1
-    ) as axes:
-        parts = {
-            "production": (rows["production_cost_eur_month"] / _MILLION, PAID),
-            "value lost": (rows["shortage_cost_eur_month"] / _MILLION, LOST),
-        }
-        stacked_bars(axes, list(rows.index), parts)
-        axes.axvline(
-            rows["system_cost_eur_month"][league.reference] / _MILLION, color=INK, linewidth=0.8, linestyle="--"
-        )
     if len(spread := rows.loc[league.savings.index]):
         caption = "A bar holds the middle eight tenths of homes."
         with chart(
             section,
-            "What homes gain",
+            f"Most homes gain under {sum(spread['winners_share'] > 0.5)} of the {len(spread)} other policies",
             f"Gain over {short(league.reference)} (€ a month)",
             caption=caption,
             bars=len(rows) + 1,
@@ -58,12 +59,16 @@ def peaks(results: Results, league: League, table: Tabulator) -> Section:
     )
     days, others = of_every_policy(results, simulation.DayShape), league.table.loc[league.savings.index, "peak_mw"]
     shown = [league.reference, *others.nlargest(_MOST_LINES - 1).index]
-    for column, title in (("peak_mw", "The highest load at each hour"), ("mean_mw", "The mean day")):
+    for column, what in (("peak_mw", "The highest load"), ("mean_mw", "The highest mean load")):
+        own = days[
+            days["tariff"] == (highest := days.iloc[days[column].where(days["tariff"].isin(shown)).argmax()]["tariff"])
+        ]
+        title = f"{what} comes at {peak_time(own[column])}, under {short(highest)}"
         with chart(
             section, title, "Hour of the day", "Homes' net load (MW)", "The policies with the highest peaks."
         ) as axes:
             for at, policy in enumerate(shown):
-                style = line_style(at, GREY if not at else None)
+                style = policy_line(policy, at)
                 # A label that begins with an underscore would be left out.
                 day_steps(axes, days.loc[days["tariff"] == policy, column], label=f" {short(policy)}", **style)
     outcomes = league.table.rename_axis("tariff").reset_index()[list(simulation.Outcome.model_fields)]
@@ -80,7 +85,9 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
     if len(savings := league.savings):
         with chart(
             section,
-            "What each policy saves under other values",
+            "The best policy is the same under all three values"
+            if savings.idxmax().nunique() == 1
+            else "The best policy depends on the values",
             f"Saving over {short(league.reference)} (million € a month)",
             bars=2 * len(savings),
         ) as axes:
@@ -95,8 +102,12 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
                 },
             )
     curve = results.read(valuation.PanelCurve)
+    limit_kw, loss = curve.iloc[len(curve) // 2][["fuse_kw", "shortage_eur_month"]]
     with chart(
-        section, "What a limit would cost if it held all year", "Limit (kW)", "The mean home's loss (€ a month)"
+        section,
+        f"Held all year, a limit of {limit_kw:g} kW would cost a home {euros(loss)} a month",
+        "Limit (kW)",
+        "The mean home's loss (€ a month)",
     ) as axes:
         axes.plot(curve["fuse_kw"], curve["shortage_eur_month"], **line_style(0, marker=True))
     section.tables.append(table("The uses", results.read(calibration.Uses), calibration.Uses))

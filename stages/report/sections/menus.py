@@ -4,7 +4,7 @@ import numpy as np
 
 from stages.core.artifacts import calibration, design, valuation
 from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import chart, heat_map, level_colour, level_fill, line_style, stacked_bars
+from stages.report.drawing import chart, heat_map, level_colour, level_fill, line_style, peak_time, stacked_bars
 from stages.report.page import Section, Tabulator
 from stages.report.results import SCHEME_NAMES, Results
 
@@ -26,7 +26,7 @@ def menus(results: Results, table: Tabulator) -> Section | None:
         return None
     section = Section("Menus", "A home subscribes kW of each option. A level is cut only after every level below it.")
     for scheme, menu in found.items():
-        title = f"Prices of {SCHEME_NAMES[scheme]} ({scheme})"
+        title = f"A kW of {SCHEME_NAMES[scheme]} costs up to {menu['price_eur_kw_month'].max():,.2f} € a month"
         levels = [
             (f"{colour}, {rows['reliability'].iloc[0]:.1%}", colour, rows)
             for colour, rows in menu.groupby("colour", sort=False)
@@ -66,7 +66,12 @@ def valuations(results: Results, table: Tabulator) -> Section | None:
     order = values.mean(axis=1).sort_values(ascending=False, kind="stable").index
     top_mw = rows.groupby("slice")["demand_mw"].first()[order].cumsum().to_numpy()
     even = values.loc[order].to_numpy()[np.searchsorted(top_mw, (np.arange(200) + 0.5) / 200 * top_mw[-1])]
-    with chart(section, "Value of one more MWh", "Hour of the day", "Residential demand (MW)") as axes:
+    with chart(
+        section,
+        f"One more MWh is worth most at {peak_time(even.mean(axis=0))}",
+        "Hour of the day",
+        "Residential demand (MW)",
+    ) as axes:
         heat_map(axes, even, (0, HOURS_PER_DAY, 0, top_mw[-1]), "Value (€/MWh)", "Blues")
         axes.set_xticks(range(0, HOURS_PER_DAY + 1, 4))
     section.tables.append(table("Valuations", rows, model))

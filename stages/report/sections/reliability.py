@@ -16,9 +16,11 @@ from stages.report.drawing import (
     level_colour,
     level_fill,
     line_style,
+    peak_time,
     short,
     stacked_bars,
 )
+from stages.report.findings import PROMISE_POINTS
 from stages.report.page import Section, Tabulator
 from stages.report.results import Results
 
@@ -32,10 +34,10 @@ def promise(results: Results, table: Tabulator, rule: str) -> Section | None:
         return None
     section = Section("Promised and delivered", f"{rule} Attainable is what the highest bid would deliver.")
     for scheme, rows in found.items():
-        names = results.level_names(scheme)
+        names, kept = results.level_names(scheme), sum(rows["promised"] - rows["delivered"] <= PROMISE_POINTS)
         with chart(
             section,
-            f"Reliability under {scheme}",
+            f"Under {scheme}, {kept} of {len(rows)} levels get their promise, within a point",
             "Reliability (%)",
             caption="Bars are what is delivered.",
             bars=len(names) + 2,
@@ -91,7 +93,8 @@ def interruptions(results: Results, table: Tabulator) -> Section | None:
     return section
 
 
-def _hour_lines(section: Section, title: str, names: list[str], off: np.ndarray) -> None:
+def _hour_lines(section: Section, scheme: Scheme, names: list[str], off: np.ndarray) -> None:
+    title = f"Under {scheme}, " + (f"cuts are likeliest at {peak_time(off[0])}" if off.any() else "no level is cut")
     with chart(section, title, "Hour of the day", "Share of the level cut (%)") as axes:
         for at, colour in enumerate(names):
             day_steps(axes, 100 * off[at], label=colour, **line_style(at, level_colour(colour)))
@@ -104,8 +107,12 @@ def _by_day_type(
     names, day_types = results.level_names(scheme), rows["day_type"].unique()
     chance = scenarios.drop_duplicates("scenario").groupby("day_type")["probability"].sum()[day_types].to_numpy()
     off = 1 - rows["served"].to_numpy().reshape(len(names), len(day_types), -1)
-    _hour_lines(section, f"Cuts through the day under {scheme}", names, np.einsum("d,ldp->lp", chance, off))
-    with chart(section, f"Cuts of {names[0]} by kind of day under {scheme}", "Hour of the day") as axes:
+    _hour_lines(section, scheme, names, np.einsum("d,ldp->lp", chance, off))
+    with chart(
+        section,
+        f"Under {scheme}, {names[0]} is cut most on {short(day_types[off[0].mean(axis=1).argmax()])}",
+        "Hour of the day",
+    ) as axes:
         heat_map(
             axes, 100 * off[0, ::-1], (0, HOURS_PER_DAY, -0.5, len(day_types) - 0.5), "Share cut (%)", "Greys", 100
         )
@@ -123,10 +130,15 @@ def _by_scenario(section: Section, results: Results, cuts: pd.DataFrame, scenari
     if periods % day:
         return
     by_day = off.reshape(len(names), len(chance), -1, day)
-    _hour_lines(section, "Cuts through the day", names, np.einsum("s,lsp->lp", chance, by_day.mean(axis=2)))
+    _hour_lines(section, "psp", names, np.einsum("s,lsp->lp", chance, by_day.mean(axis=2)))
     if periods // day < _LONG_SCENARIO_DAYS:
         return
     for at in np.flatnonzero(off[:, 0].any(axis=1))[:_MOST_MAPS]:
-        with chart(section, f"Every cut of {names[at]} in {chance.index[0]}", "Day", "Hour of the day") as axes:
+        with chart(
+            section,
+            f"In {chance.index[0]}, {names[at]} is cut on {by_day[at, 0].any(axis=1).sum()} days",
+            "Day",
+            "Hour of the day",
+        ) as axes:
             heat_map(axes, 100 * by_day[at, 0].T, (0, periods // day, 0, HOURS_PER_DAY), "Share cut (%)", "Greys", 100)
             axes.set_yticks(range(0, HOURS_PER_DAY + 1, 6))

@@ -6,7 +6,7 @@ import pandas as pd
 from stages.core.artifacts import calibration, choice, design, simulation
 from stages.core.household.tlou_tariff import Tariff, tariffs_from
 from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import GREY, INK, chart, day_steps, line_style, short
+from stages.report.drawing import GREY, INK, chart, day_steps, line_style, peak_time, short
 from stages.report.page import Section, Tabulator
 from stages.report.results import Results
 
@@ -43,7 +43,7 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
         _booking_chart(section, name, day, consumption[consumption["profile"] == name])
     with chart(
         section,
-        "Smoothness against capacity",
+        "Smoothness trades against the size of the bookings",
         "Mean booking (kWh)",
         "Variation over the day (kWh)",
         "A mark is the best profile for one weight. Weights that give the same profile share a mark.",
@@ -71,7 +71,7 @@ def _tariff_charts(section: Section, tariff: Tariff, capacity_kwh: float, when: 
     edges = np.r_[tariff.from_kwh, 1.25 * max(tariff.from_kwh[-1], capacity_kwh)]
     with chart(
         section,
-        "The price curves",
+        "A larger booking lowers the low price and raises the high one",
         "Booked capacity (kWh)",
         "Price (€/kWh)",
         f"{when} The fee is {tariff.booking_fee:.3g} € for each kWh booked.",
@@ -79,7 +79,7 @@ def _tariff_charts(section: Section, tariff: Tariff, capacity_kwh: float, when: 
         for at, (label, prices) in enumerate((("low price", tariff.low_price), ("high price", tariff.high_price))):
             axes.stairs(prices, edges, baseline=None, label=label, **line_style(at))
         axes.axvline(capacity_kwh, color=GREY, linestyle=":", label="booking")
-    with chart(section, "Cost of a kWh against consumption", "Consumption (kWh)", "Cost (€/kWh)", when) as axes:
+    with chart(section, "A kWh is cheapest just within the booking", "Consumption (kWh)", "Cost (€/kWh)", when) as axes:
         kwh = np.sort(np.r_[np.linspace(0.3, 2, 100), 0.6, 1, 1.4] * capacity_kwh)
         for at, booking in enumerate(np.array([1, 0.6, 1.4]) * capacity_kwh):
             axes.plot(kwh, tariff.cost_eur(booking, kwh) / kwh, label=f"books {booking:.2f} kWh", **line_style(at))
@@ -88,7 +88,12 @@ def _tariff_charts(section: Section, tariff: Tariff, capacity_kwh: float, when: 
 
 def _booking_chart(section: Section, name: str, day: pd.DataFrame, outcomes: pd.DataFrame) -> None:
     spread = outcomes.groupby("period")["kwh"].agg(["min", "max"])
-    with chart(section, f"Bookings over the day: {short(name)}", "Hour of the day", "Energy in a period (kWh)") as axes:
+    with chart(
+        section,
+        f"{short(name)} books most at {peak_time(day['capacity_kwh'])}",
+        "Hour of the day",
+        "Energy in a period (kWh)",
+    ) as axes:
         day_steps(
             axes,
             spread["max"],

@@ -4,7 +4,19 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import calibration, choice, design, reporting, simulation
-from stages.report.drawing import INK, LOST, MOST_BARS, PAID, chart, grouped_bars, level_fill, series_fill, stacked_bars
+from stages.report.drawing import (
+    INK,
+    LOST,
+    MOST_BARS,
+    PAID,
+    chart,
+    grouped_bars,
+    level_fill,
+    series_fill,
+    short,
+    stacked_bars,
+)
+from stages.report.findings import HALF_A_CENT
 from stages.report.page import Section, Tabulator
 from stages.report.results import SCHEME_NAMES, Results
 
@@ -26,7 +38,11 @@ def subscriptions(results: Results, table: Tabulator) -> Section | None:
         kw = rows.pivot_table("kw", "household", "level", "sum").loc[names]
         caption = f"Durations are added together.{rest}" if rows["duration_h"].nunique() > 1 else rest
         with chart(
-            section, f"Power subscribed under {scheme}", "Subscription (kW a home)", caption=caption, bars=len(names)
+            section,
+            f"Under {scheme}, {short(kw.sum(axis=1).idxmax())} subscribes most",
+            "Subscription (kW a home)",
+            caption=caption,
+            bars=len(names),
         ) as axes:
             stacked_bars(
                 axes,
@@ -50,13 +66,19 @@ def costs(results: Results, table: Tabulator) -> Section | None:
         "Household costs", "Shortage is the value of the energy that a home goes without, in the rolling simulation."
     )
     names, rest = _charted(results)
+    least = results.stacked(simulation.HouseholdResults)["utilisation"].fillna(1).min()
     most = 1.05 * max(rows["total_eur_month"].max() for rows in found.values())
     for scheme, rows in found.items():
         own = rows.set_index("household").loc[names]
         flat = own["flat_bill_eur_month"] + own["flat_shortage_eur_month"]
+        worse = sum(own["total_eur_month"] > flat + HALF_A_CENT)
         caption = f"The flat tariff raises the same revenue as {scheme}.{rest}"
         with chart(
-            section, f"Costs under {SCHEME_NAMES[scheme]}", "Cost (€ a month)", caption=caption, bars=len(names)
+            section,
+            f"Under {SCHEME_NAMES[scheme]}, {worse} of {len(own)} types do worse than under flat",
+            "Cost (€ a month)",
+            caption=caption,
+            bars=len(names),
         ) as axes:
             stacked_bars(
                 axes,
@@ -69,7 +91,7 @@ def costs(results: Results, table: Tabulator) -> Section | None:
             axes.set_xlim(0, max(most, 1.05 * flat.max(), 1e-6))
     with chart(
         section,
-        "Use of subscribed energy",
+        f"Some homes draw only {least:.0%} of the energy that they subscribe",
         "Drawn over subscribed (%)",
         caption=rest,
         bars=len(names) * len(found) * 3 // 4,
@@ -99,7 +121,13 @@ def batteries(rows: pd.DataFrame, table: Tabulator) -> Section | None:
     saving = rows.pivot_table("saving_eur_month", "household", "scheme", sort=False).loc[names]
     annuity = rows.groupby("household")["annuity_eur_month"].agg(["min", "max"]).loc[names]
     caption = "The annuity runs from the best to the worst of the study's prices, rates and lives."
-    with chart(section, "Saving against annuity", "€ a month", caption=caption, bars=2 * len(names)) as axes:
+    with chart(
+        section,
+        f"A battery covers its annuity in {rows['pays'].mean():.0%} of the cases tried",
+        "€ a month",
+        caption=caption,
+        bars=2 * len(names),
+    ) as axes:
         grouped_bars(axes, names, {f"{scheme} saving": (saving[scheme], series_fill(scheme)) for scheme in saving})
         ends = [np.zeros(len(names)), annuity["max"] - annuity["min"]]
         axes.errorbar(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.artifacts import simulation
-from stages.report.drawing import INK, chart, grouped_bars, series_fill, series_line
+from stages.report.drawing import INK, PAID, chart, grouped_bars, series_line
 from stages.report.page import Section, Tabulator
 from stages.report.results import ALL_SCHEMES, Results
 
@@ -23,10 +23,12 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
         "Each metered home takes the subscription or booking that suits it, and lives its own days. Its gain is "
         "against a flat tariff that raises as much from these homes together, and counts shortage as well as the bill.",
     )
+    first, bills = next(iter(found.items()))
     for column, (name, label) in _AXES.items():
+        rises = np.cov(bills[column], bills["gain_eur_month"], bias=True)[0, 1] > 0
         with chart(
             section,
-            f"Gain by {name}",
+            f"Under {first}, the gain {'rises' if rises else 'does not rise'} with {name}",
             label,
             "Gain over flat (€ a month)",
             "A mark is a home. Below the line, it loses.",
@@ -46,9 +48,14 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
     means = bills.groupby("scheme", sort=False)[
         ["bill_eur_month", "profile_bill_eur_month", "shortage_eur_month", "profile_shortage_eur_month"]
     ].mean()
-    caption = "A profile's mean load is smoother than any home's. Pale bars are what it predicts."
+    seen = means.iloc[0, 1::2].sum() / max(means.iloc[0, ::2].sum(), 1e-9)
+    caption = "A profile's load is smoother than any home's. Pale bars are what it predicts."
     with chart(
-        section, "How far the mean profile is off", "Mean over homes (€ a month)", caption=caption, bars=4 * len(means)
+        section,
+        f"Profiles predict {seen:.0%} of a home's cost under {first}",
+        "Mean over homes (€ a month)",
+        caption=caption,
+        bars=4 * len(means),
     ) as axes:
         names = [f"{scheme} {what}" for scheme in means.index for what in ("bill", "shortage")]
         real, predicted = means.to_numpy().reshape(-1, 2).T
@@ -58,8 +65,8 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
             axes,
             names,
             {
-                "metered homes": (real, series_fill("psp")),
-                "mean profile": (predicted, {"color": "#d5dde6", "hatch": "////"}),
+                "metered homes": (real, PAID),
+                "profiles": (predicted, {"color": "#d5dde6", "hatch": "////"}),
             },
         )
     section.tables += [
