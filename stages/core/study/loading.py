@@ -3,6 +3,7 @@
 import codecs
 import copy
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -14,6 +15,21 @@ from stages.core.errors import InputError
 from stages.core.study.base import Section
 from stages.core.study.study import Study
 
+# Where a key takes several kinds of value, pydantic puts the kind that it tried among the keys.
+_KIND = re.compile(r".*\[.*\]|str|int|float|bool|path|date|time|datetime|constrained-\w+")
+_PLAIN_WORDS = {
+    r"^Input should": "should",
+    r"^(Tuple|List|Dictionary|String|Value) should": "should",
+    r"a valid (tuple|list)": "a list in [brackets]",
+    r"a valid dictionary.*|an instance of \w+": "a table of keys",
+    r"a valid string": "text in quotes",
+    r"a valid integer.*": "a whole number",
+    r"a valid number.*": "a number",
+    r"a valid boolean.*": "true or false",
+    r"^Input is not a valid path.*": "should be a path in quotes",
+    r" after validation": "",
+}
+
 
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """`overrides` maps dotted keys to values."""
@@ -23,7 +39,7 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     try:
         study = Study.model_validate(keys, context={"folder": path.parent})
     except ValidationError as error:
-        raise InputError(dict.fromkeys(f"{path}: {_describe(each)}" for each in error.errors())) from None
+        raise InputError(f"{path}: {problem}" for problem in _problems(error)) from None
     if conflicts := list(study.conflicts()):
         raise InputError(f"{path}: {conflict}" for conflict in conflicts)
     return study
@@ -55,8 +71,7 @@ def dotted_keys(model: type[Section] = Study, prefix: str = "") -> Iterator[str]
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         raw = path.read_bytes()
-        utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig"))
+        return tomllib.loads(_decode(raw))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path given to --config") from None
     except UnicodeDecodeError as error:
@@ -65,6 +80,17 @@ def _read_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         hint = "Text needs quotes, and a path needs / or single quotes"
         raise InputError(f"{path}: this is not valid TOML: {error}. {hint}") from None
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        if raw.startswith(codecs.BOM_UTF8):
+            raise
+        return raw.decode("cp1252")  # what Notepad calls ANSI
 
 
 def _override(keys: dict[str, Any], dotted: str, value: Any) -> None:
@@ -92,17 +118,52 @@ def _item(items: list[dict[str, Any]], path: str, place: str) -> tuple[dict[str,
     raise InputError(f"{place} has no such item, or no key follows it. Its items are: {known}")
 
 
-def _describe(error: Any) -> str:
-    dotted = ".".join(part for part in error["loc"] if isinstance(part, str))
-    items = "".join(f", item {part + 1}" for part in error["loc"] if isinstance(part, int))
-    if error["type"] == "extra_forbidden":
-        return f"{dotted}{items}: unknown key. {_suggestion(dotted)}"
-    if error["type"] == "missing":
-        return f"{dotted}{items}: missing. Add it"
-    if error["type"] == "value_error":
-        return f"{dotted}{items}: {error['ctx']['error']}"
-    expected = error["msg"].replace("Input should", "should").replace("valid tuple", "list in [brackets]")
-    return f"{dotted}{items}: {error['input']!r} {expected}"
+def _problems(failure: ValidationError) -> list[str]:
+    """A key that takes several kinds of value fails once for each. Those that came furthest are told, as one."""
+    errors = [(_keys_of(error), error) for error in failure.errors()]
+    problems: dict[str, list[str]] = {}
+    for keys, error in errors:
+        is_mismatch = error["type"].endswith(("_type", "_parsing")) or error["type"] == "literal_error"
+        if is_mismatch and any(
+            other[: len(keys)] == keys and (len(other) > len(keys) or fault["type"] == "value_error")
+            for other, fault in errors
+        ):
+            continue
+        dotted = ".".join(part for part in keys if isinstance(part, str))
+        place = dotted + "".join(f", item {part + 1}" for part in keys if isinstance(part, int))
+        if error["type"] == "extra_forbidden":
+            problems[f"{place}: unknown key. {_suggestion(dotted)}"] = []
+        elif error["type"] == "missing":
+            problems[f"{place}: missing. Add it"] = []
+        elif error["type"] == "value_error":
+            problems[f"{place}: {error['ctx']['error']}"] = []
+        else:
+            expected = error["msg"]
+            for inner, plain in _PLAIN_WORDS.items():
+                expected = re.sub(inner, plain, expected)
+            problems.setdefault(f"{place}: {error['input']!r} ", []).append(expected)
+    return [
+        start + ", or ".join(dict.fromkeys(kinds)).replace(", or should be", ", or")
+        for start, kinds in problems.items()
+    ]
+
+
+def _keys_of(error: Any) -> tuple[str | int, ...]:
+    """The error's place, in the words of the study file alone."""
+    keys: list[str | int] = []
+    names = {name for dotted in dotted_keys() for name in dotted.split(".")}
+    classes = set(_section_names(Section))
+    for at, part in enumerate(error["loc"], 1):
+        is_typed = error["type"] == "extra_forbidden" and at == len(error["loc"])
+        if isinstance(part, int) or is_typed or part in names or not (_KIND.fullmatch(part) or part in classes):
+            keys.append(part)
+    return tuple(keys)
+
+
+def _section_names(model: type[Section]) -> Iterator[str]:
+    for each in model.__subclasses__():
+        yield each.__name__
+        yield from _section_names(each)
 
 
 def _suggestion(dotted: str) -> str:
