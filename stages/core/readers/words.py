@@ -1,0 +1,127 @@
+"""What a header or a label says that its numbers are, and in which unit.
+
+The words are the common ones of English, Dutch, French and German, with a few from neighbouring languages.
+"""
+
+import re
+import unicodedata
+from enum import StrEnum
+from functools import lru_cache
+
+WATTS = {"W": 1.0, "kW": 1e3, "MW": 1e6, "GW": 1e9}
+_UNIT = re.compile(r"(?<![a-z])([kmg]wh?|wh|(?:(?<=[\[(_])|(?<=in )|^)w(?![\w.]))[pc]?(?![a-z])", re.IGNORECASE)
+_ANY_UNIT = re.compile(
+    r"(?:in )?[\[(]?(?:(?:[kmg]?wh?[pc]?|k?va(?:rh?|h)?|[km]?(?:€|eur)|usd|gbp|ct|[$£%]|h|hrs?|hours?|min|m[3³]|°c"
+    r"|p\.?u\.?|start|units?)\s*(?:/|per)?\s*){1,4}[\])]?",
+    re.IGNORECASE,
+)
+
+
+class Role(StrEnum):
+    OFFTAKE = "offtake"
+    INJECTION = "injection"
+    GENERATION = "generation"
+    GAS = "gas or water"
+    MONEY = "money"
+    IDENTIFIER = "an identifier"
+    OTHER = "another measure"
+    UNKNOWN = "unknown"
+
+
+def _words(*alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{'|'.join(alternatives)})(?![a-z])")
+
+
+_IDENTIFIER = _words(
+    r"id|ean|mprn|mpan|nmi|prm|pdl|cups|serial|\w*nummer|numero|number|nr|no|\w*code|plz|zip|identif\w+|account"
+    r"|zahlpunkt\w*|\w*lokation|kennung"
+)
+# The first that fits stands: the cost of exported gas is money.
+_ROLES = {
+    Role.MONEY: _words(
+        r"costs?|prices?|charges?(?= |$)(?<!de charge)|eur|euros?|usd|gbp|nok|sek|dkk|chf|pence|cents?|ct|vat|btw|tva"
+        r"|\w*kosten|\w*prijs|bedrag|couts?|prix|montant|\w*preis|betrag|revenue|compensation|vergoeding|vergutung",
+        r"unit rate|bill|precio|coste|importe|pris",
+    ),
+    Role.GAS: _words(
+        r"(?:aard|erd)?gas(?:ver\w+|meter\w*|zahler\w*)?|gaz|n?m3|therms?|ccf|water|wasser|eau|lit(?:er|re)s?|gj"
+    ),
+    Role.OTHER: _words(
+        r"k?varh?|kvah?|rea[ck]ti\w+|blind\w*|[ck]apa[cz]iti\w+|indu[ck]ti\w+|temp|\w*temperat\w+|humidity|volt\w*"
+        r"|spann\w+|tension|amps?|ampere|stroomsterkte|frequen\w+|hz|fa[ck]tor|facteur|co2|carbon|\w*status|statut"
+        r"|qualit\w+|kwaliteit|kvalitet|flags?|indi[ck]at\w+|duration|duree|dauer|duur|length|capacity|soc"
+    ),
+    Role.INJECTION: _words(
+        r"\w*inje[ck]t\w*|export\w*|\w*einspeis\w*|eingespeist\w*|terug\w*|feed ?in|fed in|return\w*|received|to grid"
+        r"|\w*ruck(?:speis|liefer)\w*|surplus|sold|vertid\w+|excedent\w*|innmat\w+|immess\w+|(?<![\d.])2\.8\.\d|a-(?!\w)"
+    ),
+    Role.GENERATION: _words(
+        r"solar\w*|solaire|pv|photovolt\w+|zon|zonne\w+|generat\w+|generacion|produ[ck]\w+|opwek\w*|opgewekt"
+        r"|\w*erzeug\w+|yield|ertrag|autoconsum\w+|eigenverbrauch|self consum\w+"
+    ),
+    Role.OFFTAKE: _words(
+        r"offtake|import\w*|consum\w+|conso\w*|usage|used?|delivered|from grid|demand|load|electri\w+|elektri\w+|strom"
+        r"|stroom|\w*afname|\w*verbruik|levering|geleverd|prelev\w+|soutir\w+|\w*bezug|\w*verbrauch|entnahme"
+        r"|f[oø]rbru\w+|(?<![\d.])1\.8\.\d|a\+"
+    ),
+}
+_CALENDAR = re.compile(
+    r"year|month|day|week|weekday|hour|minute|period|interval|jaar|maand|uur|annee|mois|heure|jahr|monat|stunde"
+    r"|tarif+|tarief|rate|index|row|(?:is )?(?:weekend|holiday|estimated)"
+)
+_TARIFF = _words(
+    r"t[1-4]|tarif+|tarief|\w+tarief|\w+tarif|rate|day|night|(?:off|on)?peak|shoulder|low|high|normal|dag|nacht|dal"
+    r"|piek|laag|hoog|normaal|jour|nuit|pleines?|creuses?|hp|hc|tag|ht|nt|[12]\.8\.[1-4]"
+)
+_HOME = _words(r"home|house|household|flat|apartment|dwelling|client|customer|woning|huis|klant|maison|haus\w*|kunde")
+_PART = _words(
+    r"total|totaal|gesamt|sum|net|netto|l[1-3]|phase|fase|kitchen|fridge|heat ?pump|heating|boiler|oven|lights?"
+    r"|lighting|battery|batterij|batterie|charger|sub ?meter\w*|forecast|min|max|average|mean|grid"
+)
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """In lower case without accents, with spaces between words, also those of `CamelCase` and `snake_case`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:300])
+    letters = "".join(char for char in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(char))
+    return " ".join(re.sub(r"[^\w.+-]|_|(?<=\w\w)-|-(?=\w)", " ", letters.casefold()).split())
+
+
+@lru_cache(maxsize=4096)
+def role_of(text: str) -> Role:
+    words = plain(text)
+    if re.search("[€$£]", text):
+        return Role.MONEY
+    if _CALENDAR.fullmatch(words):
+        return Role.OTHER
+    role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), Role.UNKNOWN)
+    # "ID 1001" heads a meter's readings, where "Meter ID" heads names.
+    is_name = _IDENTIFIER.search(words) and not re.search(r"\d", words) and not unit_in(text)
+    return Role.IDENTIFIER if is_name and role in (Role.UNKNOWN, Role.OFFTAKE) else role
+
+
+def offtake_words(text: str) -> set[str]:
+    return set(_ROLES[Role.OFFTAKE].findall(plain(text)))
+
+
+def names_a_tariff(text: str) -> bool:
+    return _TARIFF.search(plain(text)) is not None
+
+
+def names_a_home(text: str) -> bool:
+    return _HOME.search(plain(text)) is not None
+
+
+def names_a_part(text: str) -> bool:
+    """A total, a phase or an appliance: of one home, and no home itself."""
+    return _PART.search(plain(text)) is not None
+
+
+def unit_in(text: str) -> str | None:
+    found = _UNIT.search(text)
+    return found[1].upper().replace("K", "k").replace("H", "h") if found else None
+
+
+def is_unit(cell: str) -> bool:
+    return _ANY_UNIT.fullmatch(cell) is not None
