@@ -6,13 +6,16 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from stages.core.errors import InputError
 from stages.core.readers.log import LISTED, Log
 from stages.core.readers.sheet import Sheet
 from stages.core.units import Floats
 
-BLANKS = ("", "-", "–", "null", "nan", "na", "n/a", "#n/a", "none")
+BLANKS = ("", "-", "–", "null", "nan", "na", "n/a", "n/e", "nd", "n.d.", "none")
+# As Excel shows them in English, Dutch, French and German.
+ERROR_CELL = r"(?i)#(?:[a-z/0]{3,10}[!?]|n/a|n/b|nv|#{3,})"
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -23,28 +26,72 @@ def _pattern(decimal: str) -> str:
     return number.replace(r"\d", "[0-9]")  # other scripts' digits would match, and then not convert
 
 
+_ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}")
+
+
 def is_blank(cells: pd.Series) -> pd.Series:
-    return cells.str.lower().isin(BLANKS)
+    return cells.str.lower().isin(BLANKS) | cells.str.fullmatch(ERROR_CELL)
+
+
+def refuse_error_cells(sheet: Sheet, column: int) -> None:
+    if len(wrong := sheet.cells[column][sheet.cells[column].str.fullmatch(ERROR_CELL)]):
+        raise InputError(
+            f"{sheet.place(row, column)}: {text} is a spreadsheet's error. Mend its formula, or type the value"
+            for row, text in wrong.head(LISTED).items()
+        )
+
+
+def is_number(cell: str) -> bool:
+    return _ANY_NUMBER.fullmatch(cell) is not None
 
 
 def looks_numeric(cells: pd.Series) -> bool:
     """Whether most of a sample of the filled cells are numbers."""
-    sample = cells[cells != ""]
-    sample = sample.iloc[:: max(len(sample) // 200, 1)]
-    sample = _bare(sample[~is_blank(sample)])
-    return len(sample) > 0 and sample.str.fullmatch(f"{_pattern('.')}|{_pattern(',')}").mean() > 0.5
+    sample = cells.iloc[:: max(len(cells) // 50, 1)].tolist()
+    if 2 * sum(map(is_number, sample)) > len(sample):
+        return True
+    filled = cells[cells != ""]
+    filled = filled.iloc[:: max(len(filled) // 200, 1)]
+    filled = _bare(filled[~is_blank(filled)])
+    return len(filled) > 0 and filled.str.fullmatch(_ANY_NUMBER.pattern).mean() > 0.5
 
 
-def read_numbers(sheet: Sheet, column: int, decimal: str | None, log: Log) -> Floats:
+def read_numbers(sheet: Sheet, column: int, decimal: str | None, log: Log, errors_are_gaps: bool = True) -> Floats:
     """NaN where a cell is blank."""
-    numbers = np.full(len(sheet.cells), np.nan) if sheet.typed is None else sheet.typed[column].to_numpy().copy()
-    written = np.isnan(numbers) & ~is_blank(sheet.cells[column]).to_numpy()
+    cells = sheet.cells[column]
+    if not errors_are_gaps:
+        refuse_error_cells(sheet, column)
+    if sheet.typed is None and (plain := _read_plain(cells, sheet.delimiter, decimal, log)) is not None:
+        return plain
+    numbers = np.full(len(cells), np.nan) if sheet.typed is None else sheet.typed[column].to_numpy().copy()
+    written = np.isnan(numbers) & ~is_blank(cells).to_numpy()
     if written.any():
-        numbers[written] = _parse(sheet, column, sheet.cells[column][written], decimal, log)
+        numbers[written] = _parse(sheet, column, cells[written], decimal, log)
+    if len(errors := cells[cells.str.startswith("#")]):
+        log.warn(
+            f"{sheet.path.name}, column {sheet.label(column)}: {len(errors):,} cells hold a spreadsheet's error and "
+            f"count as gaps, the first {errors.iloc[0]} in row {errors.index[0]}"
+        )
     if np.isinf(numbers).any():
         row = sheet.cells.index[np.isinf(numbers).argmax()]
         raise InputError(f"{sheet.place(row, column)}: the number is infinite. Correct it, or leave it empty")
     return numbers
+
+
+def _read_plain(cells: pd.Series, delimiter: str | None, decimal: str | None, log: Log) -> Floats | None:
+    """The commonest columns at once: no blanks, no thousands, and a mark that the file or a leading 0 settles."""
+    text = pa.array(cells)
+    marks = (mark for mark in ".," if pc.any(pc.starts_with(text, f"0{mark}")).as_py())
+    mark = decimal or next(marks, "." if delimiter == "," else None)
+    if mark is None or (mark == "," and pc.any(pc.match_substring(text, ".")).as_py()):
+        return None
+    with suppress(pa.ArrowInvalid):
+        numbers = (pc.replace_substring(text, ",", ".") if mark == "," else text).cast(pa.float64()).to_numpy()
+        if np.isfinite(numbers).all():
+            if mark == ",":
+                log.say("decimal commas")
+            return numbers
+    return None
 
 
 def _bare(cells: pd.Series) -> pd.Series:
@@ -63,7 +110,7 @@ def _bare(cells: pd.Series) -> pd.Series:
 
 def _parse(sheet: Sheet, column: int, written: pd.Series, decimal: str | None, log: Log) -> Floats:
     if sheet.delimiter == "," and decimal != ",":
-        with suppress(pa.ArrowInvalid):  # the commonest case, at once
+        with suppress(pa.ArrowInvalid):
             return pa.array(written).cast(pa.float64()).to_numpy()
     cells = _bare(written)
     mark = decimal or _settle_mark(sheet, column, cells)

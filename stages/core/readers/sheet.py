@@ -1,8 +1,8 @@
 """A file of any kind as a grid of cells."""
 
-import zipfile
+import io
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError
 
-from stages.core.artifacts.parquet import read_parquet_file
 from stages.core.errors import InputError
 from stages.core.readers.log import Log, some
+from stages.core.readers.packed import ARCHIVE_FAULTS, ZIP, Content, contents, refuse_beyond
 from stages.core.readers.text import read_delimited
-from stages.core.study.limits import MAX_FILE_BYTES, MAX_FILE_CELLS
+from stages.core.readers.workbooks import OLD_EXCEL, OLE, read_workbook
+from stages.core.study import limits
 
-_ZIP, _OLE, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+PARQUET = b"PAR1"
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,16 @@ class Sheet:
     typed: pd.DataFrame | None = None  # the cells that the file itself stores as numbers; NaN elsewhere
     delimiter: str | None = None
     headers: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()  # a row of them under the header
+    notes: str = ""  # the lines above the header
+
+    def header(self, column: int) -> str:
+        """With its unit, where that has a row of its own."""
+        return " ".join(row[column] for row in (self.headers, self.units) if row).strip()
 
     def rows(self, keep: Any) -> "Sheet":
+        if keep.all():
+            return self
         return replace(self, cells=self.cells[keep], typed=None if self.typed is None else self.typed[keep])
 
     def below(self, header_row: int) -> "Sheet":
@@ -45,22 +54,41 @@ class Sheet:
 
 
 def read_sheet(path: Path, encoding: str | None, worksheet: str | None, log: Log) -> Sheet:
+    """For a file that must hold one table."""
+    first, *others = islice(contents(path, log), 2)
+    if others:
+        names = some(each.path.name for each in (first, *others))
+        raise InputError(f"{path}: holds several files, such as {names}. Unpack it, and name the one to read")
+    return sheet_of(first, encoding, worksheet, log)
+
+
+def sheet_of(content: Content, encoding: str | None, worksheet: str | None, log: Log) -> Sheet:
     """The kind of file is told from its first bytes, since exports are often misnamed."""
+    path, magic = content.path, content.data[:4]
+    if magic in OLD_EXCEL:
+        raise InputError(f"{path}: this is an Excel {OLD_EXCEL[magic]} file. Open it, and save it as xlsx or CSV")
     try:
-        _refuse_beyond(path, path.stat().st_size, MAX_FILE_BYTES, "bytes")
-        with path.open("rb") as file:
-            magic = file.read(4)
-        if magic == _PARQUET:
-            sheet = _read_parquet(path)
-        elif magic in (_ZIP, _OLE):
-            sheet = _read_workbook(path, worksheet, zipped=magic == _ZIP)
+        if magic == PARQUET:
+            sheet = _read_parquet(content)
+        elif magic in (ZIP, OLE):
+            sheet = Sheet(path, *read_workbook(content, worksheet))
         else:
-            cells, delimiter = read_delimited(path, encoding, log)
+            cells, delimiter = read_delimited(path, content.data, encoding, log)
             sheet = Sheet(path, cells, delimiter=delimiter)
-    except (OSError, CalamineError, zipfile.BadZipFile, pa.ArrowException) as error:
+    except BaseException as error:
+        # Calamine's native code panics on some damaged workbooks, with an exception that cannot be imported.
+        is_damaged = isinstance(error, (*ARCHIVE_FAULTS, KeyError, OverflowError, CalamineError, pa.ArrowException))
+        if not is_damaged and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"{path}: cannot be read ({error}). Export it again as CSV, xlsx or Parquet") from None
-    cells = pd.DataFrame({at: _trim(column) for at, (_, column) in enumerate(sheet.cells.items())})
-    return replace(sheet, cells=cells).rows((cells != "").any(axis=1).to_numpy())
+    columns = {at: _trim(column) for at, (_, column) in enumerate(sheet.cells.items())}
+    filled = np.zeros(len(sheet.cells), dtype=bool)
+    for column in columns.values():
+        if not filled.all():
+            filled |= (column != "").to_numpy()
+    if not filled.any():
+        raise InputError(f"{path}: the file is empty. Export it again")
+    return replace(sheet, cells=pd.DataFrame(columns, copy=False)).rows(filled)
 
 
 def normal_name(header: str) -> str:
@@ -75,19 +103,14 @@ def _trim(column: pd.Series) -> pd.Series:
     return trimmed
 
 
-def _refuse_beyond(path: Path, size: int, limit: int, unit: str) -> None:
-    if size > limit:
-        raise InputError(f"{path}: holds {size:,} {unit}, and the limit is {limit:,} a file. Split it into several")
+def check_parquet_size(path: Path, shape: pq.FileMetaData) -> None:
+    refuse_beyond(path, shape.num_rows * shape.num_columns, limits.MAX_FILE_CELLS, "cells")
 
 
-def check_parquet_size(path: Path) -> None:
-    shape = pq.read_metadata(path)
-    _refuse_beyond(path, shape.num_rows * shape.num_columns, MAX_FILE_CELLS, "cells")
-
-
-def _read_parquet(path: Path) -> Sheet:
-    check_parquet_size(path)
-    table = read_parquet_file(path)
+def _read_parquet(content: Content) -> Sheet:
+    path, file = content.path, pq.ParquetFile(io.BytesIO(content.data), pre_buffer=False)
+    check_parquet_size(path, file.metadata)
+    table = file.read(use_threads=False)
     cells: dict[int, pd.Series] = {}
     typed = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
@@ -100,38 +123,3 @@ def _read_parquet(path: Path) -> Sheet:
         typed[at] = np.r_[np.nan, column.to_numpy()] if is_number else np.full(len(text), np.nan)
     rows = pd.RangeIndex(table.num_rows + 1)  # the names are row 0, so that data rows count from 1
     return Sheet(path, pd.DataFrame(cells, index=rows), pd.DataFrame(typed, index=rows))
-
-
-def _read_workbook(path: Path, worksheet: str | None, zipped: bool) -> Sheet:
-    if zipped:
-        with zipfile.ZipFile(path) as archive:
-            _refuse_beyond(path, sum(each.file_size for each in archive.infolist()), MAX_FILE_BYTES, "bytes unpacked")
-    with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
-    names = [name for name in book.sheet_names if worksheet is None or name.casefold() == worksheet.casefold()]
-    if not names:
-        raise InputError(f'{path}: has no sheet "{worksheet}". Set `sheet` to one of {some(book.sheet_names)}')
-    sheets = {name: book.get_sheet_by_name(name) for name in names}
-    filled = [name for name, sheet in sheets.items() if sheet.height > 1 and sheet.width > 1]
-    if len(filled) != 1:
-        found = f"has several sheets with data ({some(filled)})" if filled else "has no sheet with a table"
-        raise InputError(f"{path}: {found}. Keep one, or for a series name it with `sheet`")
-    chosen = sheets[filled[0]]
-    _refuse_beyond(path, chosen.total_height * chosen.total_width, MAX_FILE_CELLS, "cells")
-    rows = chosen.to_python(skip_empty_area=False)
-    index = pd.RangeIndex(1, len(rows) + 1)
-    cells = pd.DataFrame(
-        [[cell if type(cell) is str else _as_text(cell) for cell in row] for row in rows], index=index, dtype="str"
-    )
-    typed = np.array([[cell if type(cell) in (int, float) else np.nan for cell in row] for row in rows], dtype=float)
-    return Sheet(path, cells, pd.DataFrame(typed, index=index))
-
-
-def _as_text(cell: Any) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    if isinstance(cell, datetime):  # a spreadsheet's stamps drift by microseconds
-        return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
-    if isinstance(cell, timedelta):  # how a time of 24:00 is stored
-        return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return str(cell)

@@ -5,7 +5,6 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +14,8 @@ from charset_normalizer import from_bytes
 
 from stages.core.errors import InputError
 from stages.core.readers.log import Log
+from stages.core.readers.packed import refuse_beyond
+from stages.core.study import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,9 +29,9 @@ _SAMPLE_LINES = 200
 _CHUNK_CELLS = 2_000_000
 
 
-def read_delimited(path: Path, encoding: str | None, log: Log) -> tuple[pd.DataFrame, str]:
+def read_delimited(path: Path, raw: bytes, encoding: str | None, log: Log) -> tuple[pd.DataFrame, str]:
     """Every line's cells as text, and the delimiter."""
-    text = _decode(path, path.read_bytes(), encoding, log).rstrip("\x1a")
+    text = decode(path, raw, encoding, log).rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is not a table. Save it as CSV, TSV, xlsx, xls or Parquet")
     if not text.strip():
@@ -40,6 +41,7 @@ def read_delimited(path: Path, encoding: str | None, log: Log) -> tuple[pd.DataF
     if declared:
         text = text[declared.end() - 1 :]
     delimiter, width = _layout(text, declared[1] if declared else _DELIMITERS)
+    refuse_beyond(path, text.count("\n") * width, limits.MAX_FILE_CELLS, "cells")
     if (cells := _read_regular(text, delimiter, width)) is not None:
         return cells, delimiter
     try:
@@ -85,7 +87,7 @@ def _read_regular(text: str, delimiter: str, width: int) -> pd.DataFrame | None:
     return table.to_pandas().set_axis(pd.RangeIndex(1, len(table) + 1))
 
 
-def _decode(path: Path, raw: bytes, encoding: str | None, log: Log) -> str:
+def decode(path: Path, raw: bytes, encoding: str | None, log: Log) -> str:
     marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     head = raw[:400]
     if not (marked or encoding) and head.count(0) > len(head) / 3:
@@ -110,7 +112,7 @@ def _decode(path: Path, raw: bytes, encoding: str | None, log: Log) -> str:
 
 def _layout(text: str, delimiters: str) -> tuple[str, int]:
     """The delimiter that cuts the most lines into equally many cells, and the widest line under it."""
-    lines = list(islice(io.StringIO(text[:2_000_000]), _SAMPLE_LINES))
+    lines = [f"{line}\n" for line in text[:2_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
 
     def widths(delimiter: str) -> list[int]:
         try:

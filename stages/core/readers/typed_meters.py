@@ -28,7 +28,7 @@ def read_typed_meters(path: Path, default_name: str, source: Meters, zone: str, 
     if source.where or source.combine or source.tariff_column or isinstance(source.time_column, tuple):
         return None
     try:
-        check_parquet_size(path)
+        check_parquet_size(path, pq.read_metadata(path))
         texts = [field.name for field in pq.read_schema(path) if _is_text(field.type)]
         with path.open("rb") as file:
             table = pq.ParquetFile(file, pre_buffer=False, read_dictionary=texts).read(use_threads=False)

@@ -8,6 +8,7 @@ from stages.core.errors import InputError
 from stages.core.readers import sheet
 from stages.core.readers.log import Log
 from stages.core.readers.tables import read_table
+from stages.core.study import limits
 from stages.core.study.sources import Notation
 
 CLEAN = pd.DataFrame({"name": ["Liège", "peak, old"], "capacity_mw": [1250.5, 90], "marginal_cost": [21.25, 138.6]})
@@ -121,7 +122,7 @@ def test_faults_name_the_file_and_the_place(tmp_path, content, words):
 
 
 def test_a_file_beyond_the_limit_is_refused_unread(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheet, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
     monkeypatch.setattr(sheet, "read_delimited", None)
     with pytest.raises(InputError, match="the limit is 10 a file"):
         read(tmp_path, COMMAS)
