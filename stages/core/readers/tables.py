@@ -12,9 +12,11 @@ import pandas as pd
 
 from stages.core.artifacts.row import Column, Row, columns_of
 from stages.core.errors import InputError, Problems
+from stages.core.readers.fleets import FLEET_HEADERS, in_our_columns
 from stages.core.readers.log import LISTED, Log, some
-from stages.core.readers.numbers import read_numbers
+from stages.core.readers.numbers import is_number, read_numbers, refuse_error_cells
 from stages.core.readers.sheet import Sheet, normal_name, read_sheet
+from stages.core.readers.words import is_unit
 from stages.core.study.sources import Notation
 
 _HEADER_WITHIN_ROWS = 100
@@ -41,8 +43,12 @@ class Table:
 
 def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> Table:
     specs = columns_of(model)
-    sheet = _below_header(read_sheet(path, notation.encoding, None, log), specs)
-    sheet = _without_totals(sheet, notation, log)
+    names = [spec.name for spec in specs]
+    is_fleet = "capacity_mw" in names and "marginal_cost" in names
+    sheet = _below_header(read_sheet(path, notation.encoding, None, log), specs, FLEET_HEADERS if is_fleet else set())
+    sheet = _without_totals(_without_units(sheet, specs, log), notation, log)
+    if is_fleet:
+        sheet = in_our_columns(sheet, names, notation.decimal, log)
     positions = _match_columns(sheet, specs, log)
     problems = Problems()
     frame = pd.DataFrame(index=sheet.cells.index)
@@ -56,8 +62,8 @@ def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> Ta
     return Table(path, frame)
 
 
-def _below_header(sheet: Sheet, specs: tuple[Column, ...]) -> Sheet:
-    names = {spec.name for spec in specs}
+def _below_header(sheet: Sheet, specs: tuple[Column, ...], other_names: set[str]) -> Sheet:
+    names = {spec.name for spec in specs} | other_names
     top = sheet.cells.head(_HEADER_WITHIN_ROWS)
     known = [len(names.intersection(map(normal_name, row))) for row in top.itertuples(index=False)]
     if not any(known):
@@ -72,6 +78,29 @@ def _below_header(sheet: Sheet, specs: tuple[Column, ...]) -> Sheet:
     return sheet
 
 
+def _without_units(sheet: Sheet, specs: tuple[Column, ...], log: Log) -> Sheet:
+    """A row of units may stand under the header. They must be those that the columns are read in."""
+    first = sheet.cells.iloc[0].tolist()
+    if len(sheet.cells) < 2 or any(map(is_number, first)) or not any(map(is_unit, first[1:])):
+        return sheet
+    wanted = {spec.name: spec.unit for spec in specs}
+    for at, (header, cell) in enumerate(zip(sheet.headers, first, strict=True)):
+        unit = wanted.get(normal_name(header))
+        if unit and (given := _scale(cell)) and _scale(unit) and not given <= _scale(unit):
+            raise InputError(
+                f"{sheet.place(sheet.cells.index[0], at)}: the column is read in {unit}, not {cell}. Convert its "
+                "values, and correct the unit"
+            )
+    log.say("a row of units skipped")
+    return sheet.rows(np.arange(len(sheet.cells)) > 0)
+
+
+def _scale(unit: str) -> set[str]:
+    """What sets a unit's size: `k€/MWh` has k€ and mw."""
+    words = re.findall(r"[kmg]w|[km]€|€|min|(?<![a-z])(?:h|w|ct|days?)(?![a-z])", unit.lower().replace("eur", "€"))
+    return set(words)
+
+
 def _without_totals(sheet: Sheet, notation: Notation, log: Log) -> Sheet:
     """A spreadsheet's last row may add up the others. A unit may be called Total too, so the sums must show."""
     last = sheet.cells.index[-1]
@@ -80,7 +109,7 @@ def _without_totals(sheet: Sheet, notation: Notation, log: Log) -> Sheet:
         return sheet
     for at in sheet.cells:
         with suppress(InputError):  # reported with the column's other problems
-            *above, total = read_numbers(sheet, at, notation.decimal, log)
+            *above, total = read_numbers(sheet, at, notation.decimal, Log())
             if np.count_nonzero(np.nan_to_num(above)) > 1 and np.isclose(np.nansum(above), total, rtol=1e-3):
                 log.warn(f"{sheet.path.name}, row {last}: skipped, as it adds up the rows above")
                 return sheet.rows(sheet.cells.index != last)
@@ -98,7 +127,7 @@ def _match_columns(sheet: Sheet, specs: tuple[Column, ...], log: Log) -> dict[st
     ignored = []
     for at, name in enumerate(given):
         filled = sheet.cells.index[sheet.cells[at] != ""]
-        if not name and len(filled) and at > max(positions.values()):
+        if not name and len(filled) and at > max(positions.values(), default=0):
             mend = "Name the column, or put quotes around a number with a decimal comma"
             problems.append(f"{sheet.place(filled[0], at)}: a cell stands under no header. {mend}")
         elif name and name not in positions:
@@ -126,6 +155,7 @@ def _read_column(sheet: Sheet, at: int | None, spec: Column, notation: Notation,
         return pd.Series(
             spec.default, index, dtype="str" if spec.kind is str else float if spec.nullable else spec.kind
         )
+    refuse_error_cells(sheet, at)
     if spec.kind is str:
         values = sheet.cells[at].str.normalize("NFC").replace("", np.nan)
     else:
