@@ -10,6 +10,7 @@ LISTED = 5
 class Log:
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    findings: dict[str, str] = field(default_factory=dict)  # the first file of each, for checks across files
 
     def say(self, text: str) -> None:
         if text not in self.understood:
@@ -20,6 +21,7 @@ class Log:
             self.warnings.append(text)
 
     def absorb(self, other: "Log") -> None:
+        self.findings = other.findings | self.findings
         for text in other.understood:
             self.say(text)
         for text in other.warnings:

@@ -109,6 +109,10 @@ def names_a_tariff(text: str) -> bool:
     return _TARIFF.search(plain(text)) is not None
 
 
+def is_only_a_tariff(text: str) -> bool:
+    return names_a_tariff(text) and not re.sub(r"\b(?:off|on|heures?|hours)\b|[\d\W]", "", _TARIFF.sub("", plain(text)))
+
+
 def names_a_home(text: str) -> bool:
     return _HOME.search(plain(text)) is not None
 

@@ -1,10 +1,12 @@
 """Study sections that say where a time series lies and how its files are written."""
 
-from typing import Literal, Self
+from typing import Literal, Self, TypeVar
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from stages.core.study.base import Files, Section, Zone, key
+
+Columns = str | int | tuple[str | int, ...]
 
 
 class Notation(Section):
@@ -20,17 +22,43 @@ class Source(Notation):
 
     files: Files = key((), "A path, a pattern or a list of them. Files may overlap.")
     sheet: str | None = key(None, "The worksheet, where a workbook has several with data.")
-    column: str | int | None = key(None, "The values' header, or their position from 1. Needed if there is a choice.")
-    time_column: str | int | tuple[str | int, str | int] | None = key(
-        None, "The stamps' column, or the date's and the time's. Found by itself if absent."
+    column: Columns | None = key(
+        None, "The values' header, or their position from 1. A list is added up. Needed if there is a choice."
+    )
+    time_column: Columns | None = key(
+        None,
+        "The stamps' column; or the date's and the time's; or the year's, month's, day's, hour's and minute's. Found "
+        "by itself if absent.",
     )
     unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh"] | None = key(
         None, "Power, or energy per interval. Taken from the header if absent."
     )
-    timezone: Zone | None = key(None, "The clock of stamps that have no offset; the study's if absent.")
-    stamps: Literal["start", "end"] = key("start", "Which end of its interval a stamp marks.")
+    timezone: Zone | None = key(
+        None, "The clock of stamps that have no offset. If absent, the one that the file states, or else the study's."
+    )
+    offsets: Literal["keep", "ignore"] | None = key(
+        None, '"ignore" reads stamps on the local clock in spite of a false `Z` or offset. "keep" believes them.'
+    )
+    always_24_hours: bool = key(False, "The stamps are local time, yet the days when the clock changes have 24 hours.")
+    stamps: Literal["start", "end"] = key("start", "Which end of its interval a stamp marks, unless the file says.")
+    cumulative: bool | None = key(
+        None, "The values are a register's count, and their rise is read. For meters, told by the values if absent."
+    )
+    gaps: Literal["interpolate", "hold"] = key(
+        "interpolate", '"hold" keeps each value until the next, for files that omit repeated values.'
+    )
     where: dict[str, str | tuple[str, ...]] = key({}, 'Keeps the rows with these values: `{ Region = "Belgium" }`.')
     combine: Literal["sum"] | None = key(None, "Adds up several rows of one stamp, such as regions.")
+
+    @field_validator("column", "time_column")
+    @classmethod
+    def _not_empty(cls, given: Columns | None) -> Columns | None:
+        if given == ():
+            raise ValueError("the list is empty. Name a column, or delete the key")
+        return given
+
+
+AnySeries = TypeVar("AnySeries", bound=Source)
 
 
 class Series(Source):
@@ -66,8 +94,14 @@ class Meters(Source):
 
     synthetic: int = key(0, "Generate this many synthetic homes in place of `files`.", ge=0, le=20_000)
     meter_column: str | int | None = key(None, "The column that names the meter in a long file.")
-    injection_column: str | int | None = key(
-        None, "What the meter injects, which `cpw bill` pays for. Found by its header if absent."
+    home_columns: tuple[str, ...] = key(
+        (), 'Headers or patterns of the columns that are a home each: `["*"]` is all. Told by their headers if absent.'
+    )
+    join: Literal["all", "folder", "none"] | None = key(
+        None, "Which files are one home's: all, each folder's, or none. If absent, those named alike but for a date."
+    )
+    injection_column: Columns | None = key(
+        None, "What the meter injects, which `cpw bill` pays for. A list is added up. Found by its header if absent."
     )
     tariff_column: str | int | None = key(None, "The column that labels a meter `flat` or `two-part`.")
     two_part: tuple[str, ...] = key((), "Names or patterns of the meters on a two-part tariff; the rest are flat.")
