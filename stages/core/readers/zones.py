@@ -1,0 +1,96 @@
+"""Time zones as files name them, and when their clocks change."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from zoneinfo import available_timezones
+
+import numpy as np
+import pandas as pd
+
+from stages.core.units import Ints
+
+_BY_NAME = {
+    r"CES?T|MES?Z|Central European": "Europe/Brussels",
+    r"EES?T|Eastern European": "Europe/Athens",
+    r"WES?T(?=\W*(?:WEST|\)|$))|Western European": "Europe/Lisbon",
+    r"GMT ?/ ?BST|BST": "Europe/London",
+    r"EST ?/ ?EDT|EPT|Eastern (?:Prevailing )?Time": "America/New_York",
+    r"PST ?/ ?PDT|Pacific (?:Prevailing )?Time": "America/Los_Angeles",
+    r"AEST(?! ?/)|NEM [Tt]ime": "UTC+10:00",
+    r"(?i:UTC|GMT)": "UTC",
+}
+_NAMED = re.compile(
+    r"(?<![A-Za-z])(?:(?P<place>[A-Z][a-z]+/[A-Z][\w/+-]+)"
+    r"|(?i:UTC|GMT) ?(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d)"
+    rf"|(?P<name>{'|'.join(_BY_NAME)}))(?![A-Za-z])"
+)
+_AFTER_A_TIME = re.compile(r"\d:\d\d(?::\d\d)?\s*(?:[AP]M)?[\s(]*$")
+
+
+@dataclass(frozen=True)
+class Change:
+    """The span of the wall clock that is skipped or repeated, in minutes since 1970."""
+
+    start_minutes: int
+    end_minutes: int
+    offset_before_minutes: int
+    offset_after_minutes: int
+
+    @property
+    def skips(self) -> bool:
+        return self.offset_after_minutes > self.offset_before_minutes
+
+
+def zones_in(text: str) -> list[str]:
+    """A zone right after a time of day belongs to that time, such as when the file was made."""
+    found = (_zone(each) for each in _NAMED.finditer(text) if not _AFTER_A_TIME.search(text[: each.start()][-20:]))
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def zone_of_column(notes: str, header: str) -> str | None:
+    """As in `time in UTC, local_time in Europe/Oslo`."""
+    for said in re.finditer(rf"(?<!\w){re.escape(header)}\W{{1,4}}(?:(?:is |are )?in )?", notes) if header else ():
+        if named := _NAMED.match(notes, said.end()):
+            return _zone(named)
+    return None
+
+
+def _zone(named: re.Match[str]) -> str | None:
+    if named["place"]:
+        return named["place"] if named["place"] in _known_zones() else None
+    if named["sign"]:
+        hours, minutes = int(named["hours"]), named["minutes"] or "00"
+        return f"UTC{named['sign']}{hours:02}:{minutes}" if hours or int(minutes) else "UTC"
+    return next((zone for pattern, zone in _BY_NAME.items() if re.fullmatch(pattern, named["name"])), None)
+
+
+@cache
+def _known_zones() -> set[str]:
+    return available_timezones()
+
+
+def changes_over(zone: str, wall_minutes: Ints) -> tuple[int, list[Change]]:
+    """The offset from UTC before these stamps begin, and the changes of clock in their years."""
+    edges = np.array([wall_minutes.min() - 1440, wall_minutes.max() + 1440]).astype("datetime64[m]")
+    first, last = edges.astype("datetime64[Y]").astype(int) + 1970
+    years = [_year(zone, int(year)) for year in range(first, last + 1)]
+    return years[0][0], [change for _, changes in years for change in changes]
+
+
+@cache
+def _year(zone: str, year: int) -> tuple[int, list[Change]]:
+    """Looking a year's changes up once is far faster than localising every stamp of every file."""
+    first, last = (np.datetime64(str(each), "m").astype(np.int64) for each in (year, year + 1))
+    days = np.arange(first, last + 1, 1440)
+    by_day, changes = _offsets(zone, days), []
+    for day in days[np.flatnonzero(np.diff(by_day))]:
+        offsets = _offsets(zone, day + np.arange(1441))
+        before, after, when = int(offsets[0]), int(offsets[-1]), int(day + np.argmax(offsets != offsets[0]))
+        changes.append(Change(when + min(before, after), when + max(before, after), before, after))
+    return int(by_day[0]), changes
+
+
+def _offsets(zone: str, utc_minutes: Ints) -> Ints:
+    utc = pd.DatetimeIndex((utc_minutes * 60).astype("datetime64[s]"), tz="UTC")
+    return utc.tz_convert(zone).tz_localize(None).asi8 // 60 - utc_minutes
