@@ -1,0 +1,42 @@
+"""Cumulative registers, whose rise is the energy used."""
+
+import numpy as np
+
+from stages.core.readers.timeline import MAX_FILLED_GAP_MINUTES
+from stages.core.units import Bools, Floats, Ints
+
+_LEAST_RISES = 10
+_JUMP = 200  # times a brisk rise: another meter's count, not use
+
+
+def looks_cumulative(values: Floats) -> bool:
+    """For values in order of time. Use goes down about as often as up; a register falls only at a reset."""
+    steps = np.diff(values)
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    # Readings that climb all day and fall at midnight are a register too, if they do so for every hour.
+    return bool(rises >= max(_LEAST_RISES, len(steps) / 50) and falls <= rises / 15)
+
+
+def rises(stamps: Ints, counts: Floats, step_minutes: int) -> tuple[Ints, Ints, Floats, Ints]:
+    """Each interval's start, length and energy, and the stamps of resets. A reset or a long gap leaves a gap."""
+    keep = ~_dips(counts)
+    stamps, counts = stamps[keep], counts[keep]
+    lengths, energy = np.diff(stamps), np.diff(counts)
+    rate = energy / lengths
+    brisk = np.quantile(rate[rate > 0], 0.95) if (rate > 0).any() else 0
+    # A count that starts again from 0 shows what was used since.
+    restarts = (energy < 0) & (counts[1:] >= 0) & (counts[1:] <= 3 * brisk * lengths)
+    resets = (energy < 0) | (rate > _JUMP * brisk)
+    energy = np.where(restarts, counts[1:], energy)
+    known = (restarts | ~resets) & (lengths <= max(step_minutes, MAX_FILLED_GAP_MINUTES))
+    return stamps[:-1][known], lengths[known], energy[known], stamps[1:][resets]
+
+
+def _dips(counts: Floats) -> Bools:
+    """A logger that loses its meter writes 0, and then the count is back in one leap."""
+    dips = np.zeros(len(counts), dtype=bool)
+    for at in np.flatnonzero(np.diff(counts) < 0) + 1:
+        back = at + int(np.argmax(counts[at : at + 3000] >= counts[at - 1]))
+        if back > at and not dips[at - 1] and counts[back - 1] - counts[at] <= 0.1 * (counts[at - 1] - counts[at]):
+            dips[at:back] = True
+    return dips

@@ -1,0 +1,59 @@
+"""What to tell the user when rows have the same stamp and different values."""
+
+import numpy as np
+
+from stages.core.readers.log import some
+from stages.core.readers.numbers import looks_numeric
+from stages.core.readers.sheet import Sheet
+from stages.core.readers.words import Role, is_only_a_tariff, role_of, unit_in
+from stages.core.units import Floats, Ints
+
+
+def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, of_meters: bool) -> str:
+    """`rows` are the positions of all rows of that stamp, and `values` their readings."""
+    column = _telling_column(sheet, rows, values)
+    if column is None:
+        adding = "" if of_meters else f' If they are parts of a whole, set {key}.combine = "sum".'
+        return (
+            f"No column tells them apart.{adding} If this is the hour that autumn repeats, set {key}.timezone to the "
+            f'file\'s zone and {key}.offsets = "ignore". Otherwise delete the wrong row'
+        )
+    labels, header = list(sheet.cells[column].unique()), sheet.label(column)
+    kept = next((label for label in labels if role_of(label) is Role.OFFTAKE), labels[0])
+    name = header if header.startswith('"') else f'"{header}"'
+    ways = [f'Keep some rows with {key}.where = {{ {name} = "{kept}" }}']
+    roles = {role_of(label) for label in labels}
+    if of_meters:
+        if (
+            all(role_of(label) is Role.OFFTAKE or is_only_a_tariff(label) for label in labels)
+            and Role.INJECTION not in roles
+        ):
+            ways.append(f'add them up with {key}.combine = "sum"')
+        else:
+            ways.append(f"if each value is a home, set {key}.meter_column = {header}")
+    elif not {Role.INJECTION, Role.OFFTAKE} <= roles and not _holds_its_total(values):
+        ways.append(f'add them up with {key}.combine = "sum"')
+    return f"Column {header} tells them apart, with {some(labels, 8)}. {', or '.join(ways)}"
+
+
+def _telling_column(sheet: Sheet, rows: Ints, values: Floats) -> int | None:
+    differing = [at for at in sheet.cells if sheet.cells[at].iloc[rows].nunique() > 1]
+    labels = [at for at in differing if not looks_numeric(sheet.cells[at])]
+    codes = [
+        at
+        for at in differing
+        if sheet.cells[at].nunique() <= 2 * len(rows)
+        and sheet.cells[at].str.fullmatch(r"\d+").all()
+        and not unit_in(sheet.header(at))
+        and not np.array_equal(sheet.cells[at].iloc[rows].astype(float), values)
+    ]
+    # A status differs now and then; the label of a stream differs on every row, and has few values besides.
+    return min(
+        labels + codes,
+        key=lambda at: (-sheet.cells[at].iloc[rows].nunique(), at in codes, sheet.cells[at].nunique()),
+        default=None,
+    )
+
+
+def _holds_its_total(values: Floats) -> bool:
+    return len(values) > 2 and values.max() > 0 and bool(np.isclose(2 * values.max(), values.sum(), rtol=1e-4))
