@@ -10,7 +10,7 @@ from stages.core.artifacts import billing as tables
 from stages.core.errors import InputError
 from stages.core.readers.input_files import InputFiles
 from stages.core.readers.log import some
-from stages.core.readers.meter_columns import KEY
+from stages.core.readers.meter_parts import KEY
 from stages.core.readers.meters import read_meter_parts
 from stages.core.readers.timeline import Timeline, merge
 from stages.core.steps.context import Context

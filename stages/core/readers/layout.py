@@ -1,129 +1,221 @@
-"""Find the header, the stamps and the named columns of a file that holds a time series."""
+"""Which columns of a series' file hold its stamps, and in which form."""
 
-import difflib
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError
-from stages.core.readers.log import Log, some
+from stages.core.readers.day_rows import as_reading_rows
+from stages.core.readers.headers import find_data
+from stages.core.readers.log import Log
 from stages.core.readers.numbers import looks_numeric
-from stages.core.readers.sheet import Sheet, normal_name
-from stages.core.readers.stamps import is_stamp, is_time_of_day
-from stages.core.study.sources import Source
+from stages.core.readers.packed import Content
+from stages.core.readers.publishers import ANYONE, Publisher, recognise
+from stages.core.readers.sheet import Sheet, find_column, header_words, sheet_of
+from stages.core.readers.stamps import (
+    is_bare_range,
+    is_past_midnight,
+    is_stamp,
+    is_time_of_day,
+    range_ends,
+    range_start,
+    spaced_ranges,
+)
+from stages.core.readers.words import plain, unit_in
+from stages.core.study.sources import AnySeries, Source
 
-_DATA_WITHIN_ROWS = 100
-_END_WORDS = {"end", "until", "to", "tot", "fin", "eind", "ending"}
-_UNIT = re.compile(r"(?<![a-z])([kmg]wh?|wh|(?<=[\[(_])w(?![a-z]))[pc]?(?![a-z])", re.IGNORECASE)
+_END_WORDS = {
+    "end",
+    "ending",
+    "until",
+    "to",
+    "tot",
+    "eind",
+    "einde",
+    "eindtijd",
+    "fin",
+    "au",
+    "à",
+    "bis",
+    "ende",
+    "til",
+}
+_START_WORDS = {"start", "from", "van", "von", "du", "début", "fra"}
+_COUNTER = re.compile(
+    r"(?<![a-z])(?:hours?|hr|he|h|hh|uur|heures?|stunde|hora|ora|time|period\w*|interval\w*|quarter|kwartier|slot|ptu|isp)(?![a-z])"
+)
+_MINUTE = re.compile(r"min(?:ute|uut|uto)?s?")
+_SAMPLE_ROWS = 300
 
 
 @dataclass(frozen=True)
 class Layout:
     sheet: Sheet  # data rows only
     time_columns: tuple[int, ...]  # a stamp, or a date and a time
+    end_columns: tuple[int, ...] = ()  # the same for the interval's other end, if the file has both
+    is_counted: bool = False  # the time is the number of an hour or a period
+    value_column: int | None = None  # where the layout leaves no choice
+    publisher: Publisher = ANYONE
 
-    def stamp_cells(self) -> pd.Series:
-        date, *time = (self.sheet.cells[at] for at in self.time_columns)
+    def stamp_cells(self, columns: tuple[int, ...]) -> pd.Series:
+        date, *time = (self.sheet.cells[at] for at in columns)
         # A spreadsheet may hand a date back with a time of midnight.
         return date.str.replace(r"[T ]00:00(:00)?$", "", regex=True) + " " + time[0] if time else date
 
+    def _last_time(self) -> str:
+        return str(self.sheet.cells[self.time_columns[-1]].iloc[-1]) if self.sheet.cells.shape[1] else ""
+
+    def is_range(self) -> bool:
+        return range_start(self._last_time()) != self._last_time()
+
+    def range_suffix(self) -> str:
+        """What follows every range, such as `(CET/CEST)`."""
+        if not self.is_range():
+            return ""
+        suffixes = range_ends(self.sheet.cells[self.time_columns[-1]])[1].str.extract(r"(\(\D*\))$")[0]
+        return str(suffixes.iloc[0]) if suffixes.nunique(dropna=False) == 1 else ""
+
+    def gives_starts(self) -> bool:
+        return self.is_counted or self.is_range()
+
+    def says_ends(self) -> bool:
+        """By its header, or by days that run to 24:00 and never begin at 00:00."""
+        if any(_names_an_end(self.sheet, at) for at in self.time_columns):
+            return True
+        if not self.sheet.cells.shape[1]:
+            return False
+        times = self.sheet.cells[self.time_columns[-1]].head(_SAMPLE_ROWS).tolist()
+        found = {each[1] for each in map(re.compile(r"(?:^|[ T])(24|0?0):00").search, times) if each}
+        return found == {"24"}
+
     def other_columns(self) -> list[int]:
-        return [at for at in self.sheet.cells if at not in self.time_columns]
+        return [at for at in self.sheet.cells if at not in (*self.time_columns, *self.end_columns)]
 
+    @cached_property
     def numeric_columns(self) -> list[int]:
-        first_row = self.sheet.cells.iloc[0]
-        candidates = [at for at in self.other_columns() if not is_stamp(first_row[at])]
+        if self.value_column is not None:
+            return [self.value_column]
+        cells, headers = self.sheet.cells, self.sheet.headers
         # A leading column without a header is a row index.
-        named = [at for at in candidates if at or not self.sheet.headers or self.sheet.headers[at]]
-        return [at for at in named if looks_numeric(self.sheet.cells[at])]
+        named = [at for at in self.other_columns() if at or not headers or headers[at]]
+        return [at for at in named if not is_stamp(cells[at].iloc[0]) and looks_numeric(cells[at])]
 
 
-def find_layout(sheet: Sheet, source: Source, key: str, log: Log) -> Layout:
-    top = sheet.cells.head(_DATA_WITHIN_ROWS)
-    flat = np.vectorize(is_stamp, [bool])(top.to_numpy())
-    # A title may hold a date too, so the data begin where a column's stamps go on to the last row sampled.
-    share_below = np.cumsum(flat[::-1], axis=0)[::-1] / np.arange(len(top), 0, -1)[:, None]
-    has_values = ((top != "").sum(axis=1) > 1).to_numpy()[:, None]
-    starts = flat & np.roll(flat, -1, axis=0) & (share_below > 0.5) & has_values
-    if not starts.any():
-        raise InputError(
-            f"{sheet.path}: no column of dates and times was found in its first {_DATA_WITHIN_ROWS} rows. "
-            f"Write stamps as 2024-01-31 13:45, or check {key}.files"
-        )
-    first = int(starts.any(axis=1).argmax())
-    header_row = _header_row(top.iloc[:first], source, int((top.iloc[first] != "").sum()))
-    if header_row is None:
-        log.say("no header")
+def read_layout(content: Content, source: AnySeries, key: str, log: Log) -> tuple[Layout, AnySeries] | None:
+    """Also the source, with the keys that a known publisher settles. None if the file has only a header."""
+    sheet = find_data(sheet_of(content, source.encoding, source.sheet, log), source, key, log)
+    if sheet is None:
+        log.warn(f"{content.path.name} has a header and no readings, and was skipped")
+        return None
+    publisher, source = recognise(sheet, source, key, log)
+    return replace(_find_stamps(sheet, source, key, log), publisher=publisher), source
+
+
+def column_unit(sheet: Sheet, column: int) -> str | None:
+    return unit_in(sheet.header(column))
+
+
+def unit_above(sheet: Sheet) -> str | None:
+    """The one unit that the notes name. One after a number is that number's, such as a rated power."""
+    words = re.split(r"[|\n]", re.sub(r"(?i)\d ?[kmg]?wh?p?\b", "", sheet.notes))
+    units = {unit_in(each) for cell in words for each in re.split(r"[,;]", cell.strip())} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def _names_an_end(sheet: Sheet, column: int) -> bool:
+    words = header_words(sheet, column)
+    return bool(words & _END_WORDS) and not words & _START_WORDS
+
+
+def _find_stamps(sheet: Sheet, source: Source, key: str, log: Log) -> Layout:
+    first_row = dict(zip(sheet.cells, sheet.cells.head(1).to_numpy()[0], strict=True))
+    dated = [at for at, cell in first_row.items() if is_stamp(cell)]
+    timed = [at for at, cell in first_row.items() if is_time_of_day(range_start(cell)) or is_bare_range(cell)]
+    with_time = [at for at in dated if _has_own_time(sheet.cells[at])]
+    if (wanted := source.time_column) is not None:
+        chosen = [
+            find_column(sheet, each, f"{key}.time_column")
+            for each in (wanted if isinstance(wanted, tuple) else (wanted,))
+        ]
+        date, *times = chosen if len(chosen) < 3 else [chosen[0], *chosen[3:]]
+        if times or date in with_time:
+            return _with_time(sheet, date, times, source)
     else:
-        sheet = replace(sheet, headers=tuple(top.loc[header_row]))
-    sheet = sheet.rows(sheet.cells.index >= top.index[first])
-    time_columns = _time_columns(sheet, list(np.flatnonzero(flat[first])), source, key)
-    return Layout(_without_strays(sheet, time_columns[0], log), time_columns)
+        ends = source.stamps == "end"
+        date = min(dated, key=lambda at: (not timed and at not in with_time, _names_an_end(sheet, at) != ends))
+        if date in with_time:
+            return Layout(sheet, (date,), tuple(at for at in with_time if at != date and _names_an_end(sheet, at))[:1])
+        if timed and len(timed) < 5:
+            time = min(timed, key=lambda at: (_names_an_end(sheet, at) != ends, at < date))
+            other_end = tuple(at for at in timed if at != time and _names_an_end(sheet, at))[:1]
+            layout = _with_time(sheet, date, [time], source)
+            return replace(layout, end_columns=other_end and (date, *other_end))
+    if readings := as_reading_rows(sheet):
+        log.say("a row a day")
+        if readings.cells.empty:
+            raise InputError(f"{sheet.path}: its days hold no reading. Export it again")
+        *_, time, value = readings.cells
+        return replace(_with_time(readings, date, [time], source), value_column=value)
+    return _with_time(sheet, date, [] if wanted is not None else _counters(sheet, date), source)
 
 
-def find_column(sheet: Sheet, wanted: str | int, key: str) -> int:
-    if isinstance(wanted, int):
-        if 1 <= wanted <= (width := len(sheet.headers) or sheet.cells.shape[1]):
-            return wanted - 1
-        raise InputError(f"{sheet.path}: has {width} columns, not {wanted}. Correct {key}")
-    if not sheet.headers:
-        raise InputError(f'{sheet.path}: has no header, so no column "{wanted}". Give {key} as a position from 1')
-    matches = [at for at, header in enumerate(sheet.headers) if normal_name(header) == normal_name(wanted)]
-    if len(matches) > 1:
-        raise InputError(f'{sheet.path}: the column "{wanted}" appears twice. Give {key} as a position from 1')
-    if not matches:
-        nearest = difflib.get_close_matches(wanted, sheet.headers, n=1)
-        hint = f'did you mean "{nearest[0]}"?' if nearest else f"it has {some(filter(None, sheet.headers), 12)}"
-        raise InputError(f'{sheet.path}: has no column "{wanted}". Correct {key}: {hint}')
-    return matches[0]
+def _has_own_time(cells: pd.Series) -> bool:
+    """Midnight alone is how a spreadsheet writes a date."""
+    samples = (cells.iloc[:3], cells.iloc[:_SAMPLE_ROWS], cells.iloc[:: len(cells) // _SAMPLE_ROWS + 1])
+    return any(is_past_midnight(cell) for sample in samples for cell in sample.tolist())
 
 
-def header_unit(sheet: Sheet, column: int) -> str | None:
-    found = _UNIT.search(sheet.headers[column]) if sheet.headers else None
-    return found[1].upper().replace("K", "k").replace("H", "h") if found else None
+def _counters(sheet: Sheet, date: int) -> list[int]:
+    """The column that numbers a day's hours or periods, and one of minutes or quarters within the hour."""
+    top = sheet.cells.head(_SAMPLE_ROWS)
+    whole = [
+        at for at in sheet.cells if at != date and top[at].str.fullmatch(r"(?i)[hpq]?[0-9]{1,3}(?:\.0)?[ab*h]?").all()
+    ]
+    words = {at: plain(sheet.headers[at]) if sheet.headers else "" for at in whole}
+    named = [
+        at
+        for at in whole
+        if _COUNTER.search(words[at]) and not unit_in(sheet.header(at)) and sheet.cells[at].nunique() > 1
+    ]
+    counting = [
+        at for at in whole if top[at].head(23).tolist() in ([str(n + first) for n in range(23)] for first in (0, 1))
+    ]
+    hours = [at for at in named or counting if 23 <= sheet.cells[at].nunique() <= 300]
+    within = [at for at in whole if _MINUTE.fullmatch(words[at]) or (at in named and sheet.cells[at].nunique() <= 12)]
+    if hours:
+        hour = max(hours, key=lambda at: sheet.cells[at].nunique())
+        return [hour, *within[:1]] if sheet.cells[hour].nunique() <= 26 else [hour]
+    return []
 
 
-def header_words(sheet: Sheet, column: int) -> set[str]:
-    return set(normal_name(sheet.headers[column]).split("_")) if sheet.headers else set()
+def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Layout:
+    if not times:
+        return Layout(sheet, (date,))
+    if len(times) > 1:
+        sheet = _with_parts_of_hours(sheet, *times[:2])
+    elif is_bare_range(sheet.cells[times[0]].iloc[0]):
+        sheet = replace(sheet, cells=sheet.cells.copy())
+        sheet.cells[times[0]] = spaced_ranges(sheet.cells[times[0]])
+    cells = sheet.cells[times[0]]
+    if is_time_of_day(range_start(cells.iloc[0])):
+        # 01:00 to 24:00 counts hours just as 1 to 24 does, with the same ways at a change of clock.
+        says_starts = source.stamps == "start" and "stamps" in source.model_fields_set
+        from_one = cells.str.fullmatch(r"(?:0?[1-9]|1\d|2[0-5]):00(?::00)?").all() and cells.str.startswith("24").any()
+        return Layout(sheet, (date, times[0]), is_counted=bool(from_one and not says_starts))
+    return Layout(sheet, (date, times[0]), is_counted=True)
 
 
-def names_an_end(sheet: Sheet, column: int) -> bool:
-    return bool(header_words(sheet, column) & _END_WORDS)
-
-
-def _header_row(above: pd.DataFrame, source: Source, data_width: int) -> int | None:
-    rows = list(above.index[::-1])
-    if isinstance(source.column, str):
-        for row in rows:
-            if normal_name(source.column) in map(normal_name, above.loc[row]):
-                return int(row)
-    widths = (above != "").sum(axis=1)
-    wide = [row for row in rows if widths[row] >= max(data_width - 1, 1 + (above.loc[row, 0] != ""))]
-    return int(max(wide, key=widths.get)) if wide else None
-
-
-def _time_columns(sheet: Sheet, dated: list[int], source: Source, key: str) -> tuple[int, ...]:
-    wanted = source.time_column
-    if wanted is not None:
-        chosen = wanted if isinstance(wanted, tuple) else (wanted,)
-        return tuple(find_column(sheet, each, f"{key}.time_column") for each in chosen)
-    ends = source.stamps == "end"
-    date = int(min(dated, key=lambda at: names_an_end(sheet, at) != ends))
-    timed = [at for at, cell in sheet.cells.iloc[0].items() if is_time_of_day(cell)]
-    has_own_time = sheet.cells[date].head(_DATA_WITHIN_ROWS).str.contains(r"[1-9]\d?:\d\d|:[1-9]").any()
-    if has_own_time or not timed:
-        return (date,)
-    return date, min(timed, key=lambda at: (names_an_end(sheet, at) != ends, at < date))
-
-
-def _without_strays(sheet: Sheet, column: int, log: Log) -> Sheet:
-    """Drop headers that joined files repeat, and a footer. Any other row without a stamp is an error later."""
-    cells = sheet.cells[column]
-    stray = (cells == sheet.headers[column]).to_numpy().copy() if sheet.headers else np.zeros(len(cells), dtype=bool)
-    dated = np.flatnonzero(cells.str.contains(r"^\w{0,9} ?\d"))
-    if len(dated) and (footer := len(cells) - dated[-1] - 1):
-        stray[-footer:] = True
-        log.say("rows below the last stamp skipped")
-    return sheet.rows(~stray)
+def _with_parts_of_hours(sheet: Sheet, hour_at: int, part_at: int) -> Sheet:
+    hour, part = (
+        pd.to_numeric(sheet.cells[at], errors="coerce").round().clip(-1, 999).astype("Int64")
+        for at in (hour_at, part_at)
+    )
+    cells = sheet.cells.copy()
+    if part.dropna().isin(range(1, 13)).all():
+        cells[hour_at] = ((hour - hour.min()) * part.max() + part).astype("str").fillna("")
+    else:
+        cells[hour_at] = (hour.astype("str") + ":" + part.astype("str").str.zfill(2)).fillna("")
+    cells[part_at] = ""
+    return replace(sheet, cells=cells)

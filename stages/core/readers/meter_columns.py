@@ -1,93 +1,215 @@
 """Which columns of a meter file name a meter, hold its offtake and hold its injection."""
 
+import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.readers.layout import find_column, header_unit
+from stages.core.readers.layout import column_unit
 from stages.core.readers.log import Log, some
-from stages.core.readers.records import Records
-from stages.core.readers.sheet import Sheet, normal_name
-from stages.core.readers.timeline import Readings, Timeline
+from stages.core.readers.meter_parts import KEY, MeterPart
+from stages.core.readers.sheet import Sheet, find_column, normal_name
+from stages.core.readers.sums import add_up, find_columns, labels_of
+from stages.core.readers.timeline import Timeline
+from stages.core.readers.words import WATTS, Role, names_a_home, names_a_part, names_a_tariff, offtake_words, role_of
 from stages.core.study.sources import Meters
-from stages.core.units import Floats, Ints
+from stages.core.units import Floats
 
-KEY = "households.meters"
 _METER_HEADER = r"(meter|household|home|house|customer|lcl|ean)_?(id|name|code|number)?|id"
-_INJECTION_HEADER = r"(^|_)(inje[ck]t|export|einspeis|terug(ge)?lever|feed_?in|fed_in|returned)"
-
-
-@dataclass(frozen=True)
-class MeterPart:
-    """What one file holds of one meter, in kW. A series is None if all its readings are blank."""
-
-    name: str
-    drawn: Readings | Timeline | None
-    injected: Readings | Timeline | None
-    tariff: str | None
+_OTHER_METER_HEADER = (
+    r"(ean|mprn|mpan|nmi|prm|pdl|cups|client|account|site|dwelling|data|metering_point|usage_point|woning|klant|kunde"
+    r"|aansluiting|meetpunt|z(ä|ae)hlpunkt)_?(id|code|number|no|nr|nummer)?|(code|identifiant)_(ean|prm|pdl)"
+)
+_FEW_COLUMNS = 8  # more than any one home's export has of one kind
+_LEAST_CODE = 100_000
+Values = Callable[[int], Floats]  # a column's numbers, by its position
 
 
 @dataclass(frozen=True)
 class MeterColumn:
-    name: str | None  # where each column is a meter
-    positions: tuple[int, ...]  # of its offtake, and of its injection if the file has that
-    units: tuple[str, ...]
-
-    def part(self, name: str, records: Records, values: list[Floats], rows: Ints, tariff: str | None) -> MeterPart:
-        """`values` are by position. Without a column of injection, negative offtake is taken for it."""
-        drawn, *others = (
-            records.readings(own, unit, "kW", rows) if np.count_nonzero(~np.isnan(own[rows])) > 1 else None
-            for own, unit in zip(values, self.units, strict=True)
-        )
-        injected = others[0] and replace(others[0], values=np.abs(others[0].values)) if others else None
-        if drawn and drawn.values.min() < 0:
-            injected = injected or replace(drawn, values=(-drawn.values).clip(min=0))
-            drawn = replace(drawn, values=drawn.values.clip(min=0))
-        return MeterPart(name, drawn.compact() if drawn else None, injected.compact() if injected else None, tariff)
+    name: str  # empty unless each column is a meter
+    offtake: tuple[int, ...]
+    injection: tuple[int, ...]
 
 
-def name_column(sheet: Sheet, source: Meters, holds_names: Callable[[int], bool]) -> int | None:
+def name_column(sheet: Sheet, source: Meters, count_names: Callable[[int], int]) -> int | None:
+    """`count_names` is 0 for a column that holds no names."""
     if source.meter_column is not None:
         return find_column(sheet, source.meter_column, f"{KEY}.meter_column")
-    named = (at for at, header in enumerate(sheet.headers) if re.fullmatch(_METER_HEADER, normal_name(header)))
-    return next(filter(holds_names, named), None)
+    for pattern, least in ((_METER_HEADER, 1), (_OTHER_METER_HEADER, 2)):
+        for at, header in enumerate(sheet.headers):
+            if re.fullmatch(pattern, normal_name(header)) and count_names(at) >= least:
+                return at
+    return None
 
 
 def meter_columns(
-    sheet: Sheet, source: Meters, name_at: int | None, numeric: Callable[[], list[int]], log: Log
+    sheet: Sheet, source: Meters, numeric: list[int], values: Values, is_long: bool, log: Log
 ) -> list[MeterColumn]:
-    given = None if source.column is None else find_column(sheet, source.column, f"{KEY}.column")
-    injection = [
-        at
-        for at, header in enumerate(sheet.headers)
-        if re.search(_INJECTION_HEADER, normal_name(header)) and at != given
-    ]
-    numbers = [at for at in numeric() if at != name_at] if given is None or injection else []
-    injection = [at for at in injection if at in numbers]
+    """`is_long` if a column names the meter or tells offtake from injection."""
+    if source.home_columns:
+        return _homes(sheet, _matching(sheet, source.home_columns, numeric), log)
+    given = [] if source.column is None else find_columns(sheet, source.column, f"{KEY}.column")
+    roles = {at: role_of(sheet.header(at)) for at in numeric if at not in given}
     if source.injection_column is not None:
-        injection = [find_column(sheet, source.injection_column, f"{KEY}.injection_column")]
-    offtake = [at for at in numbers if at not in injection] if given is None else [given]
-    is_wide = name_at is None and not injection and len({header_unit(sheet, at) for at in offtake}) == 1
-    if len(offtake) != 1 and not is_wide:
-        found = some(map(sheet.label, numbers), 12) or "none"
-        raise InputError(f"{sheet.path}: name the column to read with {KEY}.column. Those with numbers: {found}")
-    if len(injection) > 1:
-        raise InputError(
-            f"{sheet.path}: {some(map(sheet.label, injection))} all look like injection. Name one with "
-            f"{KEY}.injection_column"
-        )
-    columns = []
-    for at in offtake:
-        if (unit := source.unit or header_unit(sheet, at)) is None:
+        injection = find_columns(sheet, source.injection_column, f"{KEY}.injection_column")
+    else:
+        injection = [at for at, role in roles.items() if role is Role.INJECTION]
+        if len(injection) > 1 and not all(names_a_tariff(sheet.header(at)) for at in injection):
             raise InputError(
-                f'{sheet.path}: column {sheet.label(at)} has no unit. Set {KEY}.unit, such as "kWh" or "kW"'
+                f"{sheet.path}: {some(map(sheet.label, injection))} all look like injection. Name one with "
+                f"{KEY}.injection_column, or list those to add up"
             )
-        log.say(f"a meter a column, in {unit}" if len(offtake) > 1 else f"column {sheet.label(at)} in {unit}")
-        units = (unit, *(source.unit or header_unit(sheet, each) or unit for each in injection))
-        columns.append(MeterColumn(sheet.label(at).strip('"') if len(offtake) > 1 else None, (at, *injection), units))
+    roles = {at: role for at, role in roles.items() if at not in injection}
+    if not given:
+        given = [at for at, role in roles.items() if role in (Role.OFFTAKE, Role.UNKNOWN)]
+        if len(given) > 1:
+            roles |= {at: Role.IDENTIFIER for at in given if roles[at] is Role.UNKNOWN and _is_code(values(at))}
+            given = [at for at in given if roles[at] is not Role.IDENTIFIER]
+        others = {at: role for at, role in roles.items() if at not in given}
+        _report(sheet, others, bool(given or injection), log)
+        if len(given) > 1:
+            of_one_home = is_long or bool(injection)
+            if not of_one_home and _are_homes(sheet, given, set(others.values()), values):
+                return _homes(sheet, given, log)
+            given = _offtake_of_one_home(sheet, given, values, of_one_home)
     if injection:
-        log.say(f"injection in column {sheet.label(injection[0])}")
-    return columns
+        log.say(f"injection in column {labels_of(sheet, injection)}")
+    return [MeterColumn("", tuple(given), tuple(injection))]
+
+
+def summed(sheet: Sheet, columns: tuple[int, ...], values: Values, source: Meters) -> tuple[Floats, str | None]:
+    """The columns' sum, and its unit if a key or a header gives one."""
+    units = [source.unit or column_unit(sheet, at) for at in columns]
+    unit = next(filter(None, units), None)
+    if unit is None or len(columns) == 1:
+        return add_up([values(at) for at in columns]), unit
+    if len({each.endswith("h") for each in units if each}) > 1:
+        raise InputError(f"{sheet.path}: {labels_of(sheet, columns)} mix power and energy. List columns of one kind")
+    scales = [WATTS[(each or unit).removesuffix("h")] / WATTS[unit.removesuffix("h")] for each in units]
+    return add_up([values(at) * scale for at, scale in zip(columns, scales, strict=True)]), unit
+
+
+def no_unit(sheet: Sheet, column: int) -> InputError:
+    return InputError(f'{sheet.path}: column {sheet.label(column)} has no unit. Set {KEY}.unit, such as "kWh" or "kW"')
+
+
+def refuse_sun_as_a_home(sheet: Sheet, parts: list[MeterPart], source: Meters) -> None:
+    """Among a few columns with headers that tell nothing, one that is 0 for the same hours each night is no home."""
+    if source.home_columns or len(parts) > _FEW_COLUMNS:
+        return
+    for part in parts:
+        if isinstance(own := part.drawn, Timeline) and not names_a_home(part.name):
+            hours = (own.start_minutes + own.step_minutes * np.flatnonzero(own.values > 0)) // 60
+            active = np.bincount(hours % 24, minlength=24) > 0
+            if (
+                len(np.unique(hours // 24)) >= 7
+                and 5 <= active.sum() <= 19
+                and (active != np.roll(active, 1)).sum() == 2
+            ):
+                homes = json.dumps([each.name for each in parts if each is not part][:1], ensure_ascii=False)[1:-1]
+                raise InputError(
+                    f'{sheet.path}: column "{part.name}" is 0 for the same hours every day, as injection is. If the '
+                    f'file is one home\'s, set {KEY}.column = {homes} and {KEY}.injection_column = "{part.name}". If '
+                    f'each column is a home, set {KEY}.home_columns = ["*"]'
+                )
+
+
+def _matching(sheet: Sheet, patterns: tuple[str, ...], numeric: list[int]) -> list[int]:
+    names = {at: sheet.label(at).strip('"') for at in numeric}
+    found = {
+        pattern: [at for at, name in names.items() if name == pattern or fnmatchcase(name, pattern)]
+        for pattern in patterns
+    }
+    if lacking := [pattern for pattern, own in found.items() if not own]:
+        raise InputError(
+            f'{sheet.path}: has no column of numbers like "{lacking[0]}". Correct {KEY}.home_columns: it has '
+            f"{some(map(sheet.label, numeric), 12) or 'none'}"
+        )
+    return sorted({at for own in found.values() for at in own})
+
+
+def _homes(sheet: Sheet, columns: list[int], log: Log) -> list[MeterColumn]:
+    names = [sheet.label(at).strip('"') for at in columns]
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f'{sheet.path}: the column "{twice}" appears twice. Give each home a header of its own')
+    log.say("a meter a column")
+    return [MeterColumn(name, (at,), ()) for name, at in zip(names, columns, strict=True)]
+
+
+def _is_code(values: Floats) -> bool:
+    """A long whole number that stays the same, or a count of the rows."""
+    steps = np.diff(top := values[:200])
+    if len(top) < 3 or (top % 1 != 0).any():
+        return False
+    return bool((steps == 1).all() or (top.min() >= _LEAST_CODE and np.mean(steps == 0) > 0.9) or top.min() >= 1e9)
+
+
+def _report(sheet: Sheet, others: dict[int, Role], has_readings: bool, log: Log) -> None:
+    named = some((f"{sheet.label(at)} ({role})" for at, role in others.items()), 12)
+    if not has_readings:
+        found = (
+            f"Those with numbers are {named}. If one is offtake after all"
+            if others
+            else "None holds numbers. If one should"
+        )
+        raise InputError(f"{sheet.path}: no column holds a home's electricity. {found}, name it with {KEY}.column")
+    if Role.GENERATION in others.values() or any(
+        names_a_home(sheet.header(at)) and re.search(r"\d", sheet.header(at)) for at in others
+    ):
+        log.warn(
+            f"{KEY}: not read: {named}. Name injection with {KEY}.injection_column, and homes with {KEY}.home_columns"
+        )
+    elif others:
+        log.say(f"not read: {named}")
+
+
+def _are_homes(sheet: Sheet, columns: list[int], beside: set[Role], values: Values) -> bool:
+    headers = [sheet.header(at) for at in columns]
+    if len({column_unit(sheet, at) for at in columns}) > 1:
+        return False
+    if all(map(names_a_home, headers)) and not any(map(names_a_tariff, headers)):
+        return True
+    if len({frozenset(offtake_words(header)) for header in headers}) > 1 or any(map(names_a_part, headers)):
+        return False
+    if len(columns) > _FEW_COLUMNS:
+        return True
+    if any(map(names_a_tariff, headers)) or (
+        beside & {Role.GAS, Role.MONEY, Role.GENERATION, Role.IDENTIFIER} and not all(map(_has_a_number, headers))
+    ):
+        return False
+    return not _take_turns([values(at) for at in columns])
+
+
+def _has_a_number(header: str) -> bool:
+    return re.search(r"\d", header) is not None and not offtake_words(header)
+
+
+def _take_turns(columns: list[Floats]) -> bool:
+    """As a meter's rates do: one moves at a time, and the turn passes often."""
+    steps = np.nan_to_num(np.diff(columns, axis=1))
+    are_registers = np.count_nonzero(steps < 0) <= np.count_nonzero(steps > 0) / 15
+    moves = steps > 0 if are_registers else np.nan_to_num(columns) != 0
+    turns = np.count_nonzero(np.diff(moves.argmax(axis=0)[moves.any(axis=0)]))
+    return bool(turns >= 4 and np.count_nonzero(moves.sum(axis=0) > 1) <= turns)
+
+
+def _offtake_of_one_home(sheet: Sheet, columns: list[int], values: Values, is_one_home: bool) -> list[int]:
+    with_unit = [at for at in columns if column_unit(sheet, at)]
+    worded = [at for at in columns if offtake_words(sheet.header(at))]
+    if len(worded) == 1 and with_unit == worded:
+        return worded
+    rates = [at for at in columns if names_a_tariff(sheet.header(at)) and not names_a_part(sheet.header(at))]
+    is_one_kind = len({column_unit(sheet, at) for at in rates}) == 1
+    if rates == columns and is_one_kind and (is_one_home or worded or _take_turns([values(at) for at in rates])):
+        return rates
+    homes = "" if is_one_home else f' If each is a home, list them in {KEY}.home_columns, or set it to ["*"] for all.'
+    raise InputError(
+        f"{sheet.path}: name the column to read with {KEY}.column, or list those that add up to the home's offtake."
+        f"{homes} Those with numbers: {some(map(sheet.label, columns), 12)}"
+    )

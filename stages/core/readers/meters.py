@@ -1,33 +1,25 @@
-"""Smart-meter files: one home a file, or many in one, long or wide."""
+"""Smart-meter files of every kind, read into each meter's parts."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
 from stages.core.errors import InputError
-from stages.core.readers import fluvius, synthetic
+from stages.core.readers import synthetic
+from stages.core.readers.clocks import refuse_mixed_clocks
+from stages.core.readers.green_button import is_xml, read_green_button
 from stages.core.readers.input_files import InputFiles
-from stages.core.readers.layout import Layout, find_column, find_layout
+from stages.core.readers.layout import read_layout
 from stages.core.readers.log import Log
-from stages.core.readers.meter_columns import KEY, MeterPart, meter_columns, name_column
-from stages.core.readers.numbers import read_numbers
-from stages.core.readers.records import read_records
-from stages.core.readers.sheet import Sheet, normal_name, read_sheet
+from stages.core.readers.meter_names import by_meter
+from stages.core.readers.meter_parts import KEY, MeterPart
+from stages.core.readers.meter_tables import read_meter_table
+from stages.core.readers.nem12 import is_nem12, read_nem12
+from stages.core.readers.packed import Content, contents
 from stages.core.readers.typed_meters import read_typed_meters
 from stages.core.study.sources import Meters
-from stages.core.units import Ints
 
 _FILES_WORTH_WORKERS = 100
-_TARIFFS = {
-    "flat": "flat",
-    "single": "flat",
-    "std": "flat",
-    "two_part": "two-part",
-    "day_night": "two-part",
-    "tou": "two-part",
-}
 
 
 @dataclass(frozen=True)
@@ -44,74 +36,51 @@ def read_meter_parts(files: InputFiles, source: Meters, log: Log) -> dict[str, l
         if source.synthetic:
             paths = synthetic.write_meters(source.synthetic, folder, files.context.random(KEY), zone)
             source = source.model_copy(update={"files": paths, "decimal": "."})
-        stems = [path.stem for path in source.files]
-        if len(set(stems)) < len(stems):
-            stems = [f"{path.parent.name}/{path.stem}" for path in source.files]
         keys = files.with_notation(source).model_copy(update={"files": ()})
-        tasks = [(path.resolve(), stem, keys, zone) for path, stem in zip(source.files, stems, strict=True)]
+        tasks = [(path.absolute(), keys, zone) for path in source.files]
         read = files.context.executor.beside_files().map(
             read_meter_file, tasks, "meter files", light=len(tasks) < _FILES_WORTH_WORKERS
         )
+    return gather(read, source, log)
+
+
+def gather(read: list[MeterFile], source: Meters, log: Log) -> dict[str, list[MeterPart]]:
     if problems := [problem for file in read for problem in file.problems]:
         raise InputError(problems)
-    parts = defaultdict(list)
     for file in read:
         log.absorb(file.log)
-        for part in file.parts:
-            parts[part.name].append(part)
-    return dict(sorted(parts.items()))
+    refuse_mixed_clocks(KEY, log)
+    if not (parts := [part for file in read for part in file.parts]):
+        raise InputError(f"{source.files[0]}: has a header and no rows. Export it again, or correct {KEY}.files")
+    return by_meter(parts, source, log)
 
 
-def read_meter_file(path: Path, default_name: str, source: Meters, zone: str) -> MeterFile:
+def read_meter_file(path: Path, source: Meters, zone: str) -> MeterFile:
     """A task for the executor, so it returns its problems: one bad file must not hide the next."""
     log = Log()
     try:
-        parts = read_typed_meters(path, default_name, source, zone, log)
-        return MeterFile(parts or _read_parts(path, default_name, source, zone, log), log)
+        if parts := read_typed_meters(path, source, zone, log):
+            return MeterFile([replace(part, file=path) for part in parts], log)
+        inside = {content.path: _read_content(content, source, zone, log) for content in contents(path, log)}
     except InputError as error:
         return MeterFile(problems=error.problems)
+    # An archive of one file stands for it, as the name inside is often the same for every home.
+    return MeterFile(
+        [replace(part, file=own if len(inside) > 1 else path) for own in inside for part in inside[own]], log
+    )
 
 
-def _read_parts(path: Path, default_name: str, source: Meters, zone: str, log: Log) -> list[MeterPart]:
-    layout = find_layout(read_sheet(path, source.encoding, source.sheet, log), source, KEY, log)
-    if not (export := fluvius.recognise(layout, source, log)):
-        return _parts_of(layout, default_name, source, zone, log)
-    log.say("a Mijn Fluvius export")
-    injection = _parts_of(export.injection, default_name, export.source, zone, log) if export.injection else []
-    taken = _parts_of(export.layout, default_name, export.source, zone, log)
-    return taken + [MeterPart(part.name, None, part.drawn, None) for part in injection]
-
-
-def _parts_of(layout: Layout, default_name: str, source: Meters, zone: str, log: Log) -> list[MeterPart]:
-    has_choice = len(layout.other_columns()) > 1
-    name_at = name_column(layout.sheet, source, lambda at: has_choice and _holds_names(layout.sheet, at))
-    columns = meter_columns(layout.sheet, source, name_at, layout.numeric_columns, log)
-    records = read_records(layout, source, KEY, zone, [] if name_at is None else [name_at], log)
-    sheet = records.sheet
-    groups = {"": np.arange(len(sheet.cells))} if name_at is None else sheet.cells.groupby(name_at).indices
-    if len(groups) > 1 and "" in groups and name_at is not None:
-        raise InputError(f"{sheet.place(sheet.cells.index[groups[''][0]], name_at)}: is empty. Name the meter")
-    parts = []
-    for column in columns:
-        values = [read_numbers(sheet, at, source.decimal, log) for at in column.positions]
-        for name, rows in groups.items():
-            tariff = _tariff(sheet, source, rows)
-            parts.append(column.part(name or column.name or default_name, records, values, rows, tariff))
-    return parts
-
-
-def _holds_names(sheet: Sheet, column: int) -> bool:
-    """An `id` that counts the rows names no meter, and neither does a column of readings headed `home`."""
-    cells = sheet.cells[column]
-    return bool(cells.nunique() <= max(len(cells) / 20, 1) and not cells.str.fullmatch(r"\d+[.,]\d+").any())
-
-
-def _tariff(sheet: Sheet, source: Meters, rows: Ints) -> str | None:
-    if source.tariff_column is None:
-        return None
-    column = find_column(sheet, source.tariff_column, f"{KEY}.tariff_column")
-    label = sheet.cells[column].iloc[rows[0]]
-    if label and normal_name(label) not in _TARIFFS:
-        place = sheet.place(sheet.cells.index[rows[0]], column)
-        raise InputError(f'{place}: "{label}" is not a tariff. Write "flat" or "two-part"')
-    return _TARIFFS.get(normal_name(label))
+def _read_content(content: Content, source: Meters, zone: str, log: Log) -> list[MeterPart]:
+    if is_nem12(content) or is_xml(content):
+        for name in ("timezone", "unit", "column"):
+            if getattr(source, name):
+                log.warn(f"{KEY}.{name} has no effect on NEM12 or Green Button files, which state their own")
+        return read_green_button(content, log) if is_xml(content) else read_nem12(content, source.encoding, log)
+    if not (found := read_layout(content, source, KEY, log)):
+        return []
+    publisher = found[0].publisher
+    named = re.search(publisher.name_in_file, content.path.name) if publisher.name_in_file else None
+    return [
+        replace(part, name=part.name or (named[1] if named else ""), max_kwh_day=publisher.max_kwh_day)
+        for part in read_meter_table(*found, zone, log)
+    ]

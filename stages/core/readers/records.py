@@ -1,21 +1,25 @@
 """The rows of a series file, filtered and put on the UTC clock, ready to be read column by column."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError
-from stages.core.readers.layout import Layout, find_column, header_words, names_an_end
+from stages.core.readers import registers, shared_stamps, wall_clock
+from stages.core.readers.clocks import Clock, runs_backwards, settle_clock, zone_of
+from stages.core.readers.counted_hours import counted_stamps
+from stages.core.readers.layout import Layout
+from stages.core.readers.lengths import lack_their_neighbours, reading_lengths
 from stages.core.readers.log import Log, some
 from stages.core.readers.numbers import looks_numeric
-from stages.core.readers.sheet import Sheet
-from stages.core.readers.stamps import MINUTES_PER_DAY, Stamps, parse_stamps, to_utc
-from stages.core.readers.timeline import Readings, reading_lengths
-from stages.core.study.sources import Source
-from stages.core.units import Bools, Floats, Ints
-
-_WATTS = {"W": 1.0, "kW": 1e3, "MW": 1e6, "GW": 1e9}
+from stages.core.readers.sheet import Sheet, find_column
+from stages.core.readers.stamps import MINUTES_PER_DAY, is_time_of_day, parse_stamps, range_ends
+from stages.core.readers.timeline import Readings
+from stages.core.readers.words import WATTS
+from stages.core.study.sources import Meters, Source
+from stages.core.units import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -23,91 +27,124 @@ class Records:
     sheet: Sheet
     source: Source
     key: str
-    zone: str
     time_column: int
-    utc_minutes: Ints
-    skipped: Bools  # stamps in the hour that the zone's clock skips
+    clock: Clock
+    log: Log
+    stated_minutes: Ints | None = None  # each row's length, where the file gives both of its ends
 
-    def readings(self, values: Floats, unit: str | None, to_unit: str, rows: Ints | None = None) -> Readings | None:
+    def readings(
+        self, values: Floats, unit: str | None, to_unit: str, rows: Ints | None = None, cumulative: bool = False
+    ) -> Readings | None:
         """One value a stamp, as power in `to_unit`; as written if `unit` is None. None if all are blank."""
         rows = np.arange(len(values)) if rows is None else rows
-        misplaced = rows[self.skipped[rows] & (np.nan_to_num(values[rows]) != 0)]
-        if len(misplaced):
-            raise InputError(
-                f"{self._place(misplaced[0])}: the clock of {self.zone} skips this time. If the stamps never change "
-                f'to summer time, set {self.key}.timezone to "UTC", or to "Etc/GMT-1" for UTC+1'
-            )
-        rows = rows[~self.skipped[rows] & ~np.isnan(values[rows])]
+        is_energy = unit is not None and unit.endswith("h")
+        adds_up_autumn = self.clock.skipped.any() and self._accept_skipped(values, rows)
+        rows = rows[~self.clock.skipped[rows] & ~np.isnan(values[rows])]
         if not len(rows):
             return None
-        stamps, values = self._one_per_stamp(rows, values)
-        marks_end = self.source.stamps == "end"
-        lengths = reading_lengths(stamps, marks_end, str(self.sheet.path))
+        rows, values = self._one_per_stamp(rows, values)
+        stamps = self.clock.utc_minutes[rows]
+        stated = None if self.stated_minutes is None else self.stated_minutes[rows]
+        if adds_up_autumn and not cumulative:
+            stamps, values = wall_clock.with_both_passes(stamps, values, self.clock.repeated[rows], is_energy)
+            stated = stated if len(stamps) == len(rows) else None
+        if cumulative:
+            starts, lengths, values = self._rises(stamps, values, is_energy)
+        else:
+            lengths = self._lengths(stamps, values, stated, is_energy)
+            starts = stamps - lengths if self.clock.marks_end else stamps
         if unit:
-            values = (
-                values * _WATTS[unit.removesuffix("h")] / _WATTS[to_unit] * (60 / lengths if unit.endswith("h") else 1)
-            )
-        return Readings(self.sheet.path.name, stamps - lengths * marks_end, lengths, values)
+            values = values * (WATTS[unit.removesuffix("h")] / WATTS[to_unit]) * (60 / lengths if is_energy else 1)
+        if self.source.gaps == "hold" and not cumulative:
+            self.log.say("each value held until the next")
+            lengths = np.r_[np.diff(starts), lengths[-1]]
+        return Readings(self.sheet.path.name, starts, lengths, values) if len(values) else None
+
+    def in_order(self, values: Floats, rows: Ints) -> Floats:
+        """Those that are filled, by time."""
+        rows = rows[~np.isnan(values[rows])]
+        return values[rows[np.argsort(self.clock.utc_minutes[rows], kind="stable")]]
 
     def _place(self, at: int) -> str:
         return self.sheet.place(self.sheet.cells.index[at], self.time_column)
 
-    def _one_per_stamp(self, rows: Ints, values: Floats) -> tuple[Ints, Floats]:
-        if (np.diff(self.utc_minutes[rows]) > 0).all():
-            return self.utc_minutes[rows], values[rows]
-        stamps, first, which, counts = np.unique(
-            self.utc_minutes[rows], return_index=True, return_inverse=True, return_counts=True
+    def _accept_skipped(self, values: Floats, rows: Ints) -> bool:
+        """Refuses readings in an hour that never was. True if it holds zeros, as where hours are added up by name."""
+        clock, key = self.clock, self.key
+        rows = rows[~np.isnan(values[rows])]
+        if not len(skipped := rows[clock.skipped[rows]]):
+            return False
+        are_zero = not values[skipped].any()
+        is_repeated = len(np.unique(clock.utc_minutes[rows[clock.repeated[rows]]] % 60)) < clock.repeated[rows].sum()
+        if self.source.always_24_hours or (are_zero and is_repeated):
+            return are_zero
+        fixed = f"If the stamps never change to summer time, set {key}.timezone to"
+        fixed += f" {wall_clock.winter_zone(clock.zone, clock.utc_minutes)}"
+        if not are_zero and not wall_clock.holds_copies(values[rows], clock.skipped[rows]):
+            raise InputError(
+                f"{self._place(skipped[np.argmax(values[skipped] != 0)])}: the clock of {clock.zone} skips this time. "
+                f"If the file keeps local time and gives every day 24 hours, set {key}.always_24_hours = true. {fixed}"
+            )
+        self.log.warn(
+            f"{key}: the hour that {clock.zone} skips holds {'zeros' if are_zero else 'copies'}, so the stamps were "
+            f"read as local time with 24 hours every day. Set {key}.always_24_hours = true to confirm it. {fixed}"
         )
+        return are_zero
+
+    def _one_per_stamp(self, rows: Ints, values: Floats) -> tuple[Ints, Floats]:
+        """A row for each stamp, in order of time, and its value."""
+        utc = self.clock.utc_minutes[rows]
+        if (np.diff(utc) > 0).all():
+            return rows, values[rows]
+        _, first, which, counts = np.unique(utc, return_index=True, return_inverse=True, return_counts=True)
         if self.source.combine == "sum":
             # A sum that lacks a part would pass for a dip, so it counts as a gap.
             whole = counts >= pd.Series(counts).rolling(193, center=True, min_periods=1).median().to_numpy()
-            return stamps[whole], np.bincount(which, values[rows])[whole]
-        clash = np.flatnonzero(values[rows] != values[rows[first]][which])
-        if len(clash):
-            earlier = self.sheet.cells.index[rows[first[which[clash[0]]]]]
+            return rows[first[whole]], np.bincount(which, values[rows])[whole]
+        if len(clash := np.flatnonzero(values[rows] != values[rows[first]][which])):
+            same = rows[which == which[clash[0]]]
+            mend = shared_stamps.advice(self.sheet, same, values[same], self.key, isinstance(self.source, Meters))
             raise InputError(
-                f"{self._place(rows[clash[0]])}: row {earlier} has another value for the same time. Keep some rows "
-                f'with {self.key}.where, add them up with {self.key}.combine = "sum", or, if this is the hour that '
-                f"autumn repeats, set {self.key}.timezone"
+                f"{self._place(rows[clash[0]])}: row {self.sheet.cells.index[same[0]]} has another value for the same "
+                f"time. {mend}"
             )
-        return stamps, values[rows[first]]
+        return rows[first], values[rows[first]]
 
-
-def read_records(layout: Layout, source: Source, key: str, zone: str, streams: list[int], log: Log) -> Records:
-    """`streams` are the columns that tell apart the rows of one stamp, such as a meter's name."""
-    layout = Layout(_filtered(layout.sheet, source, key), layout.time_columns)
-    sheet, column = layout.sheet, layout.time_columns[0]
-    stamps = parse_stamps(
-        layout.stamp_cells(), source.date_order, lambda at: sheet.place(sheet.cells.index[at], column), log
-    )
-    zone = clock_of(layout, stamps, source, key, zone, log)
-    if source.combine:
-        same_stamp = sheet.cells[stamps.minutes == stamps.minutes[0]]
-        labels = [at for at in layout.other_columns() if not looks_numeric(sheet.cells[at])]
-        streams = streams + [at for at in labels if same_stamp[at].nunique() > 1]
-    stream = sheet.cells.groupby(streams).ngroup().to_numpy() if streams else np.zeros(len(sheet.cells), dtype=np.int64)
-    return Records(sheet, source, key, zone, column, *to_utc(stamps, zone, stream, source.stamps == "end"))
-
-
-def clock_of(layout: Layout, stamps: Stamps, source: Source, key: str, zone: str, log: Log) -> str:
-    """The zone of stamps that have no offset."""
-    sheet, column = layout.sheet, layout.time_columns[0]
-    says_utc = any(header_words(sheet, at) & {"utc", "gmt"} for at in layout.time_columns)
-    zone = source.timezone or ("UTC" if says_utc else zone)
-    log.say(f"stamps on the clock of {zone}" if np.isnan(stamps.offset_minutes).any() else "stamps with offsets")
-    if "stamps" not in source.model_fields_set:
-        first, last = stamps.minutes.min() % MINUTES_PER_DAY, stamps.minutes.max() % MINUTES_PER_DAY
-        if names_an_end(sheet, column) or (last == 0 and 0 < first <= 60):
-            log.warn(
-                f"{key}: the stamps look like ends of intervals and were read as starts. "
-                f'Set {key}.stamps to "end" or "start"'
+    def _lengths(self, stamps: Ints, values: Floats, stated: Ints | None, is_energy: bool) -> Ints:
+        path = self.sheet.path
+        if self.source.gaps == "hold" and len(stamps) > 1:
+            return np.full(len(stamps), np.gcd.reduce(np.r_[np.diff(stamps), 60])) if stated is None else stated
+        lengths = reading_lengths(stamps, self.clock.marks_end, str(path))
+        if stated is not None:
+            stated = np.minimum(stated, np.r_[np.diff(stamps), lengths[-1]])
+            return stated if is_energy else np.maximum(stated, lengths)
+        if not is_energy or not np.ptp(lengths):
+            return lengths
+        missing, finest = lack_their_neighbours(stamps, lengths, values)
+        if missing.any():
+            self.log.warn(
+                f"{path.name}: {missing.sum():,} readings from {_date(stamps[missing][0])} on lie further apart, yet "
+                f"hold only {finest} minutes' energy. The time between them counts as gaps"
             )
-    return zone
+        return np.where(missing, finest, lengths)
+
+    def _rises(self, stamps: Ints, counts: Floats, is_energy: bool) -> tuple[Ints, Ints, Floats]:
+        path = self.sheet.path
+        if not is_energy:
+            raise InputError(f'{path}: a register counts energy. Set {self.key}.unit, such as "kWh"')
+        self.log.say("cumulative registers, read by their rise")
+        step_minutes = int(reading_lengths(stamps, False, str(path)).max())
+        starts, lengths, energy, resets = registers.rises(stamps, counts, step_minutes)
+        if len(resets):
+            self.log.warn(f"{path.name}: a register is reset on {some(dict.fromkeys(map(_date, resets)))}")
+        return starts, lengths, energy
 
 
-def _filtered(sheet: Sheet, source: Source, key: str) -> Sheet:
+def filtered(layout: Layout, source: Source, key: str) -> Layout:
+    sheet = layout.sheet
     for name, wanted in source.where.items():
-        cells = sheet.cells[find_column(sheet, name, f"{key}.where")]
+        by_position = name.isdigit() and name not in sheet.headers
+        cells = sheet.cells[find_column(sheet, int(name) if by_position else name, f"{key}.where")]
         values = (wanted,) if isinstance(wanted, str) else wanted
         keep = cells.str.lower().isin([value.strip().lower() for value in values])
         if not keep.any():
@@ -116,4 +153,59 @@ def _filtered(sheet: Sheet, source: Source, key: str) -> Sheet:
                 f"Set {key}.where to one of {some(cells.unique(), 12)}"
             )
         sheet = sheet.rows(keep.to_numpy())
-    return sheet
+    return replace(layout, sheet=sheet) if source.where else layout
+
+
+def read_records(layout: Layout, source: Source, key: str, zone: str, streams: list[int], log: Log) -> Records:
+    """`streams` are the columns that tell apart the rows of one stamp, such as a meter's name."""
+    sheet, columns = layout.sheet, layout.time_columns
+
+    def place(column: int, at: int) -> str:
+        return sheet.place(sheet.cells.index[at], column)
+
+    cells, end_cells = layout.stamp_cells(columns[:1] if layout.is_counted else columns), None
+    if layout.is_range():
+        cells, end_cells = range_ends(cells)
+    elif layout.end_columns and source.stamps == "start":
+        end_cells = layout.stamp_cells(layout.end_columns)
+    stamps = parse_stamps(cells, source.date_order, lambda at: place(columns[0], at), log)
+    if source.combine:
+        same_stamp = sheet.cells[stamps.minutes == stamps.minutes[0]]
+        labels = [at for at in layout.other_columns() if not looks_numeric(sheet.cells[at])]
+        streams = streams + [at for at in labels if same_stamp[at].nunique() > 1]
+    stream = sheet.cells.groupby(streams).ngroup().to_numpy() if streams else np.zeros(len(cells), dtype=np.int64)
+    if layout.is_counted:
+        own_zone = zone_of(layout, source, key, zone)
+        stamps = counted_stamps(
+            stamps, sheet.cells[columns[1]], stream, own_zone, lambda at: place(columns[1], at), log
+        )
+    elif len(columns) > 1 and end_cells is None and _midnight_ends_the_day(stamps.minutes):
+        stamps = replace(stamps, minutes=stamps.minutes + MINUTES_PER_DAY * (stamps.minutes % MINUTES_PER_DAY == 0))
+        source = source.model_copy(update={"stamps": "end"})
+    clock = settle_clock(layout, stamps, stream, source, key, zone, log)
+    stated = None if end_cells is None or layout.is_counted else _stated_minutes(cells, end_cells)
+    return Records(sheet, source, key, columns[0], clock, log, stated)
+
+
+def _midnight_ends_the_day(minutes: Ints) -> bool:
+    """Some files close a day with 00:00 under that day's own date."""
+    day, time = np.divmod(minutes[::-1] if runs_backwards(minutes) else minutes, MINUTES_PER_DAY)
+    at = np.flatnonzero(time == 0)
+    return len(at) > 1 and at[0] > 0 and bool(((day[at - 1] == day[at]) & (time[at - 1] >= 23 * 60)).all())
+
+
+def _stated_minutes(starts: pd.Series, ends: pd.Series) -> Ints | None:
+    """By the times of day alone. A change of clock may put one an hour out, which the next stamp then corrects."""
+    with suppress(InputError):
+        if is_time_of_day(ends.iloc[0]):
+            ends = "2000-01-01 " + ends
+        first, last = (parse_stamps(each, None, str, Log(), times_only=True) for each in (starts, ends))
+        minutes = (last.minutes - first.minutes) % MINUTES_PER_DAY
+        minutes += minutes % 5 == 4  # 00:00 to 00:14
+        if usual := int(np.median(minutes)):
+            return np.where((minutes == 0) | (minutes > 22 * 60), usual, minutes)
+    return None
+
+
+def _date(utc_minutes: int) -> str:
+    return str(np.datetime64(int(utc_minutes), "m").astype("datetime64[D]"))

@@ -1,22 +1,25 @@
 """One series of history from its files."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError, Problems
-from stages.core.readers.layout import Layout, find_column, find_layout, header_unit
+from stages.core.readers.clocks import refuse_mixed_clocks
+from stages.core.readers.layout import Layout, column_unit, read_layout, unit_above
 from stages.core.readers.log import Log, some
 from stages.core.readers.numbers import read_numbers
+from stages.core.readers.packed import contents
 from stages.core.readers.prices import price_readings
-from stages.core.readers.records import Records, read_records
-from stages.core.readers.sheet import read_sheet
-from stages.core.readers.timeline import Readings, Timeline, merge
+from stages.core.readers.records import Records, filtered, read_records
+from stages.core.readers.sheet import find_column
+from stages.core.readers.sums import add_up, find_columns, labels_of
+from stages.core.readers.timeline import Readings, Timeline, many_are_filled, merge
 from stages.core.study.sources import PowerSeries, RenewableSeries, Source
 from stages.core.study.tariffs import Prices
 
+_LEAST_PEAK_FACTOR = 0.003  # a thousandth of any real peak lies below it
 _MAX_CAPACITY_FACTOR = 1.5  # readings pass a stale capacity a little; far more is a slip of unit
 
 
@@ -26,9 +29,21 @@ def read_series(source: Source, key: str, zone: str, log: Log) -> Timeline:
     parts = []
     for path in source.files:
         with problems.gathering():
-            parts.append(_read_file(path, source, key, zone, log))
+            for content in contents(path, log):
+                if found := read_layout(content, source, key, log):
+                    parts.append(_read_file(*found, key, zone, log))
     problems.raise_any()
-    timeline, gaps = merge(parts, log).filled()
+    refuse_mixed_clocks(key, log)
+    if not parts:
+        raise InputError(f"{source.files[0]}: has a header and no rows. Export it again, or correct {key}.files")
+    timeline, gaps = (merged := merge(parts, log)).filled()
+    if many_are_filled(merged, timeline, gaps):
+        log.warn(f'{key}: {gaps:,} gaps were interpolated. If the file omits repeated values, set {key}.gaps = "hold"')
+    if isinstance(source, RenewableSeries) and 0 < (peak := np.nanmax(timeline.values)) < _LEAST_PEAK_FACTOR:
+        raise InputError(
+            f"{source.files[0]}: readings never pass {peak:.2g} of the capacity. Check {key}.unit, and give "
+            f"{key}.capacity_mw in MW: 1 kW is 0.001"
+        )
     stamps = timeline.stamps()
     log.say(
         f"{timeline.step_minutes}-minute readings from {stamps[0]:%Y-%m-%d %H:%M} to {stamps[-1]:%Y-%m-%d %H:%M} UTC"
@@ -38,38 +53,49 @@ def read_series(source: Source, key: str, zone: str, log: Log) -> Timeline:
     return timeline
 
 
-def _read_file(path: Path, source: Source, key: str, zone: str, log: Log) -> Readings:
-    layout = find_layout(read_sheet(path, source.encoding, source.sheet, log), source, key, log)
-    column = _value_column(layout, source, key)
-    records = read_records(layout, source, key, zone, [], log)
-    sheet = records.sheet
+def _read_file(layout: Layout, source: Source, key: str, zone: str, log: Log) -> Readings:
+    columns = _value_columns(layout, source, key)
+    records = read_records(filtered(layout, source, key), source, key, zone, [], log)
+    sheet, column, label = records.sheet, columns[0], labels_of(layout.sheet, columns)
+    each = [read_numbers(sheet, at, source.decimal, log) for at in columns]
     if isinstance(source, Prices):
-        return price_readings(records, column, source, log)
-    unit = source.unit or header_unit(sheet, column) or ("MW" if isinstance(source, PowerSeries) else None)
-    log.say(f"column {sheet.label(column)}" + (f" in {unit}" if unit else ""))
-    values = read_numbers(sheet, column, source.decimal, log)
+        return price_readings(records, column, add_up(each), source, log)
+    units = {source.unit or column_unit(sheet, at) for at in columns}
+    if len(units - {None}) > 1:
+        raise InputError(f"{sheet.path}: {label} differ in unit. List columns of one unit in {key}.column")
+    unit = next(filter(None, units), None)
+    if isinstance(source, RenewableSeries) and source.capacity_mw is None and source.capacity_column is None:
+        if unit not in (None, "MW", "MWh"):
+            raise InputError(
+                f"{sheet.path}: column {label} is in {unit}, and no capacity is given to divide it by. Give "
+                f"{key}.capacity_column, or {key}.capacity_mw: 1 kW is 0.001"
+            )
+    else:
+        unit = unit or unit_above(sheet) or ("MW" if isinstance(source, PowerSeries) else None)
+    log.say(f"column {label}" + (f" in {unit}" if unit else ""))
+    values = add_up(each)
     if not isinstance(source, RenewableSeries) and key != "history.imports" and (values < 0).any():
         at = int((values < 0).argmax())
         raise InputError(
             f"{sheet.place(sheet.cells.index[at], column)}: {values[at]:g} is negative. Correct it, or leave it empty"
         )
-    readings = records.readings(values, unit, "MW")
+    readings = records.readings(values, unit, "MW", cumulative=bool(source.cumulative))
     if readings is None:
-        raise InputError(f"{path}: column {sheet.label(column)} holds no reading. Correct {key}.column")
+        raise InputError(f"{sheet.path}: column {label} holds no reading. Correct {key}.column")
     return _capacity_factors(readings, records, source, unit, log) if isinstance(source, RenewableSeries) else readings
 
 
-def _value_column(layout: Layout, source: Source, key: str) -> int:
+def _value_columns(layout: Layout, source: Source, key: str) -> list[int]:
     sheet = layout.sheet
     if source.column is not None:
-        return find_column(sheet, source.column, f"{key}.column")
-    choices = layout.numeric_columns()
+        return find_columns(sheet, source.column, f"{key}.column")
+    choices = layout.numeric_columns
     if isinstance(source, RenewableSeries) and source.capacity_column is not None:
         choices = [at for at in choices if at != find_column(sheet, source.capacity_column, f"{key}.capacity_column")]
     if len(choices) != 1:
         found = some(map(sheet.label, choices), 12) or "none"
         raise InputError(f"{sheet.path}: name the column to read with {key}.column. Those with numbers: {found}")
-    return choices[0]
+    return choices
 
 
 def _capacity_factors(
@@ -81,7 +107,7 @@ def _capacity_factors(
         column = find_column(sheet, source.capacity_column, f"{key}.capacity_column")
         values = read_numbers(sheet, column, source.decimal, log)
         # A capacity without a unit of its own is in the readings' unit of power.
-        capacity_unit = unit and (header_unit(sheet, column) or unit).removesuffix("h")
+        capacity_unit = unit and (column_unit(sheet, column) or unit).removesuffix("h")
         known = records.readings(np.where(values > 0, values, np.nan), capacity_unit, "MW")
         if known is None:
             raise InputError(f"{sheet.path}: column {sheet.label(column)} holds no capacity. Give {key}.capacity_mw")

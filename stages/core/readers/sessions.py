@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError, Problems
-from stages.core.readers.layout import find_column, header_unit, header_words
+from stages.core.readers.layout import column_unit
 from stages.core.readers.log import Log, some
 from stages.core.readers.numbers import is_blank, read_numbers
-from stages.core.readers.sheet import Sheet, normal_name, read_sheet
+from stages.core.readers.sheet import Sheet, find_column, header_words, normal_name, read_sheet
 from stages.core.readers.stamps import is_stamp, parse_stamps
 from stages.core.readers.tables import Table
 from stages.core.study.sources import Charging
@@ -44,7 +44,7 @@ def _read_file(path: Path, source: Charging, zone: str, log: Log) -> pd.DataFram
     sheet = _without_blanks(
         sheet, {vehicle: "vehicle", times[0]: "plug-in", times[1]: "plug-out", energy: "energy"}, log
     )
-    unit = source.unit or header_unit(sheet, energy) or "kWh"
+    unit = source.unit or column_unit(sheet, energy) or "kWh"
     if unit not in ("Wh", "kWh"):
         raise InputError(f"{path}: column {sheet.label(energy)} is in {unit}. Set {KEY}.column to the sessions' energy")
     log.say(f"columns {', '.join(map(sheet.label, (vehicle, *times, energy)))} in {unit}")

@@ -1,5 +1,6 @@
 """A file of any kind as a grid of cells."""
 
+import difflib
 import io
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -94,6 +95,33 @@ def sheet_of(content: Content, encoding: str | None, worksheet: str | None, log:
 def normal_name(header: str) -> str:
     """`Capacity (MW)` and ` capacity_mw ` are one name."""
     return "_".join("".join(char if char.isalnum() else " " for char in header.casefold()).split())
+
+
+def find_column(sheet: Sheet, wanted: str | int, key: str) -> int:
+    if isinstance(wanted, int):
+        if 1 <= wanted <= (width := len(sheet.headers) or sheet.cells.shape[1]):
+            return _present(sheet, wanted - 1, key)
+        raise InputError(f"{sheet.path}: has {width} columns, not {wanted}. Correct {key}")
+    if not sheet.headers:
+        raise InputError(f'{sheet.path}: has no header, so no column "{wanted}". Give {key} as a position from 1')
+    matches = [at for at, header in enumerate(sheet.headers) if normal_name(header) == normal_name(wanted)]
+    if len(matches) > 1:
+        raise InputError(f'{sheet.path}: the column "{wanted}" appears twice. Give {key} as a position from 1')
+    if not matches:
+        nearest = difflib.get_close_matches(wanted, sheet.headers, n=1)
+        hint = f'did you mean "{nearest[0]}"?' if nearest else f"it has {some(filter(None, sheet.headers), 12)}"
+        raise InputError(f'{sheet.path}: has no column "{wanted}". Correct {key}: {hint}')
+    return _present(sheet, matches[0], key)
+
+
+def _present(sheet: Sheet, column: int, key: str) -> int:
+    if sheet.cells.shape[1] and column not in sheet.cells:
+        raise InputError(f"{sheet.path}: has a row a day, and all its intervals' columns are read. Delete {key}")
+    return column
+
+
+def header_words(sheet: Sheet, column: int) -> set[str]:
+    return set(normal_name(sheet.headers[column]).split("_")) if sheet.headers else set()
 
 
 def _trim(column: pd.Series) -> pd.Series:

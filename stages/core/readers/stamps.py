@@ -1,7 +1,8 @@
-"""Dates and times as people write them, and the clock that they stand on."""
+"""Dates and times as people write them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +15,25 @@ from stages.core.readers.log import Log
 from stages.core.units import Bools, Floats, Ints
 
 TIME = r"(?P<hour>\d{1,2})[:hu.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[AaPp]\.?[Mm]\.?)?"
-_ZONE = r"(?P<zone>Z|UTC|GMT|CES?T)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
+_ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120, "MEZ": 60, "MESZ": 120, "EET": 120, "EEST": 180}
+_ZONE_MINUTES |= {"WET": 0, "WEST": 60, "BST": 60}
+_ZONE = (
+    rf"\(?(?P<zone>{'|'.join(_ZONE_MINUTES)})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
+    r"(?:[A-Z]{3}/[A-Z]{3,4})?\)?"
+)
 _DATE = r"(?P<first>\d{1,4})[-/.](?P<middle>\d{1,2})[-/.](?P<last>\d{1,4})"
 STAMP = rf"^{_DATE}(?:[T ,_]+{TIME}\s*{_ZONE})?$"
-_ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120}
+_STAMP, _TIME_OF_DAY = re.compile(STAMP, re.ASCII), re.compile(rf"{TIME}\s*{_ZONE}", re.ASCII)
+# A bare hyphen after a date and time begins an offset, so only two times of day may be joined by one.
+_RANGE = (
+    r"^(?P<start>.*?\d[:hu.]\d\d[^/]*?)(?:\s+(?:-|to|tot|à|bis)\s+|\s*–\s*|/)"
+    r"(?P<end>\d.*\d[:hu.]\d\d.*|\d\d?[:hu.]\d\d.*)$"
+)
+_BARE_RANGE = r"^(\d\d?)(?::(\d\d))?\s*[-–]\s*(\d\d?)(?::(\d\d))?$"
 _MONTHS = (
     "jan",
     "f[eé][bv]",
-    "mar|mrt|maa",
+    "m[aä]r|mrt|maa|mrz",
     "a[pv]r",
     "ma[yi]|mei",
     "jun|juin",
@@ -30,12 +42,22 @@ _MONTHS = (
     "sep",
     "o[ck]t",
     "nov",
-    "d[eé]c",
+    "d[eé][cz]",
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)(?:\d\d)?)?((?:[TZ +-].*)?)")
 _DAY_THEN_MONTH = re.compile(r"(?P<day>\d\d?)\.?[- /]?(?P<month>[^\W\d_]{3,9})\.?[- /]?(?P<year>\d{4}|\d\d)\b")
 _MONTH_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
+_HALF_DAY_HOURS = {
+    f"{half}{dot}{m}{end}": 12 * (half in "pP")
+    for half in "aApP"
+    for dot in ("", ".")
+    for m in "mM"
+    for end in ("", ".")
+}
+_YEAR_1901_S, _YEAR_2200_S = -2_177_452_800, 7_258_118_400
 MINUTES_PER_DAY = 1440
+Number = Callable[[str], Ints]  # a field of the stamps, by its name in the pattern; 0 where absent
+Meaning = Callable[[str, Mapping[str, int]], Floats]  # the same for a field of text; NaN where absent
 Place = Callable[[int], str]  # a position's file, row and column
 
 
@@ -46,7 +68,45 @@ class Stamps:
 
 
 def is_stamp(cell: str) -> bool:
-    return len(cell) >= 6 and re.match(STAMP, _with_numeric_date(cell)) is not None
+    """A range counts as one."""
+    return _match(cell) is not None
+
+
+def is_past_midnight(cell: str) -> bool:
+    found = _match(cell)
+    return bool(
+        found and found["hour"] and (int(found["minute"]) or int(found["hour"]) % (12 if found["half"] else 99))
+    )
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    if not 6 <= len(cell) <= 100:
+        return None
+    return _STAMP.match(cell) or _STAMP.match(_with_numeric_date(range_start(cell)))
+
+
+def range_start(cell: str) -> str:
+    """Any other cell comes back as it is."""
+    found = re.match(_RANGE, cell) if len(cell) <= 100 else None
+    return found["start"] if found else cell
+
+
+def spaced_ranges(cells: pd.Series) -> pd.Series:
+    """`00:00-00:15` and `00 - 01` as ranges of two times of day."""
+    parts = cells.str.replace("\u00a0", " ").str.extract(_BARE_RANGE)
+    start, end = (parts[at] + ":" + parts[at + 1].fillna("").replace("", "00") for at in (0, 2))
+    return (start + " - " + end).fillna(cells)
+
+
+def is_bare_range(cell: str) -> bool:
+    return re.match(_BARE_RANGE, cell) is not None
+
+
+def range_ends(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Each cell's two ends. A cell that is no range is both."""
+    parts = pc.extract_regex(pa.array(cells), _RANGE)
+    start, end = (pc.struct_field(parts, name).to_pandas().set_axis(cells.index) for name in ("start", "end"))
+    return start.fillna(cells), end.fillna(cells)
 
 
 def _with_numeric_date(cell: str) -> str:
@@ -61,42 +121,83 @@ def _with_numeric_date(cell: str) -> str:
     return cell
 
 
-def parse_stamps(cells: pd.Series, date_order: str | None, place: Place, log: Log) -> Stamps:
-    try:  # plain ISO is the commonest form, and ten times faster to read
-        seconds = pa.array(cells).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
-        return Stamps((seconds + 30) // 60, np.full(len(cells), np.nan))
+def parse_stamps(cells: pd.Series, date_order: str | None, place: Place, log: Log, times_only: bool = False) -> Stamps:
+    """With `times_only`, the dates are ignored."""
+    if len(cells.iloc[0]) <= len("2024-01-31 13:45:00") and cells.iloc[0][4:5] == "-":
+        with suppress(pa.ArrowInvalid):  # plain ISO is the commonest form, and the fastest to read
+            seconds = pa.array(cells).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
+            if seconds.min() > _YEAR_1901_S and seconds.max() < _YEAR_2200_S:
+                return Stamps((seconds + 30) // 60, np.full(len(cells), np.nan))
+    number, meaning = _aligned_fields(cells) or _matched_fields(cells, place)
+    hour, minute, half = number("hour"), number("minute"), meaning("half", _HALF_DAY_HOURS)
+    hour = np.where(np.isnan(half), hour, hour % 12 + np.nan_to_num(half).astype(np.int64))
+    _refuse((minute > 59) | (hour * 60 + minute > MINUTES_PER_DAY), cells, place)
+    offset = meaning("sign", {"+": 1, "-": -1}) * (number("hours") * 60 + number("minutes"))
+    offset = np.where(np.isnan(offset), meaning("zone", _ZONE_MINUTES), offset)
+    days = 0 if times_only else _days(number, date_order, cells, place, log)
+    return Stamps(days * MINUTES_PER_DAY + hour * 60 + minute + (number("second") >= 30), offset)
+
+
+def _aligned_fields(cells: pd.Series) -> tuple[Number, Meaning] | None:
+    """Where all cells differ from the first only in their digits, fields are cut by position, many times faster."""
+    first = cells.iloc[0]
+    if not first.isascii() or not (found := _STAMP.match(first)):
+        return None
+    try:
+        fixed = pa.chunked_array(cells.array.__arrow_array__()).cast(pa.binary(len(first))).combine_chunks()
     except pa.ArrowInvalid:
-        parts = pc.extract_regex(pa.array(cells), STAMP)
+        return None
+    chars = np.frombuffer(fixed.buffers()[1], np.uint8, len(cells) * len(first), fixed.offset * len(first))
+    chars = np.ascontiguousarray(chars.reshape(len(cells), -1).T)
+    digits, is_digit = chars - np.uint8(ord("0")), np.array([char.isdigit() for char in first])
+    if digits[is_digit].max() > 9 or (chars[~is_digit] != chars[~is_digit, :1]).any():
+        return None
+
+    def number(name: str) -> Ints:
+        total = np.zeros(len(cells), dtype=np.int64)
+        for at in range(*found.span(name)):
+            total = total * 10 + digits[at]
+        return total
+
+    return number, lambda name, values: np.full(len(cells), values.get(found[name], np.nan))
+
+
+def _matched_fields(cells: pd.Series, place: Place) -> tuple[Number, Meaning]:
+    parts = pc.extract_regex(pa.array(cells), STAMP)
     if parts.null_count:
         parts = pc.extract_regex(pa.array(cells.map(_with_numeric_date)), STAMP)
     _refuse(np.asarray(parts.is_null()), cells, place)
 
-    def text(name: str) -> pd.Series:
-        return pc.struct_field(parts, name).to_pandas()
-
     def number(name: str) -> Ints:
         return pc.utf8_lpad(pc.struct_field(parts, name), 1, "0").cast(pa.int64()).to_numpy()
 
+    def meaning(name: str, values: Mapping[str, int]) -> Floats:
+        at = pc.index_in(pc.struct_field(parts, name), pa.array(list(values), pa.large_string()))
+        return np.array([*values.values(), np.nan])[at.fill_null(len(values)).to_numpy()]
+
+    return number, meaning
+
+
+def _days(number: Number, date_order: str | None, cells: pd.Series, place: Place, log: Log) -> Ints:
+    """Since 1970. A date is worked out once for all the rows that share it."""
     first, middle, last = number("first"), number("middle"), number("last")
+    rows = np.flatnonzero(np.r_[1, np.diff(first) | np.diff(middle) | np.diff(last)])
+    first, middle, last, repeats = first[rows], middle[rows], last[rows], np.diff(np.r_[rows, len(cells)])
     year_leads = first > 31
     year = np.where(year_leads, first, last)
     year = year + 2000 * (year < 100)
-    order = date_order or _settle_order(year, first, middle, ~year_leads, cells, place, log)
+    order = date_order or _settle_order(
+        year, first, middle, ~year_leads, cells.iloc[rows], lambda at: place(rows[at]), log
+    )
     month_leads = ~year_leads & (order == "month-first")
     month = np.where(month_leads, first, middle)
-    day = np.where(year_leads, last, np.where(month_leads, middle, first))
-    hour, minute, half = number("hour"), number("minute"), text("half").str.lower()
-    hour = np.where(half == "", hour, hour % 12 + 12 * half.str.startswith("p"))
-    days, real = _days_since_1970(year, month, day)
-    _refuse(~real | (minute > 59) | (hour * 60 + minute > MINUTES_PER_DAY), cells, place)
-    sign = text("sign").map({"+": 1, "-": -1}).to_numpy(float)
-    offset = sign * (number("hours") * 60 + number("minutes"))
-    offset = np.where(np.isnan(offset), text("zone").map(_ZONE_MINUTES).to_numpy(float), offset)
-    return Stamps(days * MINUTES_PER_DAY + hour * 60 + minute + (number("second") >= 30), offset)
+    days, real = _days_since_1970(year, month, np.where(year_leads, last, np.where(month_leads, middle, first)))
+    _refuse(np.repeat(~real, repeats), cells, place)
+    return np.repeat(days, repeats)
 
 
 def is_time_of_day(cell: str) -> bool:
-    return ":" in cell.replace("h", ":").replace("u", ":") and re.fullmatch(rf"{TIME}\s*{_ZONE}", cell) is not None
+    return ":" in cell.replace("h", ":").replace("u", ":") and _TIME_OF_DAY.fullmatch(cell) is not None
 
 
 def _refuse(wrong: Bools, cells: pd.Series, place: Place) -> None:
@@ -138,31 +239,3 @@ def _settle_order(year: Ints, first: Ints, middle: Ints, open_: Bools, cells: pd
         )
     log.say(f"dates {fitting[0]}")
     return fitting[0]
-
-
-def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> tuple[Ints, Bools]:
-    """Minutes since 1970 in UTC, and which stamps the zone's clock never showed.
-
-    In the hour that autumn repeats, a stream's earlier row for a stamp is summer time. That holds whether the
-    hour comes as a block or interleaved; a file that runs backwards has it the other way round.
-    """
-    written = ~np.isnan(stamps.offset_minutes)
-    by_offset = stamps.minutes - np.nan_to_num(stamps.offset_minutes).astype(np.int64)
-    if written.all() or zone == "UTC":
-        return by_offset, np.zeros(len(written), dtype=bool)
-    steps = np.diff(stamps.minutes)
-    backwards = (steps < 0).sum() > (steps > 0).sum()
-    rows = pd.DataFrame({"stream": stream, "minutes": stamps.minutes})
-    summer = (rows.groupby(["stream", "minutes"]).cumcount(ascending=not backwards) == 0).to_numpy()
-
-    def localise(nudge_s: int) -> tuple[Ints, Bools]:
-        naive = pd.DatetimeIndex((stamps.minutes * 60 - nudge_s).astype("datetime64[s]"))
-        aware = naive.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
-        skipped = aware.isna() & ~written
-        return np.where(written | skipped, by_offset, (aware.asi8 + nudge_s) // 60), skipped
-
-    def clashes(reading: tuple[Ints, Bools]) -> int:
-        return int(reading[1].sum() + rows.assign(minutes=reading[0]).duplicated().sum())
-
-    # At a change of clock, an interval's end is written on the new clock by some and on the old by others.
-    return min(localise(0), localise(1), key=clashes) if marks_end else localise(0)

@@ -14,8 +14,7 @@ from stages.core.study.limits import MAX_SERIES_INTERVALS
 from stages.core.units import Floats, Ints
 
 MAX_FILLED_GAP_MINUTES = 120
-MAX_READING_MINUTES = 360
-_STEADY_MINUTES = 720  # a spacing that lasts this long is a resolution, not a run of missing readings
+_MANY_GAPS, _MUCH_FILLED = 10, 0.01
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,9 @@ class Readings:
     start_minutes: Ints  # since 1970, UTC
     length_minutes: Ints
     values: Floats
+
+    def span(self) -> tuple[int, int]:
+        return int(self.start_minutes[0]), int(self.start_minutes[-1] + self.length_minutes[-1])
 
     def compact(self) -> "Readings | Timeline":
         """Without a stamp for each reading, where they are equally long and have few gaps."""
@@ -61,6 +63,9 @@ class Timeline:
     @property
     def end_minutes(self) -> int:
         return self.start_minutes + self.step_minutes * len(self.values)
+
+    def span(self) -> tuple[int, int]:
+        return self.start_minutes, self.end_minutes
 
     def readings(self) -> Readings:
         at = np.flatnonzero(~np.isnan(self.values))
@@ -114,28 +119,9 @@ class Timeline:
         return Days(dates[whole], by_day[whole]), dates[~whole]
 
 
-def reading_lengths(stamps: Ints, marks_end: bool, origin: str) -> Ints:
-    """The minutes that each of these rising stamps stands for. The resolution may change along the way."""
-    spacing = np.diff(stamps)
-    if not len(spacing):
-        raise InputError(f"{origin}: one reading is not a series. Give at least two")
-    if not np.ptp(spacing) and spacing[0] <= MAX_READING_MINUTES:
-        return np.full(len(stamps), spacing[0])
-    run = np.cumsum(np.r_[0, np.diff(spacing) != 0])
-    run_length = np.bincount(run)[run]
-    steady = (run_length >= 3) & (run_length * spacing >= _STEADY_MINUTES) & (spacing <= MAX_READING_MINUTES)
-    usual = pd.Series(spacing).mode()[0]
-    if usual > MAX_READING_MINUTES:
-        raise InputError(
-            f"{origin}: its readings are {usual / 60:g} hours apart, too coarse for a day's shape. "
-            "Export quarter-hours or hours, or name the date's and the time's columns with `time_column`"
-        )
-    if marks_end:
-        spacing, steady = spacing[::-1], steady[::-1]
-    resolution = pd.Series(np.where(steady, spacing, np.nan)).ffill().bfill().fillna(usual).to_numpy(np.int64)
-    lengths = np.minimum(spacing, resolution)
-    lengths = np.r_[lengths, lengths[-1]]
-    return lengths[::-1] if marks_end else lengths
+def many_are_filled(before: Timeline, after: Timeline, gaps: int) -> bool:
+    filled = np.isnan(before.values).sum() - np.isnan(after.values).sum()
+    return bool(gaps >= _MANY_GAPS and filled > _MUCH_FILLED * len(after.values))
 
 
 def merge(files: Sequence[Readings | Timeline], log: Log) -> Timeline:
@@ -143,8 +129,8 @@ def merge(files: Sequence[Readings | Timeline], log: Log) -> Timeline:
     if len(files) == 1 and isinstance(files[0], Timeline):
         return files[0]
     parts = [part.readings() if isinstance(part, Timeline) else part for part in files]
-    first = min(int(part.start_minutes[0]) for part in parts)
-    last = max(int(part.start_minutes[-1] + part.length_minutes[-1]) for part in parts)
+    first = min(part.span()[0] for part in parts)
+    last = max(part.span()[1] for part in parts)
     step = gcd(*(int(np.gcd.reduce(np.r_[part.start_minutes - first, part.length_minutes])) for part in parts))
     if (last - first) // step > MAX_SERIES_INTERVALS:
         span = _utc(np.array([first, last]))

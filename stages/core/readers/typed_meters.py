@@ -3,6 +3,7 @@
 A file that is anything but plain goes to the general reader, which also has the words for what is wrong with it.
 """
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,19 +13,31 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from stages.core.errors import InputError
-from stages.core.readers.layout import Layout, find_column
+from stages.core.readers.clocks import settle_clock
+from stages.core.readers.layout import Layout
 from stages.core.readers.log import Log
-from stages.core.readers.meter_columns import KEY, MeterColumn, MeterPart, meter_columns, name_column
-from stages.core.readers.records import Records, clock_of
-from stages.core.readers.sheet import Sheet, check_parquet_size
-from stages.core.readers.stamps import Stamps, is_stamp, parse_stamps, to_utc
+from stages.core.readers.meter_columns import (
+    MeterColumn,
+    meter_columns,
+    name_column,
+    no_unit,
+    refuse_sun_as_a_home,
+    summed,
+)
+from stages.core.readers.meter_parts import KEY, Flow, MeterPart, part_of
+from stages.core.readers.meter_tables import ROUNDED
+from stages.core.readers.publishers import ANYONE, recognise
+from stages.core.readers.records import Records
+from stages.core.readers.sheet import Sheet, check_parquet_size, find_column
+from stages.core.readers.stamps import Stamps, is_stamp, parse_stamps, range_start
+from stages.core.readers.sums import labels_of
 from stages.core.study.sources import Meters
-from stages.core.units import Ints
+from stages.core.units import Floats, Ints
 
 _TICKS_A_MINUTE = {"s": 60, "ms": 60_000, "us": 60_000_000, "ns": 60_000_000_000}
 
 
-def read_typed_meters(path: Path, default_name: str, source: Meters, zone: str, log: Log) -> list[MeterPart] | None:
+def read_typed_meters(path: Path, source: Meters, zone: str, log: Log) -> list[MeterPart] | None:
     if source.where or source.combine or source.tariff_column or isinstance(source.time_column, tuple):
         return None
     try:
@@ -38,54 +51,85 @@ def read_typed_meters(path: Path, default_name: str, source: Meters, zone: str, 
         [field.name for field in table.schema if field.name.startswith("__index_level") and _is_number(field.type)]
     )
     sheet = Sheet(path, pd.DataFrame(index=pd.RangeIndex(1, len(table) + 1)), headers=tuple(table.column_names))
+    if recognise(sheet, source, KEY, Log())[0] is not ANYONE:
+        return None
     timed = [at for at, column in enumerate(table.columns) if _holds_stamps(column)] if len(table) else []
     time_at = timed[0] if source.time_column is None and len(timed) == 1 else None
     if source.time_column is not None:
         time_at = find_column(sheet, source.time_column, f"{KEY}.time_column")
-    name_at = name_column(sheet, source, lambda at: table.num_columns > 2 and _holds_names(table[at]))
+    name_at = name_column(sheet, source, lambda at: table.num_columns > 2 and _count_names(table[at]))
     numbers = [
         at for at, field in enumerate(table.schema) if _is_number(field.type) and table[at].null_count < len(table)
     ]
     others = [table[at] for at in range(table.num_columns) if at not in (*timed, *numbers, name_at)]
     if time_at is None or time_at not in timed or others or (name_at is not None and table[name_at].null_count):
         return None
-    columns = meter_columns(sheet, source, name_at, lambda: numbers, log)
-    if not all(at in numbers for column in columns for at in column.positions):
+    groups = [("", np.arange(len(table)))] if name_at is None else _rows_by_name(table[name_at])
+    if any(re.fullmatch(ROUNDED, name) for name, _ in groups):
         return None
-    return _parts(table, Layout(sheet, (time_at,)), name_at, columns, default_name, source, zone, log)
+    numbers = [at for at in numbers if at != name_at]
+    columns = meter_columns(
+        sheet, source, numbers, lambda at: table[at].to_numpy().astype(float), name_at is not None, log
+    )
+    if not all(at in numbers for column in columns for at in (*column.offtake, *column.injection)):
+        return None
+    parts = _parts(table, Layout(sheet, (time_at,)), groups, columns, source, zone, log)
+    if len(columns) > 1:
+        refuse_sun_as_a_home(sheet, parts, source)
+    return parts
 
 
 def _parts(
     table: pa.Table,
     layout: Layout,
-    name_at: int | None,
+    groups: list[tuple[str, Ints]],
     columns: list[MeterColumn],
-    default_name: str,
     source: Meters,
     zone: str,
     log: Log,
 ) -> list[MeterPart]:
     sheet, (time_at,) = layout.sheet, layout.time_columns
     stamps = _stamps(table[time_at], sheet, time_at, source, log)
-    zone = clock_of(layout, stamps, source, KEY, zone, log)
-    values = {at: table[at].to_numpy() for column in columns for at in column.positions}
-    parts, written, utc = [], np.empty(0, dtype=np.int64), (np.zeros(0, dtype=np.int64), np.zeros(0, dtype=bool))
-    for name, rows in {"": np.arange(len(table))}.items() if name_at is None else _rows_by_name(table[name_at]):
+    values = {at: table[at].to_numpy() for column in columns for at in (*column.offtake, *column.injection)}
+
+    def flow(positions: tuple[int, ...], rows: Ints, usual_unit: str | None) -> Flow | None:
+        if not positions:
+            return None
+        numbers, unit = summed(sheet, positions, lambda at: _finite(sheet, at, values[at], rows), source)
+        if not (unit := unit or usual_unit):
+            raise no_unit(sheet, positions[0])
+        return Flow(numbers, np.arange(len(rows)), unit)
+
+    parts, written = [], np.empty(0)
+    for name, rows in groups:
         own = Stamps(stamps.minutes[rows], stamps.offset_minutes[rows])
-        if not np.array_equal(
-            key := own.minutes - np.nan_to_num(own.offset_minutes), written
-        ):  # meters often share their stamps
-            written, utc = key, to_utc(own, zone, 0 * rows, source.stamps == "end")
-        records = Records(replace(sheet, cells=pd.DataFrame(index=rows + 1)), source, KEY, zone, time_at, *utc)
+        # Meters often share their stamps.
+        if not np.array_equal(key := own.minutes - np.nan_to_num(own.offset_minutes), written):
+            written, clock = key, settle_clock(layout, own, 0 * rows, source, KEY, zone, log)
+        records = Records(replace(sheet, cells=pd.DataFrame(index=rows + 1)), source, KEY, time_at, clock, log)
         for column in columns:
-            numbers = [values[at][rows].astype(float) for at in column.positions]
-            for at, each in zip(column.positions, numbers, strict=True):
-                if (infinite := np.isinf(each)).any():
-                    raise InputError(
-                        f"{sheet.place(rows[infinite.argmax()] + 1, at)}: the number is infinite. Correct it"
-                    )
-            parts.append(column.part(name or column.name or default_name, records, numbers, np.arange(len(rows)), None))
+            if offtake := flow(column.offtake, rows, None):
+                log.say(
+                    f"in {offtake.unit}"
+                    if column.name
+                    else f"column {labels_of(sheet, column.offtake)} in {offtake.unit}"
+                )
+            parts.append(
+                part_of(
+                    name or column.name,
+                    records,
+                    offtake,
+                    flow(column.injection, rows, offtake.unit if offtake else None),
+                )
+            )
     return parts
+
+
+def _finite(sheet: Sheet, at: int, values: Floats, rows: Ints) -> Floats:
+    numbers = values[rows].astype(float)
+    if (infinite := np.isinf(numbers)).any():
+        raise InputError(f"{sheet.place(rows[infinite.argmax()] + 1, at)}: the number is infinite. Correct it")
+    return numbers
 
 
 def _is_text(kind: pa.DataType) -> bool:
@@ -100,13 +144,16 @@ def _holds_stamps(column: pa.ChunkedArray) -> bool:
     if column.null_count:
         return False
     first = str(column[0].as_py())
-    return bool(pa.types.is_timestamp(column.type)) or (_is_text(column.type) and is_stamp(first) and ":" in first)
-
-
-def _holds_names(column: pa.ChunkedArray) -> bool:
-    return _is_text(column.type) or (
-        pa.types.is_integer(column.type) and len(column.unique()) <= max(len(column) / 20, 1)
+    return bool(pa.types.is_timestamp(column.type)) or (
+        _is_text(column.type) and is_stamp(first) and ":" in first and range_start(first) == first
     )
+
+
+def _count_names(column: pa.ChunkedArray) -> int:
+    if _is_text(column.type):
+        return len(column.unique())
+    count = len(column.unique()) if pa.types.is_integer(column.type) else 0
+    return count if count <= max(len(column) / 20, 1) else 0
 
 
 def _coded(column: pa.ChunkedArray) -> tuple[Ints, pd.Series]:

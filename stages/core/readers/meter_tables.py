@@ -1,0 +1,148 @@
+"""The meters in one table of stamps and readings: one home, or many, long or wide."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from stages.core.errors import InputError
+from stages.core.readers.layout import Layout, unit_above
+from stages.core.readers.log import Log
+from stages.core.readers.meter_columns import meter_columns, name_column, no_unit, refuse_sun_as_a_home, summed
+from stages.core.readers.meter_parts import KEY, Flow, MeterPart, part_of
+from stages.core.readers.meter_rows import RowKinds, sort_rows
+from stages.core.readers.numbers import read_numbers
+from stages.core.readers.records import filtered, read_records
+from stages.core.readers.sheet import Sheet, find_column, normal_name
+from stages.core.readers.sums import labels_of
+from stages.core.readers.words import WATTS, unit_in
+from stages.core.study.sources import Meters
+from stages.core.units import Floats, Ints
+
+ROUNDED = r"\d(?:[.,]\d+)?[Ee]\+\d\d"
+_SERIAL_HEADER = r"(meter|compteur|z(ä|ae)hler)_?(id|n\w+)?|\w*seri\w+"
+_TARIFFS = {
+    "flat": "flat",
+    "single": "flat",
+    "std": "flat",
+    "two_part": "two-part",
+    "day_night": "two-part",
+    "tou": "two-part",
+}
+
+
+def read_meter_table(layout: Layout, source: Meters, zone: str, log: Log) -> list[MeterPart]:
+    layout = filtered(layout, source, KEY)
+    has_choice = len(layout.other_columns()) > 1
+    name_at = name_column(layout.sheet, source, lambda at: has_choice and _count_names(layout, at))
+    if name_at is not None:
+        layout = _with_true_names(layout, name_at, log)
+    sheet, kinds = layout.sheet, sort_rows(layout, source, name_at, log)
+
+    @cache
+    def values(at: int) -> Floats:
+        numbers = read_numbers(sheet, at, source.decimal, log)
+        # Under any other status a blank is a gap.
+        return np.where(kinds.idle & np.isnan(numbers), 0, numbers) if kinds.idle.any() else numbers
+
+    streams = [at for at in dict.fromkeys((name_at, kinds.register_at, kinds.unit_at)) if at is not None]
+    numeric = [at for at in layout.numeric_columns if at != name_at]
+    columns = meter_columns(sheet, source, numeric, values, name_at is not None or kinds.register_at is not None, log)
+    records = read_records(layout, source, KEY, zone, [at for at in streams if sheet.cells[at].nunique() > 1], log)
+    parts, groups = [], _rows_by_name(sheet, name_at)
+    for column in columns:
+        offtake = (
+            _in_unit(sheet, column.offtake, summed(sheet, column.offtake, values, source), kinds)
+            if column.offtake
+            else None
+        )
+        injection = offtake if kinds.injection.any() else None
+        if column.injection:
+            given, unit = summed(sheet, column.injection, values, source)
+            injection = _in_unit(sheet, column.injection, (given, unit or (offtake and offtake[1])), kinds)
+        if offtake:
+            log.say(f"in {offtake[1]}" if column.name else f"column {labels_of(sheet, column.offtake)} in {offtake[1]}")
+        sends = kinds.injection | kinds.offtake if column.injection else kinds.injection
+        for name, rows in groups.items():
+            taken = offtake and Flow(offtake[0], rows[kinds.offtake[rows]], offtake[1])
+            sent = injection and Flow(injection[0], rows[sends[rows]], injection[1])
+            part = part_of(name or column.name, records, taken, sent)
+            parts.append(replace(part, tariff=_tariff(sheet, source, rows), marks_idle=bool(kinds.idle[rows].any())))
+    if len(columns) > 1:
+        refuse_sun_as_a_home(sheet, parts, source)
+    return parts
+
+
+def _in_unit(
+    sheet: Sheet, columns: tuple[int, ...], given: tuple[Floats, str | None], kinds: RowKinds
+) -> tuple[Floats, str]:
+    """Where neither a key nor the header gives a unit, each row's own does, or else the lines above the header."""
+    values, unit = given
+    if unit is None and kinds.unit_at is not None:
+        codes, labels = pd.factorize(sheet.cells[kinds.unit_at])
+        units = [unit_in(label) for label in labels]
+        if unit := next(
+            filter(None, (units[code] for code in np.unique(codes[kinds.offtake | kinds.injection]))), None
+        ):
+            watts = np.array([WATTS[(each or unit).removesuffix("h")] for each in units])
+            values = values * (watts / WATTS[unit.removesuffix("h")])[codes]
+    if (unit := unit or unit_above(sheet)) is None:
+        raise no_unit(sheet, columns[0])
+    return values, unit
+
+
+def _count_names(layout: Layout, column: int) -> int:
+    """An `id` that counts the rows names no meter, and neither does a column of readings headed `home`."""
+    names = pd.Series(layout.sheet.cells[column].unique())
+    are_names = len(names) <= max(len(layout.sheet.cells) / 20, 1) and not names.str.fullmatch(r"\d+[.,]\d+").any()
+    return len(names) * are_names
+
+
+def _with_true_names(layout: Layout, name_at: int, log: Log) -> Layout:
+    """A spreadsheet turns a long code into 5,41449E+17, which neighbours share. The serial or the file tells more."""
+    sheet = layout.sheet
+    if not pd.Series(sheet.cells[name_at].unique()).str.fullmatch(ROUNDED).any():
+        return layout
+    rounded, cells = sheet.cells[name_at].str.fullmatch(ROUNDED), sheet.cells.copy()
+    serials = (
+        at
+        for at in layout.other_columns()
+        if at != name_at and sheet.headers and re.fullmatch(_SERIAL_HEADER, normal_name(sheet.headers[at]))
+    )
+    serial_at = next((at for at in serials if not cells[at][rounded].str.fullmatch(f"|{ROUNDED}").any()), None)
+    cells[name_at] = cells[name_at].mask(rounded, "" if serial_at is None else cells[serial_at])
+    place, shown = sheet.place(cells.index[rounded][0], name_at), sheet.cells[name_at][rounded].iloc[0]
+    times = sheet.cells[list(layout.time_columns)]
+    if serial_at is None and (
+        sheet.cells[name_at].nunique() > 1
+        or (times.duplicated().mean() > 0.01 and len(layout.other_columns()) <= len(layout.numeric_columns))
+    ):
+        raise InputError(
+            f"{place}: a spreadsheet has rounded this code to {shown}, so its meters cannot be told apart. Export the "
+            "file again, and do not save it from a spreadsheet"
+        )
+    named = "its file" if serial_at is None else f"column {sheet.label(serial_at)}"
+    log.warn(f"{sheet.path.name}: a spreadsheet has rounded the meter's code to {shown}, so {named} names it")
+    return replace(layout, sheet=replace(sheet, cells=cells))
+
+
+def _rows_by_name(sheet: Sheet, name_at: int | None) -> dict[str, Ints]:
+    if name_at is None:
+        return {"": np.arange(len(sheet.cells))}
+    groups: dict[str, Ints] = sheet.cells.groupby(name_at).indices
+    if len(groups) > 1 and "" in groups:
+        raise InputError(f"{sheet.place(sheet.cells.index[groups[''][0]], name_at)}: is empty. Name the meter")
+    return groups
+
+
+def _tariff(sheet: Sheet, source: Meters, rows: Ints) -> str | None:
+    if source.tariff_column is None:
+        return None
+    column = find_column(sheet, source.tariff_column, f"{KEY}.tariff_column")
+    label = sheet.cells[column].iloc[rows[0]]
+    if label and normal_name(label) not in _TARIFFS:
+        place = sheet.place(sheet.cells.index[rows[0]], column)
+        raise InputError(f'{place}: "{label}" is not a tariff. Write "flat" or "two-part"')
+    return _TARIFFS.get(normal_name(label))
