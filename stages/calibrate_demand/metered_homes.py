@@ -1,6 +1,6 @@
 """The study's meters as whole days, and which of them are usable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from math import gcd
 
@@ -10,9 +10,10 @@ import pandas as pd
 from stages.core.errors import InputError
 from stages.core.readers.input_files import InputFiles
 from stages.core.readers.log import Log, some
-from stages.core.readers.meter_columns import KEY, MeterPart
+from stages.core.readers.meter_parts import KEY, MeterPart
 from stages.core.readers.meters import read_meter_parts
-from stages.core.readers.timeline import Days, merge
+from stages.core.readers.stamps import MINUTES_PER_DAY
+from stages.core.readers.timeline import Days, Timeline, many_are_filled, merge
 from stages.core.study import Study
 from stages.core.study.sources import Meters
 from stages.core.units import HOURS_PER_DAY
@@ -29,6 +30,31 @@ class Meter:
     reason: str | None  # why it is left out
 
 
+@dataclass
+class _Tally:
+    """What was done to the meters' readings, to be told once for all of them."""
+
+    gaps: int = 0
+    much_filled: list[str] = field(default_factory=list)
+    dropped_days: dict[str, int] = field(default_factory=dict)
+    zero_days: dict[str, int] = field(default_factory=dict)
+
+    def tell(self, log: Log) -> None:
+        if self.gaps:
+            log.say(f"{self.gaps:,} gaps of up to 2 hours filled")
+        if self.much_filled:
+            log.warn(
+                f"Many gaps were interpolated in {some(self.much_filled)}. If the files omit repeated values, set "
+                f'{KEY}.gaps = "hold"'
+            )
+        for days, what in (
+            (self.dropped_days, "before a meter joins, after it leaves or marked as no consumption are left out"),
+            (self.zero_days, "between other readings count as days without load"),
+        ):
+            if named := [f"{name} ({count:,})" for name, count in days.items() if count]:
+                log.warn(f"{sum(days.values()):,} days of zeros {what}: {some(named, 10)}")
+
+
 def read_meters(files: InputFiles) -> list[Meter]:
     source = files.study.meters
     if source is None:
@@ -41,11 +67,10 @@ def read_meters(files: InputFiles) -> list[Meter]:
             if any(part.injected and np.nanmax(part.injected.values) for part in own)
         ]:
             log.warn(f"What {some(injecting)} injected, as a register or as negative readings, is left out of the load")
-        gaps: list[int] = []
-        meters = [_meter(name, parts.pop(name), source, files.study, log, gaps) for name in list(parts)]
+        tally = _Tally()
+        meters = [_meter(name, parts.pop(name), source, files.study, log, tally) for name in list(parts)]
         _report(meters, source, log)
-        if sum(gaps):
-            log.say(f"{sum(gaps):,} gaps of up to 2 hours filled")
+        tally.tell(log)
         return meters
     return []
 
@@ -56,27 +81,45 @@ def _interval_minutes(reading_minutes: int, step_minutes: int) -> int:
     return next(minutes for minutes in range(finest, step_minutes + 1) if step_minutes % minutes == 0)
 
 
-def _meter(name: str, parts: list[MeterPart], source: Meters, study: Study, log: Log, gaps: list[int]) -> Meter:
+def _meter(name: str, parts: list[MeterPart], source: Meters, study: Study, log: Log, tally: _Tally) -> Meter:
     tariff = next((part.tariff for part in parts if part.tariff), None)
     if source.two_part:
         tariff = "two-part" if any(fnmatchcase(name, pattern) for pattern in source.two_part) else "flat"
     readings = [part.drawn for part in parts if part.drawn]
     if not readings:
-        return Meter(
-            name, Days(pd.DatetimeIndex([]), np.zeros((0, study.periods_per_day))), 0.0, tariff, "it has no readings"
-        )
+        lack = "it has only injection" if any(part.injected for part in parts) else "it has no readings"
+        return Meter(name, Days(pd.DatetimeIndex([]), np.zeros((0, study.periods_per_day))), 0.0, tariff, lack)
     timeline = merge(readings, log)
-    filled, gap_count = timeline.filled()
-    gaps.append(gap_count)
+    connected = _while_connected(timeline)
+    filled, gaps = connected.filled()
+    tally.gaps += gaps
+    if many_are_filled(connected, filled, gaps):
+        tally.much_filled.append(name)
     days, _ = filled.days(study.timezone, _interval_minutes(timeline.step_minutes, study.step_minutes))
+    dropped = (len(timeline.values) - len(connected.values)) * timeline.step_minutes // MINUTES_PER_DAY
+    if any(part.marks_idle for part in parts):
+        in_use = days.values.any(axis=1)
+        days, dropped = Days(days.dates[in_use], days.values[in_use]), dropped + np.count_nonzero(~in_use)
+    tally.dropped_days[name], tally.zero_days[name] = int(dropped), int(np.count_nonzero(~days.values.any(axis=1)))
+    most_kwh_day = source.max_kwh_day
+    if "max_kwh_day" not in source.model_fields_set:
+        most_kwh_day = parts[0].max_kwh_day or most_kwh_day
     reason = None
     if len(days.dates) < source.min_days:
         reason = f"it has {len(days.dates)} whole days, fewer than {source.min_days}"
-    elif (
-        not source.min_kwh_day <= (kwh_day := days.values.mean() * HOURS_PER_DAY) <= source.max_kwh_day or kwh_day == 0
-    ):
-        reason = f"it averages {kwh_day:.3g} kWh a day, outside {source.min_kwh_day:g} to {source.max_kwh_day:g}"
+    elif not source.min_kwh_day <= (kwh_day := days.values.mean() * HOURS_PER_DAY) <= most_kwh_day or kwh_day == 0:
+        reason = f"it averages {kwh_day:.3g} kWh a day, outside {source.min_kwh_day:g} to {most_kwh_day:g}"
     return Meter(name, days, float(np.nansum(timeline.values)) * timeline.step_minutes / 60, tariff, reason)
+
+
+def _while_connected(timeline: Timeline) -> Timeline:
+    """Without a day or more of zeros at either end, as before a meter joins or after it leaves."""
+    step, values = timeline.step_minutes, timeline.values
+    if not len(used := np.flatnonzero(values > 0)):
+        return timeline
+    first = used[0] if used[0] * step >= MINUTES_PER_DAY else 0
+    last = used[-1] + 1 if (len(values) - used[-1] - 1) * step >= MINUTES_PER_DAY else len(values)
+    return replace(timeline, start_minutes=timeline.start_minutes + int(first) * step, values=values[first:last])
 
 
 def _report(meters: list[Meter], source: Meters, log: Log) -> None:
