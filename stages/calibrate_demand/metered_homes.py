@@ -19,6 +19,7 @@ from stages.core.study.sources import Meters
 from stages.core.units import HOURS_PER_DAY
 
 FINEST_MINUTES = 15
+_MOST_KWH_DAY = 40
 
 
 @dataclass(frozen=True)
@@ -99,11 +100,9 @@ def _meter(name: str, parts: list[MeterPart], source: Meters, study: Study, log:
     dropped = (len(timeline.values) - len(connected.values)) * timeline.step_minutes // MINUTES_PER_DAY
     if any(part.marks_idle for part in parts):
         in_use = days.values.any(axis=1)
-        days, dropped = Days(days.dates[in_use], days.values[in_use]), dropped + np.count_nonzero(~in_use)
-    tally.dropped_days[name], tally.zero_days[name] = int(dropped), int(np.count_nonzero(~days.values.any(axis=1)))
-    most_kwh_day = source.max_kwh_day
-    if "max_kwh_day" not in source.model_fields_set:
-        most_kwh_day = parts[0].max_kwh_day or most_kwh_day
+        days, dropped = Days(days.dates[in_use], days.values[in_use]), dropped + int(np.count_nonzero(~in_use))
+    tally.dropped_days[name], tally.zero_days[name] = dropped, int(np.count_nonzero(~days.values.any(axis=1)))
+    most_kwh_day = source.max_kwh_day or parts[0].max_kwh_day or _MOST_KWH_DAY
     reason = None
     if len(days.dates) < source.min_days:
         reason = f"it has {len(days.dates)} whole days, fewer than {source.min_days}"

@@ -81,7 +81,7 @@ def refuse_mixed_clocks(key: str, log: Log) -> None:
 def _marks_end(layout: Layout, stamps: Stamps, source: Source, key: str, log: Log) -> bool:
     if layout.gives_starts():
         return False
-    if "stamps" in source.model_fields_set:
+    if source.stamps:
         marks_end = source.stamps == "end"
     elif not (marks_end := layout.says_ends()):
         first, last = stamps.minutes.min() % MINUTES_PER_DAY, stamps.minutes.max() % MINUTES_PER_DAY

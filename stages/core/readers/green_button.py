@@ -14,13 +14,13 @@ from stages.core.readers.log import Log
 from stages.core.readers.meter_parts import KEY, MeterPart, from_readings
 from stages.core.readers.packed import Content
 from stages.core.readers.registers import looks_cumulative, rises
+from stages.core.readers.stamps import YEAR_2200_S
 from stages.core.readers.timeline import Readings
 
 _WH, _W = "72", "38"
 _DRAWN, _SENT = ("0", "1", "4"), "19"  # unstated, forward and net; reverse
 _GAS_COMMODITIES = ("7", "8")
 _KINDS = ("UsagePoint", "MeterReading", "ReadingType", "IntervalBlock")
-_YEAR_2200_S = 7_258_118_400
 
 
 @dataclass
@@ -71,7 +71,9 @@ def read_green_button(content: Content, log: Log) -> list[MeterPart]:
 
 def _entries(content: Content) -> list[_Entry]:
     """Read as a stream, so that no tree is built. Entities can only be declared in a DOCTYPE, which is refused."""
-    parser, entries, text, reading = expat.ParserCreate(), [_Entry(1)], [], {}
+    parser, entries = expat.ParserCreate(), [_Entry(1)]
+    text: list[str] = []
+    reading: dict[str, str] = {}
 
     def refuse_doctype(*_: object) -> NoReturn:
         raise InputError(f"{content.path}: has a DOCTYPE, which no Green Button feed has. Export it again, or as CSV")
@@ -132,7 +134,7 @@ def _readings(content: Content, kind: _Entry, rows: list[tuple[str, str, str]]) 
             [(start, length or usual_s, value or "nan") for start, length, value in rows], float
         ).T
         values = values * 10.0 ** int(kind.fields.get("powerOfTenMultiplier") or 0) / 1000
-        if not ((start_s > 0) & (start_s < _YEAR_2200_S) & (duration_s >= 60)).all() or np.isinf(values).any():
+        if not ((start_s > 0) & (start_s < YEAR_2200_S) & (duration_s >= 60)).all() or np.isinf(values).any():
             raise ValueError
     except (ValueError, OverflowError):
         raise InputError(

@@ -118,8 +118,8 @@ def column_unit(sheet: Sheet, column: int) -> str | None:
 
 
 def unit_above(sheet: Sheet) -> str | None:
-    """The one unit that the notes name. One after a number is that number's, such as a rated power."""
-    words = re.split(r"[|\n]", re.sub(r"(?i)\d ?[kmg]?wh?p?\b", "", sheet.notes))
+    """The one unit that the notes name. That of a rated power or of a price is not the readings'."""
+    words = re.split(r"[|\n]", re.sub(r"(?i)[\d/] ?[kmg]?wh?p?\b", "", sheet.notes))
     units = {unit_in(each) for cell in words for each in re.split(r"[,;]", cell.strip())} - {None}
     return units.pop() if len(units) == 1 else None
 
@@ -201,9 +201,8 @@ def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Lay
     cells = sheet.cells[times[0]]
     if is_time_of_day(range_start(cells.iloc[0])):
         # 01:00 to 24:00 counts hours just as 1 to 24 does, with the same ways at a change of clock.
-        says_starts = source.stamps == "start" and "stamps" in source.model_fields_set
         from_one = cells.str.fullmatch(r"(?:0?[1-9]|1\d|2[0-5]):00(?::00)?").all() and cells.str.startswith("24").any()
-        return Layout(sheet, (date, times[0]), is_counted=bool(from_one and not says_starts))
+        return Layout(sheet, (date, times[0]), is_counted=bool(from_one and source.stamps != "start"))
     return Layout(sheet, (date, times[0]), is_counted=True)
 
 

@@ -76,7 +76,7 @@ def meter_columns(
             of_one_home = is_long or bool(injection)
             if not of_one_home and _are_homes(sheet, given, set(others.values()), values):
                 return _homes(sheet, given, log)
-            given = _offtake_of_one_home(sheet, given, values, of_one_home)
+            given = _offtake_of_one_home(sheet, given, values, of_one_home, log)
     if injection:
         log.say(f"injection in column {labels_of(sheet, injection)}")
     return [MeterColumn("", tuple(given), tuple(injection))]
@@ -170,44 +170,43 @@ def _report(sheet: Sheet, others: dict[int, Role], has_readings: bool, log: Log)
 
 
 def _are_homes(sheet: Sheet, columns: list[int], beside: set[Role], values: Values) -> bool:
+    """`beside` is what the file's other columns hold."""
     headers = [sheet.header(at) for at in columns]
+    quantities, has_rates = {frozenset(offtake_words(header)) for header in headers}, any(map(names_a_tariff, headers))
     if len({column_unit(sheet, at) for at in columns}) > 1:
         return False
-    if all(map(names_a_home, headers)) and not any(map(names_a_tariff, headers)):
+    if all(map(names_a_home, headers)) and len(quantities) == 1 and not has_rates:
         return True
-    if len({frozenset(offtake_words(header)) for header in headers}) > 1 or any(map(names_a_part, headers)):
+    if len(quantities) > 1 or any(map(names_a_part, headers)):
         return False
     if len(columns) > _FEW_COLUMNS:
         return True
-    if any(map(names_a_tariff, headers)) or (
-        beside & {Role.GAS, Role.MONEY, Role.GENERATION, Role.IDENTIFIER} and not all(map(_has_a_number, headers))
-    ):
+    are_numbered = all(re.search(r"\d", header) for header in headers) and not any(quantities)
+    if (has_rates and any(quantities)) or (beside - {Role.OTHER} and not are_numbered):
         return False
-    return not _take_turns([values(at) for at in columns])
+    return not _take_turns([values(at) for at in columns], least_turns=0 if has_rates else 4)
 
 
-def _has_a_number(header: str) -> bool:
-    return re.search(r"\d", header) is not None and not offtake_words(header)
-
-
-def _take_turns(columns: list[Floats]) -> bool:
-    """As a meter's rates do: one moves at a time, and the turn passes often."""
+def _take_turns(columns: list[Floats], least_turns: int) -> bool:
+    """As a meter's rates do: one moves at a time, but for the interval in which the turn passes."""
     steps = np.nan_to_num(np.diff(columns, axis=1))
-    are_registers = np.count_nonzero(steps < 0) <= np.count_nonzero(steps > 0) / 15
+    are_registers = np.count_nonzero(steps < 0) < np.count_nonzero(steps > 0) / 15
     moves = steps > 0 if are_registers else np.nan_to_num(columns) != 0
     turns = np.count_nonzero(np.diff(moves.argmax(axis=0)[moves.any(axis=0)]))
-    return bool(turns >= 4 and np.count_nonzero(moves.sum(axis=0) > 1) <= turns)
+    return bool(turns >= least_turns and np.count_nonzero(moves.sum(axis=0) > 1) <= turns)
 
 
-def _offtake_of_one_home(sheet: Sheet, columns: list[int], values: Values, is_one_home: bool) -> list[int]:
-    with_unit = [at for at in columns if column_unit(sheet, at)]
+def _offtake_of_one_home(sheet: Sheet, columns: list[int], values: Values, is_one_home: bool, log: Log) -> list[int]:
     worded = [at for at in columns if offtake_words(sheet.header(at))]
-    if len(worded) == 1 and with_unit == worded:
-        return worded
-    rates = [at for at in columns if names_a_tariff(sheet.header(at)) and not names_a_part(sheet.header(at))]
-    is_one_kind = len({column_unit(sheet, at) for at in rates}) == 1
-    if rates == columns and is_one_kind and (is_one_home or worded or _take_turns([values(at) for at in rates])):
-        return rates
+    # Beside offtake in a stated unit, a column that has neither its words nor its unit is something else.
+    units = {column_unit(sheet, at) for at in worded}
+    own = [at for at in columns if at in worded or not worded or None in units or column_unit(sheet, at) in units]
+    are_rates = all(names_a_tariff(sheet.header(at)) and not names_a_part(sheet.header(at)) for at in own)
+    are_rates &= len({column_unit(sheet, at) for at in own}) == 1
+    if len(own) == 1 or (are_rates and (is_one_home or worded or _take_turns([values(at) for at in own], 0))):
+        if own != columns:
+            log.say(f"not read: {some(sheet.label(at) for at in columns if at not in own)}")
+        return own
     homes = "" if is_one_home else f' If each is a home, list them in {KEY}.home_columns, or set it to ["*"] for all.'
     raise InputError(
         f"{sheet.path}: name the column to read with {KEY}.column, or list those that add up to the home's offtake."

@@ -51,7 +51,7 @@ def part_of(name: str, records: Records, offtake: Flow | None, injection: Flow |
                 for rises, own in zip(are_registers, ordered, strict=True)
             ]
     drawn, injected = (
-        flow and records.readings(flow.values, flow.unit, "kW", flow.rows, bool(cumulative))
+        records.readings(flow.values, flow.unit, "kW", flow.rows, bool(cumulative)) if flow else None
         for flow, cumulative in zip(flows, are_registers, strict=True)
     )
     return from_readings(name, drawn, injected)

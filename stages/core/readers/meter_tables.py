@@ -21,7 +21,6 @@ from stages.core.readers.words import WATTS, unit_in
 from stages.core.study.sources import Meters
 from stages.core.units import Floats, Ints
 
-ROUNDED = r"\d(?:[.,]\d+)?[Ee]\+\d\d"
 _SERIAL_HEADER = r"(meter|compteur|z(ä|ae)hler)_?(id|n\w+)?|\w*seri\w+"
 _TARIFFS = {
     "flat": "flat",
@@ -100,31 +99,31 @@ def _count_names(layout: Layout, column: int) -> int:
     return len(names) * are_names
 
 
+def is_rounded(name: str) -> bool:
+    """A spreadsheet shows a long code as 5,41449E+17, and keeps only 15 of an EAN's 18 digits."""
+    if re.fullmatch(r"[0-9]{15}000", name):
+        return sum(int(digit) * (1 if at % 2 else 3) for at, digit in enumerate(name)) % 10 != 0  # its check digit
+    return re.fullmatch(r"\d(?:[.,]\d+)?[Ee]\+\d\d", name) is not None
+
+
 def _with_true_names(layout: Layout, name_at: int, log: Log) -> Layout:
-    """A spreadsheet turns a long code into 5,41449E+17, which neighbours share. The serial or the file tells more."""
-    sheet = layout.sheet
-    if not pd.Series(sheet.cells[name_at].unique()).str.fullmatch(ROUNDED).any():
+    """Neighbours share a rounded code, so the meter's serial or else its file must name it."""
+    sheet, names = layout.sheet, layout.sheet.cells[name_at]
+    if not (codes := list(filter(is_rounded, names.unique()))):
         return layout
-    rounded, cells = sheet.cells[name_at].str.fullmatch(ROUNDED), sheet.cells.copy()
-    serials = (
-        at
-        for at in layout.other_columns()
-        if at != name_at and sheet.headers and re.fullmatch(_SERIAL_HEADER, normal_name(sheet.headers[at]))
-    )
-    serial_at = next((at for at in serials if not cells[at][rounded].str.fullmatch(f"|{ROUNDED}").any()), None)
-    cells[name_at] = cells[name_at].mask(rounded, "" if serial_at is None else cells[serial_at])
-    place, shown = sheet.place(cells.index[rounded][0], name_at), sheet.cells[name_at][rounded].iloc[0]
-    times = sheet.cells[list(layout.time_columns)]
-    if serial_at is None and (
-        sheet.cells[name_at].nunique() > 1
-        or (times.duplicated().mean() > 0.01 and len(layout.other_columns()) <= len(layout.numeric_columns))
-    ):
+    rounded, cells = names.isin(codes).to_numpy(), sheet.cells.copy()
+    others = [at for at in layout.other_columns() if at != name_at]
+    serials = (at for at in others if re.fullmatch(_SERIAL_HEADER, normal_name(sheet.header(at))))
+    serial_at = next((at for at in serials if all(each and not is_rounded(each) for each in cells[at].unique())), None)
+    labels = [*layout.time_columns, *(at for at in others if at not in layout.numeric_columns)]
+    if serial_at is None and (names.nunique() > 1 or cells.duplicated(labels).mean() > 0.05):
         raise InputError(
-            f"{place}: a spreadsheet has rounded this code to {shown}, so its meters cannot be told apart. Export the "
-            "file again, and do not save it from a spreadsheet"
+            f"{sheet.place(cells.index[rounded][0], name_at)}: a spreadsheet has rounded this code to {codes[0]}, so "
+            "meters cannot be told apart. Export the file again, and do not save it from a spreadsheet"
         )
+    cells[name_at] = names.mask(rounded, "" if serial_at is None else cells[serial_at])
     named = "its file" if serial_at is None else f"column {sheet.label(serial_at)}"
-    log.warn(f"{sheet.path.name}: a spreadsheet has rounded the meter's code to {shown}, so {named} names it")
+    log.warn(f"{sheet.path.name}: a spreadsheet has rounded the meter's code to {codes[0]}, so {named} names it")
     return replace(layout, sheet=replace(sheet, cells=cells))
 
 

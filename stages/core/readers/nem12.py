@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -82,18 +83,13 @@ def _sum(origin: str, channels: list[Days], log: Log) -> Readings | None:
     each = [own for days in channels if len((own := _readings(origin, days)).values)]
     if len(each) < 2:
         return next(iter(each), None)
-    grid, total = merge(each, Log()), 0.0
-    starts = grid.start_minutes + grid.step_minutes * np.arange(len(grid.values))
+    grid = merge(each, Log())
+    starts, total = grid.start_minutes + grid.step_minutes * np.arange(len(grid.values)), 0 * grid.values
     for own in each:
         first, last = own.span()
         kw = merge([own], log).means_over(grid.start_minutes, grid.step_minutes, len(starts))
-        total = total + np.where((starts < first) | (starts >= last), 0, kw)
-    known = ~np.isnan(total + grid.values)
-    return (
-        Readings(origin, starts[known], np.full(known.sum(), grid.step_minutes), (total + 0 * grid.values)[known])
-        if known.any()
-        else None
-    )
+        total += np.where((starts < first) | (starts >= last), 0, kw)
+    return None if np.isnan(total).all() else replace(grid, values=total, origin=origin).readings()
 
 
 def _readings(origin: str, days: Days) -> Readings:

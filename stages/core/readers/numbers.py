@@ -45,11 +45,17 @@ def is_number(cell: str) -> bool:
     return _ANY_NUMBER.fullmatch(cell) is not None
 
 
+def _is_wordy(cell: str) -> bool:
+    return cell.lower() not in BLANKS and cell[0] != "#" and re.search(r"[a-df-zA-DF-Z:/]", cell) is not None
+
+
 def looks_numeric(cells: pd.Series) -> bool:
     """Whether most of a sample of the filled cells are numbers."""
     sample = cells.iloc[:: max(len(cells) // 50, 1)].tolist()
     if 2 * sum(map(is_number, sample)) > len(sample):
         return True
+    if 2 * sum(map(_is_wordy, sample)) > len(sample):
+        return False
     filled = cells[cells != ""]
     filled = filled.iloc[:: max(len(filled) // 200, 1)]
     filled = _bare(filled[~is_blank(filled)])
@@ -80,18 +86,24 @@ def read_numbers(sheet: Sheet, column: int, decimal: str | None, log: Log, error
 
 def _read_plain(cells: pd.Series, delimiter: str | None, decimal: str | None, log: Log) -> Floats | None:
     """The commonest columns at once: no blanks, no thousands, and a mark that the file or a leading 0 settles."""
-    text = pa.array(cells)
-    marks = (mark for mark in ".," if pc.any(pc.starts_with(text, f"0{mark}")).as_py())
+    text = cells.array.__arrow_array__().combine_chunks()
+    marks = (mark for part in (text[:100], text) for mark in ".," if pc.any(pc.starts_with(part, f"0{mark}")).as_py())
     mark = decimal or next(marks, "." if delimiter == "," else None)
-    if mark is None or (mark == "," and pc.any(pc.match_substring(text, ".")).as_py()):
+    if mark is None:
         return None
     with suppress(pa.ArrowInvalid):
-        numbers = (pc.replace_substring(text, ",", ".") if mark == "," else text).cast(pa.float64()).to_numpy()
+        numbers = (_marks_swapped(text) if mark == "," else text).cast(pa.float64()).to_numpy(False)
         if np.isfinite(numbers).all():
             if mark == ",":
                 log.say("decimal commas")
             return numbers
     return None
+
+
+def _marks_swapped(text: pa.Array) -> pa.Array:
+    *layout, data = text.buffers()
+    swapped = pa.py_buffer(data.to_pybytes().translate(bytes.maketrans(b",.", b".,")))
+    return pa.Array.from_buffers(text.type, len(text), [*layout, swapped], offset=text.offset)
 
 
 def _bare(cells: pd.Series) -> pd.Series:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stages.core.readers.log import Log
+from stages.core.readers.numbers import looks_numeric
 from stages.core.readers.sheet import Sheet, normal_name
 from stages.core.study.sources import AnySeries, Meters
 
@@ -119,7 +120,7 @@ def _settled(publisher: Publisher, sheet: Sheet, source: AnySeries, key: str) ->
     if not isinstance(source, Meters) and key != "history.load":
         keys = {name: value for name, value in keys.items() if name not in ("column", "unit")}
     if publisher.no_thousands:
-        has_commas = any(sheet.cells[at].str.fullmatch(r"-?\d+,\d+").any() for at in sheet.cells)
+        numeric = (sheet.cells[at] for at in sheet.cells if looks_numeric(sheet.cells[at]))
+        has_commas = any(cells.str.contains(",", regex=False).any() for cells in numeric)
         keys["decimal"] = "," if has_commas else "."
-    given = {name for name in source.model_fields_set if getattr(source, name) is not None}
-    return {name: value for name, value in keys.items() if name not in given}
+    return {name: value for name, value in keys.items() if getattr(source, name) is None}

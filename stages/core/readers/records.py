@@ -39,7 +39,7 @@ class Records:
         rows = np.arange(len(values)) if rows is None else rows
         is_energy = unit is not None and unit.endswith("h")
         adds_up_autumn = self.clock.skipped.any() and self._accept_skipped(values, rows)
-        rows = rows[~self.clock.skipped[rows] & ~np.isnan(values[rows])]
+        all_rows, rows = rows, rows[~self.clock.skipped[rows] & ~np.isnan(values[rows])]
         if not len(rows):
             return None
         rows, values = self._one_per_stamp(rows, values)
@@ -52,6 +52,8 @@ class Records:
             starts, lengths, values = self._rises(stamps, values, is_energy)
         else:
             lengths = self._lengths(stamps, values, stated, is_energy)
+            if is_energy and len(all_rows) > 1.5 * len(rows):
+                self._doubt_blanks(all_rows, lengths)
             starts = stamps - lengths if self.clock.marks_end else stamps
         if unit:
             values = values * (WATTS[unit.removesuffix("h")] / WATTS[to_unit]) * (60 / lengths if is_energy else 1)
@@ -62,8 +64,8 @@ class Records:
 
     def in_order(self, values: Floats, rows: Ints) -> Floats:
         """Those that are filled, by time."""
-        rows = rows[~np.isnan(values[rows])]
-        return values[rows[np.argsort(self.clock.utc_minutes[rows], kind="stable")]]
+        ordered = values[rows[np.argsort(self.clock.utc_minutes[rows], kind="stable")]]
+        return ordered[~np.isnan(ordered)]
 
     def _place(self, at: int) -> str:
         return self.sheet.place(self.sheet.cells.index[at], self.time_column)
@@ -113,7 +115,8 @@ class Records:
     def _lengths(self, stamps: Ints, values: Floats, stated: Ints | None, is_energy: bool) -> Ints:
         path = self.sheet.path
         if self.source.gaps == "hold" and len(stamps) > 1:
-            return np.full(len(stamps), np.gcd.reduce(np.r_[np.diff(stamps), 60])) if stated is None else stated
+            step = np.gcd.reduce(np.r_[np.diff(self.clock.utc_minutes[~self.clock.skipped]), 60])
+            return np.full(len(stamps), step) if stated is None else stated
         lengths = reading_lengths(stamps, self.clock.marks_end, str(path))
         if stated is not None:
             stated = np.minimum(stated, np.r_[np.diff(stamps), lengths[-1]])
@@ -127,6 +130,16 @@ class Records:
                 f"hold only {finest} minutes' energy. The time between them counts as gaps"
             )
         return np.where(missing, finest, lengths)
+
+    def _doubt_blanks(self, rows: Ints, lengths: Ints) -> None:
+        """With no finer reading to compare with, nothing tells whether each also holds its blank neighbours' energy."""
+        spacing = np.median(np.diff(np.unique(self.clock.utc_minutes[rows])))
+        if lengths.min() > spacing and self.source.gaps != "hold":
+            self.log.warn(
+                f"{self.sheet.path.name}: rows are {spacing:g} minutes apart, and readings {lengths.min()}. Each was "
+                f"read as the energy of {lengths.min()} minutes. If the blanks are missing readings, set "
+                f'{self.key}.gaps = "hold"'
+            )
 
     def _rises(self, stamps: Ints, counts: Floats, is_energy: bool) -> tuple[Ints, Ints, Floats]:
         path = self.sheet.path
@@ -166,7 +179,7 @@ def read_records(layout: Layout, source: Source, key: str, zone: str, streams: l
     cells, end_cells = layout.stamp_cells(columns[:1] if layout.is_counted else columns), None
     if layout.is_range():
         cells, end_cells = range_ends(cells)
-    elif layout.end_columns and source.stamps == "start":
+    elif layout.end_columns and source.stamps != "end":
         end_cells = layout.stamp_cells(layout.end_columns)
     stamps = parse_stamps(cells, source.date_order, lambda at: place(columns[0], at), log)
     if source.combine:

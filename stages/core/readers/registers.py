@@ -13,7 +13,6 @@ def looks_cumulative(values: Floats) -> bool:
     """For values in order of time. Use goes down about as often as up; a register falls only at a reset."""
     steps = np.diff(values)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    # Readings that climb all day and fall at midnight are a register too, if they do so for every hour.
     return bool(rises >= max(_LEAST_RISES, len(steps) / 50) and falls <= rises / 15)
 
 
@@ -37,6 +36,6 @@ def _dips(counts: Floats) -> Bools:
     dips = np.zeros(len(counts), dtype=bool)
     for at in np.flatnonzero(np.diff(counts) < 0) + 1:
         back = at + int(np.argmax(counts[at : at + 3000] >= counts[at - 1]))
-        if back > at and not dips[at - 1] and counts[back - 1] - counts[at] <= 0.1 * (counts[at - 1] - counts[at]):
+        if back > at and not dips[at - 1] and not np.ptp(counts[at:back]):
             dips[at:back] = True
     return dips

@@ -19,21 +19,21 @@ def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, of_meters: bool) 
             f'file\'s zone and {key}.offsets = "ignore". Otherwise delete the wrong row'
         )
     labels, header = list(sheet.cells[column].unique()), sheet.label(column)
-    kept = next((label for label in labels if role_of(label) is Role.OFFTAKE), labels[0])
+    roles, is_total = {role_of(label) for label in labels}, _holds_its_total(values)
+    offtake = [label for label in labels if role_of(label) is Role.OFFTAKE or is_only_a_tariff(label)]
+    kept = sheet.cells[column].iloc[rows[values.argmax()]] if is_total else (offtake or labels)[0]
     name = header if header.startswith('"') else f'"{header}"'
-    ways = [f'Keep some rows with {key}.where = {{ {name} = "{kept}" }}']
-    roles = {role_of(label) for label in labels}
-    if of_meters:
-        if (
-            all(role_of(label) is Role.OFFTAKE or is_only_a_tariff(label) for label in labels)
-            and Role.INJECTION not in roles
-        ):
-            ways.append(f'add them up with {key}.combine = "sum"')
-        else:
-            ways.append(f"if each value is a home, set {key}.meter_column = {header}")
-    elif not {Role.INJECTION, Role.OFFTAKE} <= roles and not _holds_its_total(values):
-        ways.append(f'add them up with {key}.combine = "sum"')
-    return f"Column {header} tells them apart, with {some(labels, 8)}. {', or '.join(ways)}"
+    keeping, adding = f'{key}.where = {{ {name} = "{kept}" }}', f'add them up with {key}.combine = "sum"'
+    if of_meters:  # where rows of injection are known, they are already apart
+        can_add = all(label in offtake for label in sheet.cells[column].iloc[rows])
+    else:
+        can_add = not {Role.INJECTION, Role.OFFTAKE} <= roles
+    if can_add and not is_total:
+        mend = f"If they are parts of a whole, {adding}. Otherwise keep some rows with {keeping}"
+    else:
+        homes = f", or, if each value is a home, set {key}.meter_column = {header}" if of_meters else ""
+        mend = f"Keep some rows with {keeping}{homes}"
+    return f"Column {header} tells them apart, with {some(labels, 8)}. {mend}"
 
 
 def _telling_column(sheet: Sheet, rows: Ints, values: Floats) -> int | None:

@@ -21,6 +21,7 @@ from stages.core.readers.workbooks import OLD_EXCEL, OLE, read_workbook
 from stages.core.study import limits
 
 PARQUET = b"PAR1"
+_IS_PLAIN = np.array([32 < byte < 127 and chr(byte) != "=" for byte in range(256)])
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,12 @@ class Sheet:
         return " ".join(row[column] for row in (self.headers, self.units) if row).strip()
 
     def rows(self, keep: Any) -> "Sheet":
-        if keep.all():
+        kept = np.flatnonzero(keep)
+        if len(kept) == len(keep):
             return self
-        return replace(self, cells=self.cells[keep], typed=None if self.typed is None else self.typed[keep])
+        if len(kept) and kept[-1] - kept[0] + 1 == len(kept):
+            keep = slice(kept[0], kept[-1] + 1)  # which copies nothing
+        return replace(self, cells=self.cells.iloc[keep], typed=None if self.typed is None else self.typed.iloc[keep])
 
     def below(self, header_row: int) -> "Sheet":
         return replace(self.rows(self.cells.index > header_row), headers=tuple(self.cells.loc[header_row]))
@@ -125,10 +129,26 @@ def header_words(sheet: Sheet, column: int) -> set[str]:
 
 
 def _trim(column: pd.Series) -> pd.Series:
+    if column.dtype == "str" and not _may_need_trimming(column):
+        return column
     trimmed = column.fillna("").str.strip(" \t\n\u00a0\u202f\u200b\ufeff")
     if trimmed.str.startswith('="').any():  # how exports keep a spreadsheet from rounding a long code
         return trimmed.str.replace(r'^="(.*)"$', r"\1", regex=True)
     return trimmed
+
+
+def _may_need_trimming(column: pd.Series) -> bool:
+    """Looks at each cell's first and last byte only, which is several times faster than trimming."""
+    for chunk in column.array.__arrow_array__().cast(pa.large_string()).chunks:
+        if chunk.null_count:
+            return True
+        _, offsets, data = chunk.buffers()
+        if data is not None and data.size and len(chunk):
+            edges = np.frombuffer(offsets, np.int64, len(chunk) + 1, 8 * chunk.offset)
+            text = np.frombuffer(data, np.uint8)
+            if not all(_IS_PLAIN[text.take(at, mode="clip")].all() for at in (edges[:-1], edges[1:] - 1)):
+                return True
+    return False
 
 
 def check_parquet_size(path: Path, shape: pq.FileMetaData) -> None:

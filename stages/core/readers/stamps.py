@@ -54,7 +54,7 @@ _HALF_DAY_HOURS = {
     for m in "mM"
     for end in ("", ".")
 }
-_YEAR_1901_S, _YEAR_2200_S = -2_177_452_800, 7_258_118_400
+YEAR_1901_S, YEAR_2200_S = -2_177_452_800, 7_258_118_400
 MINUTES_PER_DAY = 1440
 Number = Callable[[str], Ints]  # a field of the stamps, by its name in the pattern; 0 where absent
 Meaning = Callable[[str, Mapping[str, int]], Floats]  # the same for a field of text; NaN where absent
@@ -126,7 +126,7 @@ def parse_stamps(cells: pd.Series, date_order: str | None, place: Place, log: Lo
     if len(cells.iloc[0]) <= len("2024-01-31 13:45:00") and cells.iloc[0][4:5] == "-":
         with suppress(pa.ArrowInvalid):  # plain ISO is the commonest form, and the fastest to read
             seconds = pa.array(cells).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy()
-            if seconds.min() > _YEAR_1901_S and seconds.max() < _YEAR_2200_S:
+            if seconds.min() > YEAR_1901_S and seconds.max() < YEAR_2200_S:
                 return Stamps((seconds + 30) // 60, np.full(len(cells), np.nan))
     number, meaning = _aligned_fields(cells) or _matched_fields(cells, place)
     hour, minute, half = number("hour"), number("minute"), meaning("half", _HALF_DAY_HOURS)

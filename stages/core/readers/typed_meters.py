@@ -3,7 +3,6 @@
 A file that is anything but plain goes to the general reader, which also has the words for what is wrong with it.
 """
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,11 +24,11 @@ from stages.core.readers.meter_columns import (
     summed,
 )
 from stages.core.readers.meter_parts import KEY, Flow, MeterPart, part_of
-from stages.core.readers.meter_tables import ROUNDED
+from stages.core.readers.meter_tables import is_rounded
 from stages.core.readers.publishers import ANYONE, recognise
 from stages.core.readers.records import Records
 from stages.core.readers.sheet import Sheet, check_parquet_size, find_column
-from stages.core.readers.stamps import Stamps, is_stamp, parse_stamps, range_start
+from stages.core.readers.stamps import YEAR_1901_S, YEAR_2200_S, Stamps, is_stamp, parse_stamps, range_start
 from stages.core.readers.sums import labels_of
 from stages.core.study.sources import Meters
 from stages.core.units import Floats, Ints
@@ -45,7 +44,7 @@ def read_typed_meters(path: Path, source: Meters, zone: str, log: Log) -> list[M
         texts = [field.name for field in pq.read_schema(path) if _is_text(field.type)]
         with path.open("rb") as file:
             table = pq.ParquetFile(file, pre_buffer=False, read_dictionary=texts).read(use_threads=False)
-    except (OSError, pa.ArrowException):
+    except (OSError, UnicodeDecodeError, pa.ArrowException):
         return None
     table = table.drop_columns(
         [field.name for field in table.schema if field.name.startswith("__index_level") and _is_number(field.type)]
@@ -65,7 +64,7 @@ def read_typed_meters(path: Path, source: Meters, zone: str, log: Log) -> list[M
     if time_at is None or time_at not in timed or others or (name_at is not None and table[name_at].null_count):
         return None
     groups = [("", np.arange(len(table)))] if name_at is None else _rows_by_name(table[name_at])
-    if any(re.fullmatch(ROUNDED, name) for name, _ in groups):
+    if any(is_rounded(name) for name, _ in groups):
         return None
     numbers = [at for at in numbers if at != name_at]
     columns = meter_columns(
@@ -100,7 +99,8 @@ def _parts(
             raise no_unit(sheet, positions[0])
         return Flow(numbers, np.arange(len(rows)), unit)
 
-    parts, written = [], np.empty(0)
+    parts = []
+    written: np.ndarray = np.empty(0)
     for name, rows in groups:
         own = Stamps(stamps.minutes[rows], stamps.offset_minutes[rows])
         # Meters often share their stamps.
@@ -143,7 +143,7 @@ def _is_number(kind: pa.DataType) -> bool:
 def _holds_stamps(column: pa.ChunkedArray) -> bool:
     if column.null_count:
         return False
-    first = str(column[0].as_py())
+    first = str(column[0].as_py()) if _is_text(column.type) else ""
     return bool(pa.types.is_timestamp(column.type)) or (
         _is_text(column.type) and is_stamp(first) and ":" in first and range_start(first) == first
     )
@@ -167,6 +167,9 @@ def _stamps(column: pa.ChunkedArray, sheet: Sheet, at: int, source: Meters, log:
     if pa.types.is_timestamp(column.type):
         minute = _TICKS_A_MINUTE[column.type.unit]
         minutes = (column.cast(pa.int64()).to_numpy() + minute // 2) // minute
+        if minutes.min() < YEAR_1901_S // 60 or minutes.max() > YEAR_2200_S // 60:
+            row = int(np.abs(minutes).argmax()) + 1
+            raise InputError(f"{sheet.place(row, at)}: the stamp lies outside the years 1901 to 2199. Correct it")
         return Stamps(minutes, np.broadcast_to(0.0 if column.type.tz else np.nan, len(minutes)))
     codes, texts = _coded(column)
     distinct = parse_stamps(

@@ -39,8 +39,12 @@ class Source(Notation):
     offsets: Literal["keep", "ignore"] | None = key(
         None, '"ignore" reads stamps on the local clock in spite of a false `Z` or offset. "keep" believes them.'
     )
-    always_24_hours: bool = key(False, "The stamps are local time, yet the days when the clock changes have 24 hours.")
-    stamps: Literal["start", "end"] = key("start", "Which end of its interval a stamp marks, unless the file says.")
+    always_24_hours: bool | None = key(
+        None, "The stamps are local time, yet the days when the clock changes have 24 hours."
+    )
+    stamps: Literal["start", "end"] | None = key(
+        None, "Which end of its interval a stamp marks. If absent, the start, unless the file says otherwise."
+    )
     cumulative: bool | None = key(
         None, "The values are a register's count, and their rise is read. For meters, told by the values if absent."
     )
@@ -107,7 +111,9 @@ class Meters(Source):
     two_part: tuple[str, ...] = key((), "Names or patterns of the meters on a two-part tariff; the rest are flat.")
     min_days: int = key(30, "A meter with fewer whole days is left out.", ge=1)
     min_kwh_day: float = key(2.5, "A meter that averages less is left out.", ge=0)
-    max_kwh_day: float = key(40, "A meter that averages more is left out.", gt=0)
+    max_kwh_day: float | None = key(
+        None, "A meter that averages more is left out. If absent, 40, or 150 for Elhub's files.", gt=0
+    )
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
