@@ -69,7 +69,7 @@ def _precedes_the_header(top: Rows, number: int, is_stamped: list[bool]) -> bool
     for at in (at for at, stamped in enumerate(is_stamped[:20]) if not stamped):
         row = top[number + at]
         if sum(is_stamped[at:]) > sum(is_stamped[:at]) and _is_all_words(row) and row not in top[:number]:
-            return not all(any(map(is_number, each)) for each in top[number : number + at])
+            return at <= 6 or not all(any(map(is_number, each)) for each in top[number : number + at])
     return False
 
 

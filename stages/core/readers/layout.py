@@ -13,16 +13,9 @@ from stages.core.readers.log import Log
 from stages.core.readers.numbers import looks_numeric
 from stages.core.readers.packed import Content
 from stages.core.readers.publishers import ANYONE, Publisher, recognise
+from stages.core.readers.ranges import is_bare_range, range_ends, range_start, spaced_ranges, with_spaced_hyphens
 from stages.core.readers.sheet import Sheet, find_column, header_words, sheet_of
-from stages.core.readers.stamps import (
-    is_bare_range,
-    is_past_midnight,
-    is_stamp,
-    is_time_of_day,
-    range_ends,
-    range_start,
-    spaced_ranges,
-)
+from stages.core.readers.stamps import is_past_midnight, is_stamp, is_time_of_day
 from stages.core.readers.words import plain, unit_in
 from stages.core.study.sources import AnySeries, Source
 
@@ -132,6 +125,9 @@ def _names_an_end(sheet: Sheet, column: int) -> bool:
 def _find_stamps(sheet: Sheet, source: Source, key: str, log: Log) -> Layout:
     first_row = dict(zip(sheet.cells, sheet.cells.head(1).to_numpy()[0], strict=True))
     dated = [at for at, cell in first_row.items() if is_stamp(cell)]
+    for at in dated:
+        if (spaced := with_spaced_hyphens(own := sheet.cells[at])) is not own:
+            sheet = sheet.with_column(at, spaced)
     timed = [at for at, cell in first_row.items() if is_time_of_day(range_start(cell)) or is_bare_range(cell)]
     with_time = [at for at in dated if _has_own_time(sheet.cells[at])]
     if (wanted := source.time_column) is not None:
@@ -171,7 +167,7 @@ def _counters(sheet: Sheet, date: int) -> list[int]:
     """The column that numbers a day's hours or periods, and one of minutes or quarters within the hour."""
     top = sheet.cells.head(_SAMPLE_ROWS)
     whole = [
-        at for at in sheet.cells if at != date and top[at].str.fullmatch(r"(?i)[hpq]?[0-9]{1,3}(?:\.0)?[ab*h]?").all()
+        at for at in sheet.cells if at != date and top[at].str.fullmatch(r"(?i)[hpq]?[0-9]{1,4}(?:\.0)?[ab*h]?").all()
     ]
     words = {at: plain(sheet.headers[at]) if sheet.headers else "" for at in whole}
     named = [
@@ -196,8 +192,10 @@ def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Lay
     if len(times) > 1:
         sheet = _with_parts_of_hours(sheet, *times[:2])
     elif is_bare_range(sheet.cells[times[0]].iloc[0]):
-        sheet = replace(sheet, cells=sheet.cells.copy())
-        sheet.cells[times[0]] = spaced_ranges(sheet.cells[times[0]])
+        sheet = sheet.with_column(times[0], spaced_ranges(sheet.cells[times[0]]))
+    elif _is_hhmm(sheet.cells[times[0]]):
+        digits = sheet.cells[times[0]].str.zfill(4)
+        sheet = sheet.with_column(times[0], digits.str[:2] + ":" + digits.str[2:])
     cells = sheet.cells[times[0]]
     if is_time_of_day(range_start(cells.iloc[0])):
         # 01:00 to 24:00 counts hours just as 1 to 24 does, with the same ways at a change of clock.
@@ -206,15 +204,17 @@ def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Lay
     return Layout(sheet, (date, times[0]), is_counted=True)
 
 
+def _is_hhmm(cells: pd.Series) -> bool:
+    return cells.iloc[0].isdigit() and bool(cells.isin(["2300"]).any())
+
+
 def _with_parts_of_hours(sheet: Sheet, hour_at: int, part_at: int) -> Sheet:
     hour, part = (
         pd.to_numeric(sheet.cells[at], errors="coerce").round().clip(-1, 999).astype("Int64")
         for at in (hour_at, part_at)
     )
-    cells = sheet.cells.copy()
     if part.dropna().isin(range(1, 13)).all():
-        cells[hour_at] = ((hour - hour.min()) * part.max() + part).astype("str").fillna("")
+        time = ((hour - hour.min()) * part.max() + part).astype("str")
     else:
-        cells[hour_at] = (hour.astype("str") + ":" + part.astype("str").str.zfill(2)).fillna("")
-    cells[part_at] = ""
-    return replace(sheet, cells=cells)
+        time = hour.astype("str") + ":" + part.astype("str").str.zfill(2)
+    return sheet.with_column(hour_at, time.fillna("")).with_column(part_at, "")

@@ -21,7 +21,7 @@ from stages.core.units import Floats
 
 _METER_HEADER = r"(meter|household|home|house|customer|lcl|ean)_?(id|name|code|number)?|id"
 _OTHER_METER_HEADER = (
-    r"(ean|mprn|mpan|nmi|prm|pdl|cups|client|account|site|dwelling|data|metering_point|usage_point|woning|klant|kunde"
+    r"(ean|mprn|mpan|nmi|prm|pdl|cups|client|account|site|dwelling|dataid|metering_point|usage_point|woning|klant|kunde"
     r"|aansluiting|meetpunt|z(ä|ae)hlpunkt)_?(id|code|number|no|nr|nummer)?|(code|identifiant)_(ean|prm|pdl)"
 )
 _FEW_COLUMNS = 8  # more than any one home's export has of one kind
@@ -45,6 +45,12 @@ def name_column(sheet: Sheet, source: Meters, count_names: Callable[[int], int])
             if re.fullmatch(pattern, normal_name(header)) and count_names(at) >= least:
                 return at
     return None
+
+
+def sole_code(sheet: Sheet) -> str:
+    """The metering point of a file that holds only one, under a header that alone does not rename it."""
+    named = (at for at, header in enumerate(sheet.headers) if re.fullmatch(_OTHER_METER_HEADER, normal_name(header)))
+    return next((sheet.cells[at].iloc[0] for at in named if at in sheet.cells and sheet.cells[at].nunique() == 1), "")
 
 
 def meter_columns(
@@ -159,8 +165,10 @@ def _report(sheet: Sheet, others: dict[int, Role], has_readings: bool, log: Log)
             else "None holds numbers. If one should"
         )
         raise InputError(f"{sheet.path}: no column holds a home's electricity. {found}, name it with {KEY}.column")
-    if Role.GENERATION in others.values() or any(
-        names_a_home(sheet.header(at)) and re.search(r"\d", sheet.header(at)) for at in others
+    if (
+        len(others) > _FEW_COLUMNS
+        or Role.GENERATION in others.values()
+        or any(names_a_home(sheet.header(at)) and re.search(r"\d", sheet.header(at)) for at in others)
     ):
         log.warn(
             f"{KEY}: not read: {named}. Name injection with {KEY}.injection_column, and homes with {KEY}.home_columns"

@@ -65,10 +65,10 @@ def _span(parts: list[MeterPart]) -> tuple[int, int]:
 
 
 def _joined_by_date(by_file: dict[Path, list[MeterPart]], log: Log) -> dict[Path, str]:
-    """Files whose paths differ only in dates, and which cover different times."""
+    """Files of one metering point, or whose paths differ only in dates, and which cover different times."""
     groups = defaultdict(list)
-    for file in by_file:
-        groups[_DATE.sub("", str(file))].append(file)
+    for file, own in by_file.items():
+        groups[own[0].code or _DATE.sub("", str(file))].append(file)
     joined = {}
     for undated, files in groups.items():
         if len(files) > 1:
@@ -81,7 +81,7 @@ def _joined_by_date(by_file: dict[Path, list[MeterPart]], log: Log) -> dict[Path
     names = {file: "/".join(words[-depth:]) for words, files in joined.items() for file in files}
     if names:
         log.warn(
-            f"{KEY}: {len(names):,} files that are named alike but for a date were joined, as "
+            f"{KEY}: {len(names):,} files of one code, or named alike but for a date, were joined, as "
             f'{some(dict.fromkeys(names.values()))}. If each is another home, set {KEY}.join = "none"'
         )
     return names

@@ -24,6 +24,7 @@ class MeterPart:
     marks_idle: bool = False  # its zeros are the publisher's mark of no consumption
     max_kwh_day: float | None = None  # where the publisher's homes use more than the default allows
     file: Path = Path()
+    code: str = ""  # its metering point, where that is not its name
 
 
 @dataclass(frozen=True)

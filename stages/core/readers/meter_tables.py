@@ -10,7 +10,14 @@ import pandas as pd
 from stages.core.errors import InputError
 from stages.core.readers.layout import Layout, unit_above
 from stages.core.readers.log import Log
-from stages.core.readers.meter_columns import meter_columns, name_column, no_unit, refuse_sun_as_a_home, summed
+from stages.core.readers.meter_columns import (
+    meter_columns,
+    name_column,
+    no_unit,
+    refuse_sun_as_a_home,
+    sole_code,
+    summed,
+)
 from stages.core.readers.meter_parts import KEY, Flow, MeterPart, part_of
 from stages.core.readers.meter_rows import RowKinds, sort_rows
 from stages.core.readers.numbers import read_numbers
@@ -69,6 +76,8 @@ def read_meter_table(layout: Layout, source: Meters, zone: str, log: Log) -> lis
             sent = injection and Flow(injection[0], rows[sends[rows]], injection[1])
             part = part_of(name or column.name, records, taken, sent)
             parts.append(replace(part, tariff=_tariff(sheet, source, rows), marks_idle=bool(kinds.idle[rows].any())))
+    if name_at is None and (code := sole_code(sheet)) and not is_rounded(code):
+        parts = [replace(part, code=code) for part in parts]
     if len(columns) > 1:
         refuse_sun_as_a_home(sheet, parts, source)
     return parts
@@ -96,7 +105,7 @@ def _count_names(layout: Layout, column: int) -> int:
     """An `id` that counts the rows names no meter, and neither does a column of readings headed `home`."""
     names = pd.Series(layout.sheet.cells[column].unique())
     are_names = len(names) <= max(len(layout.sheet.cells) / 20, 1) and not names.str.fullmatch(r"\d+[.,]\d+").any()
-    return len(names) * are_names
+    return len(names) * (are_names and column in layout.other_columns())
 
 
 def is_rounded(name: str) -> bool:
@@ -111,7 +120,7 @@ def _with_true_names(layout: Layout, name_at: int, log: Log) -> Layout:
     sheet, names = layout.sheet, layout.sheet.cells[name_at]
     if not (codes := list(filter(is_rounded, names.unique()))):
         return layout
-    rounded, cells = names.isin(codes).to_numpy(), sheet.cells.copy()
+    rounded, cells = names.isin(codes).to_numpy(), sheet.cells
     others = [at for at in layout.other_columns() if at != name_at]
     serials = (at for at in others if re.fullmatch(_SERIAL_HEADER, normal_name(sheet.header(at))))
     serial_at = next((at for at in serials if all(each and not is_rounded(each) for each in cells[at].unique())), None)
@@ -121,10 +130,10 @@ def _with_true_names(layout: Layout, name_at: int, log: Log) -> Layout:
             f"{sheet.place(cells.index[rounded][0], name_at)}: a spreadsheet has rounded this code to {codes[0]}, so "
             "meters cannot be told apart. Export the file again, and do not save it from a spreadsheet"
         )
-    cells[name_at] = names.mask(rounded, "" if serial_at is None else cells[serial_at])
+    names = names.mask(rounded, "" if serial_at is None else cells[serial_at])
     named = "its file" if serial_at is None else f"column {sheet.label(serial_at)}"
     log.warn(f"{sheet.path.name}: a spreadsheet has rounded the meter's code to {codes[0]}, so {named} names it")
-    return replace(layout, sheet=replace(sheet, cells=cells))
+    return replace(layout, sheet=sheet.with_column(name_at, names))
 
 
 def _rows_by_name(sheet: Sheet, name_at: int | None) -> dict[str, Ints]:

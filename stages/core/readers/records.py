@@ -14,8 +14,9 @@ from stages.core.readers.layout import Layout
 from stages.core.readers.lengths import lack_their_neighbours, reading_lengths
 from stages.core.readers.log import Log, some
 from stages.core.readers.numbers import looks_numeric
+from stages.core.readers.ranges import range_ends
 from stages.core.readers.sheet import Sheet, find_column
-from stages.core.readers.stamps import MINUTES_PER_DAY, is_time_of_day, parse_stamps, range_ends
+from stages.core.readers.stamps import MINUTES_PER_DAY, is_time_of_day, parse_stamps
 from stages.core.readers.timeline import Readings
 from stages.core.readers.words import WATTS
 from stages.core.study.sources import Meters, Source

@@ -1,10 +1,13 @@
 """What to tell the user when rows have the same stamp and different values."""
 
+import re
+
 import numpy as np
 
 from stages.core.readers.log import some
 from stages.core.readers.numbers import looks_numeric
 from stages.core.readers.sheet import Sheet
+from stages.core.readers.stamps import is_stamp
 from stages.core.readers.words import Role, is_only_a_tariff, role_of, unit_in
 from stages.core.units import Floats, Ints
 
@@ -31,14 +34,15 @@ def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, of_meters: bool) 
     if can_add and not is_total:
         mend = f"If they are parts of a whole, {adding}. Otherwise keep some rows with {keeping}"
     else:
-        homes = f", or, if each value is a home, set {key}.meter_column = {header}" if of_meters else ""
+        may_be_homes = of_meters and not re.search(r"(?i)direction|richt|sens|flow|regist", header)
+        homes = f", or, if each value is a home, set {key}.meter_column = {header}" if may_be_homes else ""
         mend = f"Keep some rows with {keeping}{homes}"
     return f"Column {header} tells them apart, with {some(labels, 8)}. {mend}"
 
 
 def _telling_column(sheet: Sheet, rows: Ints, values: Floats) -> int | None:
     differing = [at for at in sheet.cells if sheet.cells[at].iloc[rows].nunique() > 1]
-    labels = [at for at in differing if not looks_numeric(sheet.cells[at])]
+    labels = [at for at in differing if not looks_numeric(sheet.cells[at]) and not is_stamp(sheet.cells[at].iloc[0])]
     codes = [
         at
         for at in differing

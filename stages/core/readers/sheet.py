@@ -48,6 +48,11 @@ class Sheet:
             keep = slice(kept[0], kept[-1] + 1)  # which copies nothing
         return replace(self, cells=self.cells.iloc[keep], typed=None if self.typed is None else self.typed.iloc[keep])
 
+    def with_column(self, column: int, texts: pd.Series | str) -> "Sheet":
+        cells = self.cells.copy()
+        cells[column] = texts
+        return replace(self, cells=cells)
+
     def below(self, header_row: int) -> "Sheet":
         return replace(self.rows(self.cells.index > header_row), headers=tuple(self.cells.loc[header_row]))
 

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from stages.core.errors import InputError
 from stages.core.readers.log import Log
+from stages.core.readers.ranges import JOINED_RANGE, range_start
 from stages.core.units import Bools, Floats, Ints
 
 TIME = r"(?P<hour>\d{1,2})[:hu.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[AaPp]\.?[Mm]\.?)?"
@@ -19,17 +20,11 @@ _ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 60, "CEST": 120, "MEZ": 60, 
 _ZONE_MINUTES |= {"WET": 0, "WEST": 60, "BST": 60}
 _ZONE = (
     rf"\(?(?P<zone>{'|'.join(_ZONE_MINUTES)})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
-    r"(?:[A-Z]{3}/[A-Z]{3,4})?\)?"
+    r"(?:[A-Z]{3}/[A-Z]{3,4}|DST)?\)?"
 )
 _DATE = r"(?P<first>\d{1,4})[-/.](?P<middle>\d{1,2})[-/.](?P<last>\d{1,4})"
 STAMP = rf"^{_DATE}(?:[T ,_]+{TIME}\s*{_ZONE})?$"
 _STAMP, _TIME_OF_DAY = re.compile(STAMP, re.ASCII), re.compile(rf"{TIME}\s*{_ZONE}", re.ASCII)
-# A bare hyphen after a date and time begins an offset, so only two times of day may be joined by one.
-_RANGE = (
-    r"^(?P<start>.*?\d[:hu.]\d\d[^/]*?)(?:\s+(?:-|to|tot|à|bis)\s+|\s*–\s*|/)"
-    r"(?P<end>\d.*\d[:hu.]\d\d.*|\d\d?[:hu.]\d\d.*)$"
-)
-_BARE_RANGE = r"^(\d\d?)(?::(\d\d))?\s*[-–]\s*(\d\d?)(?::(\d\d))?$"
 _MONTHS = (
     "jan",
     "f[eé][bv]",
@@ -82,31 +77,9 @@ def is_past_midnight(cell: str) -> bool:
 def _match(cell: str) -> re.Match[str] | None:
     if not 6 <= len(cell) <= 100:
         return None
-    return _STAMP.match(cell) or _STAMP.match(_with_numeric_date(range_start(cell)))
-
-
-def range_start(cell: str) -> str:
-    """Any other cell comes back as it is."""
-    found = re.match(_RANGE, cell) if len(cell) <= 100 else None
-    return found["start"] if found else cell
-
-
-def spaced_ranges(cells: pd.Series) -> pd.Series:
-    """`00:00-00:15` and `00 - 01` as ranges of two times of day."""
-    parts = cells.str.replace("\u00a0", " ").str.extract(_BARE_RANGE)
-    start, end = (parts[at] + ":" + parts[at + 1].fillna("").replace("", "00") for at in (0, 2))
-    return (start + " - " + end).fillna(cells)
-
-
-def is_bare_range(cell: str) -> bool:
-    return re.match(_BARE_RANGE, cell) is not None
-
-
-def range_ends(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Each cell's two ends. A cell that is no range is both."""
-    parts = pc.extract_regex(pa.array(cells), _RANGE)
-    start, end = (pc.struct_field(parts, name).to_pandas().set_axis(cells.index) for name in ("start", "end"))
-    return start.fillna(cells), end.fillna(cells)
+    if found := _STAMP.match(cell):
+        return found
+    return _STAMP.match(_with_numeric_date(range_start(re.sub(JOINED_RANGE, r"\1 - \2", cell))))
 
 
 def _with_numeric_date(cell: str) -> str:

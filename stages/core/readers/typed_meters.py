@@ -26,9 +26,10 @@ from stages.core.readers.meter_columns import (
 from stages.core.readers.meter_parts import KEY, Flow, MeterPart, part_of
 from stages.core.readers.meter_tables import is_rounded
 from stages.core.readers.publishers import ANYONE, recognise
+from stages.core.readers.ranges import range_start
 from stages.core.readers.records import Records
 from stages.core.readers.sheet import Sheet, check_parquet_size, find_column
-from stages.core.readers.stamps import YEAR_1901_S, YEAR_2200_S, Stamps, is_stamp, parse_stamps, range_start
+from stages.core.readers.stamps import YEAR_1901_S, YEAR_2200_S, Stamps, is_stamp, parse_stamps
 from stages.core.readers.sums import labels_of
 from stages.core.study.sources import Meters
 from stages.core.units import Floats, Ints

@@ -41,10 +41,10 @@ _ROLES = {
     Role.MONEY: _words(
         r"costs?|prices?|charges?(?= |$)(?<!de charge)|eur|euros?|usd|gbp|nok|sek|dkk|chf|pence|cents?|ct|vat|btw|tva"
         r"|\w*kosten|\w*prijs|bedrag|couts?|prix|montant|\w*preis|betrag|revenue|compensation|vergoeding|vergutung",
-        r"unit rate|bill|precio|coste|importe|pris",
+        r"unit rate|precio|coste|importe|pris",
     ),
     Role.GAS: _words(
-        r"(?:aard|erd)?gas(?:ver\w+|meter\w*|zahler\w*)?|gaz|n?m3|therms?|ccf|water|wasser|eau|lit(?:er|re)s?|gj"
+        r"(?:aard|erd)?gas(?:ver\w+|meter\w*|zahler\w*)?|gaz|(?<=\s)n?m3(?!\d)|therms?|ccf|water|wasser|eau|lit(?:er|re)s?|gj"
     ),
     Role.OTHER: _words(
         r"k?varh?|kvah?|rea[ck]ti\w+|blind\w*|[ck]apa[cz]iti\w+|indu[ck]ti\w+|temp|\w*temperat\w+|humidity|volt\w*"
@@ -52,7 +52,7 @@ _ROLES = {
         r"|qualit\w+|kwaliteit|kvalitet|flags?|indi[ck]at\w+|duration|duree|dauer|duur|length|capacity|soc"
     ),
     Role.INJECTION: _words(
-        r"\w*inje[ck]t\w*|export\w*|\w*einspeis\w*|eingespeist\w*|terug\w*|feed ?in|fed in|return\w*|received|to grid"
+        r"\w*inje[ck]\w*|export\w*|\w*einspeis\w*|eingespeist\w*|terug\w*|feed ?in|fed in|return\w*|received|to grid"
         r"|\w*ruck(?:speis|liefer)\w*|surplus|sold|vertid\w+|excedent\w*|innmat\w+|immess\w+|(?<![\d.])2\.8\.\d|a-(?!\w)"
     ),
     Role.GENERATION: _words(
@@ -65,6 +65,8 @@ _ROLES = {
         r"|f[oø]rbru\w+|(?<![\d.])1\.8\.\d|a\+"
     ),
 }
+# Letters within a meter's code, such as 7pv2 or ccf1, are no word.
+_CODE = re.compile(r"\b(?:[a-z]*\d+[a-z]+\d\w*|(?=\w*\d)[0-9a-f]{4,})\b")
 _CALENDAR = re.compile(
     r"year|month|day|week|weekday|hour|minute|period|interval|jaar|maand|uur|annee|mois|heure|jahr|monat|stunde"
     r"|tarif+|tarief|rate|index|row|(?:is )?(?:weekend|holiday|estimated)"
@@ -90,9 +92,11 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def role_of(text: str) -> Role:
-    words = plain(text)
+    words = _CODE.sub("0", plain(text))
     if re.search("[€$£]", text):
         return Role.MONEY
+    if "m³" in text:
+        return Role.GAS
     if _CALENDAR.fullmatch(words):
         return Role.OTHER
     role = next((role for role, pattern in _ROLES.items() if pattern.search(words)), Role.UNKNOWN)
