@@ -1,0 +1,108 @@
+"""Writers of the meter layouts that take more than a line."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from tests.core.readers.exports import european, stacked, workbook
+
+
+def rates(home, flow, *headers):
+    return dict(zip(headers, (flow * home.by_day, flow * ~home.by_day), strict=True))
+
+
+def registers(home, *headers):
+    flows = rates(home, home.kwh, *headers[:2]) | rates(home, home.sent, *headers[2:])
+    counts = {header: (np.r_[0, flow.cumsum()] + 4321).round(3) for header, flow in flows.items()}
+    return {"time": [*home.at(), home.until()[-1]]} | counts
+
+
+def two_ways(home, columns, register, labels, value="value"):
+    return stacked(
+        *(columns | {register: label, value: flow} for label, flow in zip(labels, (home.kwh, home.sent), strict=True))
+    )
+
+
+def in_three_files(home, write, name):
+    lines = write(home).splitlines(keepends=True)
+    cuts = [1, *(np.searchsorted(home.wall.normalize(), home.wall.normalize().unique()[[2, 4]]) + 1), len(lines)]
+    files = {name.format(at + 1): lines[0] + "".join(lines[cuts[at] : cuts[at + 1]]) for at in range(3)}
+    return files | {name.format(4): lines[0]}
+
+
+def elhub(home):
+    when = {"Fra": home.at("%d.%m.%Y %H:%M"), "Til": home.until("%d.%m.%Y %H:%M")}
+    return european(when | {"KWH 15 Forbruk": home.kwh, "Kvalitet": "Målt"})
+
+
+def spanish(home, hours):
+    return european(
+        {"CUPS": "ES01", "Fecha": home.at("%d/%m/%Y"), "Hora": hours, "AE_kWh": home.kwh, "AS_KWh": home.sent}
+    )
+
+
+def counted_day_rows(home, header):
+    days = (
+        pd.Series(home.kwh, [home.at("%Y-%m-%d"), home.count])
+        .unstack()
+        .reindex(columns=range(1, 1500 // home.minutes + 1))
+    )
+    return days.rename(columns=header.format).rename_axis("date").reset_index()
+
+
+def timed_day_rows(home):
+    """Under the intervals' ends, with the repeated hour last."""
+    slot = home.wall.hour + 1 + 22 * home.wall.duplicated()
+    days = pd.Series(home.kwh, [home.wall.normalize(), slot]).unstack().reindex(columns=range(1, 26))
+    header = ["Jaar", "Maand", "Dag", *(f"{hour % 24}:00" for hour in range(1, 25)), "3:00*"]
+    return workbook(
+        [["Verbruik in kWh"], header, *([day.year, day.month, day.day, *row] for day, row in days.iterrows())]
+    )
+
+
+def ends_in_a_workbook(home):
+    ends = [timedelta(hours=each.hour, minutes=each.minute + home.minutes) for each in home.wall]
+    return workbook([["Date", "Time", "kWh"], *zip(home.wall.date, ends, home.kwh, strict=True)])
+
+
+def nem12(home):
+    lines = ["100,NEM12,202401010000,FROM,TO"]
+    for suffix, unit, flow in (
+        ("E1", "KWH", home.kwh / 4),
+        ("Q1", "KVARH", home.kwh),
+        ("E2", "WH", home.kwh * 750),
+        ("B1", "KWH", home.sent),
+    ):
+        lines.append(f"200,6001,E1Q1E2B1,1,{suffix},,7,{unit},{home.minutes},")
+        for day, own in pd.Series(flow).groupby(home.at("%Y%m%d")):
+            lines.append(f"300,{day},{','.join(map(str, own))},A,,,20240101000000,")
+    return "\r\n".join([*lines, "900"])
+
+
+def green_button(home):
+    """Its reading types come last and in another order, so only the links tie them to the blocks."""
+
+    def entry(links, body):
+        listed = "".join(f'<link rel="{rel}" href="{href}"/>' for rel, href in links)
+        return f"<entry>{listed}<content>{body}</content></entry>\n"
+
+    entries, kinds = [], []
+    for at, (point, direction, flow) in enumerate(((0, 1, home.kwh), (0, 19, home.sent), (1, 1, home.kwh * 9))):
+        reading = f"/Point/{point}/MeterReading/{at}"
+        service = f"<e:UsagePoint><e:ServiceCategory><e:kind>{point}</e:kind></e:ServiceCategory></e:UsagePoint>"
+        rows = "".join(
+            f"<e:IntervalReading><e:cost>7</e:cost><e:timePeriod><e:duration>{60 * home.minutes}</e:duration><e:start>"
+            f"{start.timestamp():.0f}</e:start></e:timePeriod><e:value>{kwh * 1e6:.0f}</e:value></e:IntervalReading>"
+            for start, kwh in zip(home.starts, flow, strict=True)
+        )
+        entries += [entry([("self", f"/Point/{point}")], service)] * (at != 1)
+        entries.append(entry([("self", reading), ("related", f"/Type/{at}")], "<e:MeterReading/>"))
+        entries.append(entry([("up", f"{reading}/IntervalBlock")], f"<e:IntervalBlock>{rows}</e:IntervalBlock>"))
+        fields = f"<e:flowDirection>{direction}</e:flowDirection><e:powerOfTenMultiplier>-3</e:powerOfTenMultiplier>"
+        kinds.insert(0, entry([("self", f"/Type/{at}")], f"<e:ReadingType>{fields}<e:uom>72</e:uom></e:ReadingType>"))
+    return f'<?xml version="1.0"?><feed xmlns:e="http://naesb.org/espi">{"".join(entries + kinds)}</feed>'
+
+
+def parquet(columns):
+    return pd.DataFrame(columns).to_parquet()
