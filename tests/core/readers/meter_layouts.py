@@ -1,0 +1,211 @@
+"""A writer for each layout of meter file."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tests.core.readers.exports import ZONE, csv, european, gzipped, plain, zipped
+from tests.core.readers.writers import (
+    counted_day_rows,
+    elhub,
+    ends_in_a_workbook,
+    green_button,
+    in_three_files,
+    nem12,
+    parquet,
+    rates,
+    registers,
+    spanish,
+    timed_day_rows,
+    two_ways,
+)
+
+
+@dataclass
+class Form:
+    write: object
+    minutes: int = 30
+    injects: bool = False
+    zone: str = ZONE
+    study_zone: str | None = None  # another, where the file must tell its own
+
+
+FORMS = {
+    "Elhub": Form(
+        lambda h: in_three_files(h, elhub, "meteringvalues-mp-7070-consumption-{}.csv"), 15, study_zone="UTC"
+    ),
+    "DSMR-reader": Form(
+        lambda h: csv(
+            {"Hour Start": h.iso}
+            | rates(h, h.kwh, "Electricity 1 (Dutch Users: Low Tariff)", "Electricity 2 (Dutch Users: Normal Tariff)")
+            | rates(
+                h,
+                h.sent,
+                "Electricity 1 Returned (Dutch Users: Low Tariff)",
+                "Electricity 2 Returned (Dutch Users: Normal Tariff)",
+            )
+            | {"Gas": h.kwh / 3}
+        ),
+        60,
+        True,
+    ),
+    "HomeWizard": Form(
+        lambda h: csv(
+            registers(h, "Import T1 kWh", "Import T2 kWh", "Export T1 kWh", "Export T2 kWh") | {"L1 max W": 900}
+        ),
+        15,
+        True,
+    ),
+    "Fluvius open data": Form(
+        lambda h: csv(
+            {
+                "EAN_ID": 4,
+                "Datum": h.at("%Y-%m-%d"),
+                "Datum_Startuur": (h.wall if len(h.wall) % 96 else h.starts.tz_convert("UTC")).strftime(
+                    "%Y-%m-%dT%H:%M:%S.000Z"
+                ),
+            }
+            | {"Volume_Afname_KWh": h.kwh, "Volume_Injectie_KWh": h.sent, "PV_Installatie_Indicator": 1}
+        ),
+        15,
+        True,
+    ),
+    "ESB in kW": Form(
+        lambda h: csv(
+            two_ways(
+                h,
+                {"MPRN": 10012345678, "Meter Serial Number": 31, "Read Date and End Time": h.until("%d-%m-%Y %H:%M")},
+                "Read Type",
+                ("Active Import Interval (kW)", "Active Export Interval (kW)"),
+                "Read Value",
+            )
+            .pipe(lambda rows: rows.assign(**{"Read Value": 2 * rows["Read Value"].to_numpy()}))
+            .iloc[::-1]
+        ),
+        injects=True,
+        zone="Europe/Dublin",
+        study_zone=ZONE,
+    ),
+    "Enedis": Form(
+        lambda h: european(
+            {"Horodate": h.ends.map(pd.Timestamp.isoformat), "Valeur": (h.kwh * 2000).round().astype(int)},
+            "Identifiant PRM;Date de debut;Date de fin;Unite\n1234;01/01/2023;31/12/2023;W\n",
+        )
+    ),
+    "hours counted on": Form(lambda h: spanish(h, h.count), 60, True),
+    "hours by their start": Form(lambda h: spanish(h, h.wall.hour + 1), 60, True),
+    "hours by their end": Form(lambda h: spanish(h, (h.ends.hour - 1) % 24 + 1), 60, True),
+    "hours as times": Form(lambda h: spanish(h, [f"{n:02}:00" for n in h.count]), 60, True),
+    "settlement periods": Form(
+        lambda h: csv({"Date": h.at("%d/%m/%Y"), "Settlement Period": h.count, "kWh": h.kwh}), zone="Europe/London"
+    ),
+    "date in parts": Form(
+        lambda h: csv(
+            {name: getattr(h.wall, name) for name in ("year", "month", "day", "hour", "minute")} | {"kWh": h.kwh}
+        )
+    ),
+    "date in parts, hours from 0": Form(
+        lambda h: european(
+            {"Tag": h.wall.day, "Monat": h.wall.month, "Jahr": h.wall.year, "Stunde": h.wall.hour, "Bezug [kWh]": h.kwh}
+        ),
+        60,
+    ),
+    "hours and quarters": Form(
+        lambda h: csv(
+            {"date": h.at("%Y-%m-%d"), "hour": h.wall.hour + 1, "quarter": h.wall.minute // 15 + 1, "kWh": h.kwh}
+        ),
+        15,
+    ),
+    "Unix seconds": Form(lambda h: csv({"timestamp": h.starts.as_unit("s").asi8, "Wh": (h.kwh * 1000).round()})),
+    "ranges of times": Form(
+        lambda h: european(
+            {"Datum": h.at("%d.%m.%Y"), "Zeit": h.at("%H:%M-") + h.until("%H:%M"), "Verbrauch (kWh)": h.kwh}
+        )
+    ),
+    "ranges that look like offsets": Form(
+        lambda h: csv({"t": h.at("%d.%m.%Y %H:%M-") + h.until("%H:%M"), "kWh": h.kwh})
+    ),
+    "times without a colon": Form(lambda h: csv({"Date": h.at("%Y%m%d"), "Time": h.at("%H%M"), "kWh": h.kwh})),
+    "files of one code": Form(
+        lambda h: in_three_files(h, lambda _: csv({"MPAN": 12000, "t": h.iso, "kWh": h.kwh}), "download ({}).csv")
+    ),
+    "ISO intervals": Form(lambda h: csv({"period": h.iso + "/" + h.ends.map(pd.Timestamp.isoformat), "kWh": h.kwh})),
+    "ends to 24:00": Form(ends_in_a_workbook),
+    "ends to 00:00 of the same date": Form(
+        lambda h: csv({"date": h.at("%Y-%m-%d"), "time": h.until("%H:%M"), "kWh": h.kwh})
+    ),
+    "last minutes, with cost and unit": Form(
+        lambda h: csv(
+            {
+                "TYPE": "Electric usage",
+                "DATE": h.at("%Y-%m-%d"),
+                "START TIME": h.at("%H:%M"),
+                "END TIME": h.at("%H:59"),
+                "USAGE": h.kwh,
+                "UNITS": "kWh",
+                "COST": [f"${x / 3:.2f}" for x in h.kwh],
+            },
+            "Name,A. Customer\nAccount Number,1234567890\n\n",
+        ),
+        60,
+        zone="America/Los_Angeles",
+    ),
+    "a row a day, counted": Form(lambda h: csv(counted_day_rows(h, "H{:02}").assign(unit="kWh", total=9)), 60),
+    "a row a day, timed": Form(timed_day_rows, 60),
+    "German rates and money": Form(
+        lambda h: european(
+            {"Zeitpunkt": h.at("%d.%m.%Y %H:%M")}
+            | rates(h, h.kwh, "Bezug HT (kWh)", "Bezug NT (kWh)")
+            | {"Einspeisung (kWh)": h.sent, "Kosten": h.kwh / 4, "Zählernummer": 1234}
+        ),
+        injects=True,
+    ),
+    "French rates": Form(
+        lambda h: european(
+            {"date": h.at()} | rates(h, h.kwh, "Heures pleines (kWh)", "Heures creuses (kWh)") | {"Gaz (kWh)": 0.5}
+        )
+    ),
+    "Dutch registers": Form(
+        lambda h: european(
+            registers(
+                h,
+                "Levering normaal (kWh)",
+                "Levering dal (kWh)",
+                "Teruglevering normaal (kWh)",
+                "Teruglevering dal (kWh)",
+            )
+        ),
+        injects=True,
+    ),
+    "OBIS rows": Form(
+        lambda h: csv(two_ways(h, {"time": h.at(), "unit": "kWh"}, "obis", ("1-0:1.8.0", "1-0:2.8.0"))), injects=True
+    ),
+    "gas rows": Form(lambda h: csv(two_ways(h, {"time": h.at()}, "what", ("Elektriciteit", "Gas"), "kWh"))),
+    "a code by its values": Form(
+        lambda h: csv({"time": h.iso, "x": 735999123456, "n": np.arange(len(h.kwh)), "kWh": h.kwh})
+    ),
+    "a row of units": Form(lambda h: plain(h).replace("time,kWh", "time,use\n,[kWh]")),
+    "dates above the header": Form(lambda h: "Report\n2023-01-01,first day\n2023-12-31,last day\n" + plain(h)),
+    "a zone above the header": Form(
+        lambda h: csv(
+            {"time": h.starts.tz_convert("Etc/GMT-2").strftime("%Y-%m-%d %H:%M"), "use": h.kwh},
+            "Made 2024-01-01 10:00 CET\nTime zone: UTC+2\nUnit: kWh\n",
+        )
+    ),
+    "files by date": Form(lambda h: in_three_files(h, plain, "flat 2023-0{}.csv")),
+    "NEM12": Form(nem12, injects=True, zone="Australia/Brisbane", study_zone=ZONE),
+    "Green Button": Form(green_button, injects=True),
+    "zip": Form(
+        lambda h: zipped(in_three_files(h, plain, "data/2023_0{}.csv") | {"README.txt": "Hello", "__MACOSX/._a": "\0"})
+    ),
+    "gzip": Form(lambda h: gzipped(plain(h))),
+    "typed Parquet": Form(
+        lambda h: parquet(
+            {"time": h.starts, "serial": 5}
+            | rates(h, h.kwh, "Import T1 kWh", "Import T2 kWh")
+            | {"export": h.sent, "cost": h.kwh}
+        ),
+        injects=True,
+    ),
+}
