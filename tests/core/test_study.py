@@ -4,6 +4,8 @@ from stages.core.errors import InputError
 from stages.core.study import load_study, parse_value
 from stages.core.units import annuity_eur_year
 
+METERS = "[households.meters]\nsynthetic = 1\n"
+
 
 def problems(tmp_path, text):
     (tmp_path / "study.toml").write_text(text)
@@ -12,7 +14,7 @@ def problems(tmp_path, text):
     return caught.value.problems
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_loads_as_editors_save_it(tmp_path, encoding):
     (tmp_path / "study.toml").write_text('name = "Liège"\r\nstep_minutes = 30\r\n', encoding)
     study = load_study(tmp_path / "study.toml")
@@ -54,6 +56,24 @@ def test_every_problem_is_listed_with_the_nearest_key(tmp_path):
 )
 def test_wrong_keys_are_named(tmp_path, text, words):
     assert words in problems(tmp_path, text)[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[history]\nresidential_share = 0.2\nload = 5", "history.load: 5 should be a table of keys"),
+        (METERS + "column = 1.5", "column: 1.5 should be text in quotes, or a whole number, or a list in [brackets]"),
+        (METERS + "column = [1, 2.5]", "column, item 2: 2.5 should be text in quotes, or a whole number"),
+        (METERS + "where = { a = 1 }", "households.meters.where.a: 1 should be text in quotes, or a list"),
+        (
+            '[[tariffs]]\nname = "a"\nprices = { file = "x" }',
+            "tariffs.prices.file, item 1: unknown key. Did you mean files?",
+        ),
+    ],
+)
+def test_a_key_of_several_kinds_gets_one_plain_message(tmp_path, text, words):
+    (problem,) = problems(tmp_path, text)
+    assert words in problem
 
 
 def test_a_bare_word_is_a_string():

@@ -124,3 +124,28 @@ def test_fluvius_needs_only_its_files(tmp_path, calibrate, cpw, language):
     meter = calibrate()("meters").iloc[0]
     assert (meter["meter"], meter["days"], meter["energy_kwh"]) == ("541400", 35, pytest.approx(0.125 * (35 * 80 + 4)))
     assert "skipped 1 rows of the unknown register Other" in cpw("check").text
+
+
+def test_zeros_before_a_meter_joins_are_no_days(tmp_path, calibrate, cpw):
+    late, away = np.where(KWH.index < "2023-10-04 12:00", 0, 0.1), np.where(KWH.index.day == 20, 0, 0.1)
+    KWH.assign(late=late, away=away).to_csv(tmp_path / "wide.csv")
+    assert calibrate(unit="kWh")("meters").set_index("meter")["days"][["away", "late"]].tolist() == [35, 31]
+    said = cpw("check", "--set", "households.meters.unit=kWh").text
+    assert "are left out: late (3)" in said and "count as days without load: away (1)" in said
+
+
+def test_days_marked_as_no_consumption_are_no_days(tmp_path, calibrate, cpw):
+    idle = KWH.index.day.isin([10, 11])
+    rows = {"EAN": "5414", "Register": "Afname Dag", "Volume": np.where(idle, np.nan, 0.1), "Eenheid": "kWh"}
+    pd.DataFrame(rows | {"Status": np.where(idle, "Geen verbruik", "OK")}, KWH.index).to_csv(tmp_path / "export.csv")
+    assert calibrate()("meters")["days"].item() == 33
+    said = cpw("check").text
+    assert "5414 (2)" in said and "Mijn Fluvius" in said
+
+
+def test_a_norwegian_home_may_be_heated_by_electricity(tmp_path, calibrate):
+    ends = (STAMPS + pd.Timedelta("15min")).tz_localize(None)
+    pd.DataFrame({"Fra": KWH.index, "Til": ends, "KWH 15 Forbruk": 0.75}).to_csv(tmp_path / "home.csv", index=False)
+    assert calibrate()("meters")["used"].item()
+    with pytest.raises(InputError, match=r"outside 2\.5 to 40"):
+        calibrate(max_kwh_day=40)

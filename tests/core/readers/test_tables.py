@@ -1,5 +1,8 @@
 """Tables as people save them give the clean file's result."""
 
+import io
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -126,3 +129,53 @@ def test_a_file_beyond_the_limit_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr(sheet, "read_delimited", None)
     with pytest.raises(InputError, match="the limit is 10 a file"):
         read(tmp_path, COMMAS)
+
+
+@pytest.mark.parametrize("shown", ["#REF!", "#DIV/0!", "#N/A"])
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "xls"])
+def test_an_error_cell_is_no_default(tmp_path, kind, shown):
+    rows, file = [["name", "capacity_mw", "marginal_cost", "count"], ["a", 5, 1, shown]], io.BytesIO()
+    if kind == "xls":
+        book = pytest.importorskip("xlwt").Workbook()
+        book.add_sheet("empty")
+        page = book.add_sheet("fleet")
+        for (row, column), cell in np.ndenumerate(np.array(rows, object)):
+            error = shown.replace("#N/A", "#N/A!")
+            page.row(row).set_cell_error(column, error) if cell == shown else page.write(row, column, cell)
+        book.save(file)
+    else:
+        getattr(pd.DataFrame(rows), "to_csv" if kind == "csv" else "to_excel")(file, header=False, index=False)
+    with pytest.raises(InputError, match=f'row 2, column "count": {shown} is a spreadsheet'):
+        read(tmp_path, file.getvalue())
+
+
+def test_a_row_of_units_is_skipped_if_they_are_the_columns(tmp_path):
+    assert_clean(read(tmp_path, COMMAS.replace("cost\n", "cost\n-,[MW],EUR/MWh\n")))
+    with pytest.raises(InputError, match="is read in MW, not kW"):
+        read(tmp_path, COMMAS.replace("cost\n", "cost\n,kW,€/MWh\n"))
+
+
+def test_a_fleet_of_pypsa(tmp_path):
+    text = (
+        "name,bus,carrier,p_nom,p_min_pu,marginal_cost,start_up_cost,min_up_time,ramp_limit_up\n"
+        "coal,1,coal,400,0.25,30,900,6,0.5\nfarm,1,offwind-ac,90,0,0,0,0,\ngas,1,CCGT,100,,70,,,\n"
+    )
+    frame = read(tmp_path, text)[["name", "capacity_mw", "min_output_mw", "startup_cost", "min_up_h", "ramp_mw_per_h"]]
+    assert frame.fillna(-1).to_numpy().tolist() == [["coal", 400, 100, 900, 6, 200], ["gas", 100, 0, 0, 0, -1]]
+    with pytest.raises(InputError, match='"marginal_cost" is missing'):
+        read(tmp_path, "name,p_nom\ncoal,400")
+
+
+def test_a_fleet_of_rts_gmlc_costs_what_its_heat_rates_say(tmp_path):
+    text = (
+        "GEN UID,Unit Type,PMax MW,PMin MW,Ramp Rate MW/Min,Start Heat Cold MBTU,Non Fuel Start Cost $,"
+        "Fuel Price $/MMBTU,Output_pct_0,Output_pct_1,Output_pct_2,Output_pct_3,HR_avg_0,HR_incr_1,HR_incr_2,VOM\n"
+        "1_CT,CT,100,40,2,50,7,2,0.4,0.7,1,NA,12000,8000,10000,3\n2_PV,PV,50,0,0,0,0,0,0,0,0,NA,0,0,0,0\n"
+    )
+    (unit,) = read(tmp_path, text).itertuples()
+    assert (unit.name, unit.ramp_mw_per_h, unit.startup_cost) == ("1_CT", 120, 107)
+    for mw, mmbtu in ((40, 480), (100, 480 + 240 + 300)):
+        assert unit.no_load_cost + unit.marginal_cost * mw == pytest.approx(2 * mmbtu + 3 * mw)
+    with pytest.raises(InputError, match='"marginal_cost" is missing'):
+        read(tmp_path, "GEN UID,PMax MW\n1_CT,100")
+    assert read(tmp_path, "GEN UID,PMax MW,marginal_cost\n1_CT,100,40")["marginal_cost"].item() == 40
