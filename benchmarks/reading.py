@@ -1,0 +1,48 @@
+"""Reading 1,000 meter-years of quarter-hours from CSV files."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from benchmarks.measuring import print_table, stage
+from colorpower_cli.api import load_table
+from stages.core.readers import synthetic
+
+_METERS, _ZONE = 1000, "Europe/Brussels"
+_STUDY = f"""
+timezone = "{_ZONE}"
+households.meters = {{ files = "meters/*.csv", unit = "kWh" }}
+tariffs = [{{ name = "flat", energy_eur_kwh = 0.3 }}]
+"""
+
+
+def csv_meters(scratch: Path) -> None:
+    """Times all of `cpw bill` with one flat tariff, which is mostly reading, and checks the energy that it read."""
+    stamps = synthetic.stamps_of(1, 15, _ZONE)
+    kwh = [(kw / 4).round(3) for kw, _ in synthetic.homes(_METERS, stamps, np.random.default_rng(0))]
+    iso, local = pa.array(stamps.map(pd.Timestamp.isoformat)), pa.array(stamps.strftime("%d/%m/%Y %H:%M"))
+
+    def with_commas(values: np.ndarray) -> pd.Series:
+        return pa.array(values).cast(pa.string()).to_pandas().str.replace(".", ",")
+
+    layouts = {
+        "A home a file, ISO stamps with offsets": (1, ",", lambda at: {"time": iso, "use": kwh[at]}),
+        "A home a file, local dates, decimal commas": (1, ";", lambda at: {"time": local, "use": with_commas(kwh[at])}),
+        "Wide, 100 homes a file": (100, ",", lambda at: {"time": iso} | {f"m{n}": kwh[n] for n in range(at, at + 100)}),
+    }
+    (scratch / "study.toml").write_text(_STUDY)
+    rows = []
+    for number, (name, (per_file, delimiter, columns)) in enumerate(layouts.items()):
+        (scratch / "meters").mkdir()
+        options = pyarrow.csv.WriteOptions(delimiter=delimiter, quoting_style="none")
+        for at in range(0, _METERS, per_file):
+            pyarrow.csv.write_csv(pa.table(columns(at)), scratch / "meters" / f"m{at}.csv", options)
+        run = stage("bill", scratch / "study.toml", out := scratch / f"out-{number}")
+        np.testing.assert_allclose(load_table(out, "months")["energy_kwh"].sum(), np.sum(kwh))
+        rows.append((name, run.seconds, round(run.total_mb), "20 s"))
+        shutil.rmtree(scratch / "meters")
+    print_table(("1,000 meter-years as CSV", "Seconds", "All processes, MB", "Target"), rows)
