@@ -57,11 +57,12 @@ class Layout:
         # A spreadsheet may hand a date back with a time of midnight.
         return date.str.replace(r"[T ]00:00(:00)?$", "", regex=True) + " " + time[0] if time else date
 
+    @cached_property
     def _last_time(self) -> str:
         return str(self.sheet.cells[self.time_columns[-1]].iloc[-1]) if self.sheet.cells.shape[1] else ""
 
     def is_range(self) -> bool:
-        return range_start(self._last_time()) != self._last_time()
+        return range_start(self._last_time) != self._last_time
 
     def range_suffix(self) -> str:
         """What follows every range, such as `(CET/CEST)`."""
@@ -80,6 +81,8 @@ class Layout:
         if not self.sheet.cells.shape[1]:
             return False
         times = self.sheet.cells[self.time_columns[-1]].head(_SAMPLE_ROWS).tolist()
+        if not any("24:00" in time for time in times):
+            return False
         found = {each[1] for each in map(re.compile(r"(?:^|[ T])(24|0?0):00").search, times) if each}
         return found == {"24"}
 

@@ -38,12 +38,8 @@ class RowKinds:
 
 
 def sort_rows(layout: Layout, source: Meters, name_at: int | None, log: Log) -> RowKinds:
-    sheet = layout.sheet
-    texts = [
-        at
-        for at in layout.other_columns()
-        if at not in layout.numeric_columns and at not in (name_at, layout.value_column)
-    ]
+    sheet, numeric = layout.sheet, set(layout.numeric_columns)
+    texts = [at for at in layout.other_columns() if at not in numeric and at not in (name_at, layout.value_column)]
     labels = {at: list(found) for at in texts if len(found := sheet.cells[at].unique()) <= _MOST_LABELS}
     register_at = column_like(sheet, layout.publisher.register) if layout.publisher.register else None
     if register_at not in labels:

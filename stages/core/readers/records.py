@@ -40,7 +40,7 @@ class Records:
         rows = np.arange(len(values)) if rows is None else rows
         is_energy = unit is not None and unit.endswith("h")
         adds_up_autumn = self.clock.skipped.any() and self._accept_skipped(values, rows)
-        all_rows, rows = rows, rows[~self.clock.skipped[rows] & ~np.isnan(values[rows])]
+        all_rows, rows = rows, rows[~(self.clock.skipped[rows] | np.isnan(values[rows]))]
         if not len(rows):
             return None
         rows, values = self._one_per_stamp(rows, values)

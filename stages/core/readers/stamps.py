@@ -103,12 +103,13 @@ def parse_stamps(cells: pd.Series, date_order: str | None, place: Place, log: Lo
                 return Stamps((seconds + 30) // 60, np.full(len(cells), np.nan))
     number, meaning = _aligned_fields(cells) or _matched_fields(cells, place)
     hour, minute, half = number("hour"), number("minute"), meaning("half", _HALF_DAY_HOURS)
-    hour = np.where(np.isnan(half), hour, hour % 12 + np.nan_to_num(half).astype(np.int64))
+    if not np.isnan(half).all():
+        hour = np.where(np.isnan(half), hour, hour % 12 + np.nan_to_num(half).astype(np.int64))
     _refuse((minute > 59) | (hour * 60 + minute > MINUTES_PER_DAY), cells, place)
     offset = meaning("sign", {"+": 1, "-": -1}) * (number("hours") * 60 + number("minutes"))
     offset = np.where(np.isnan(offset), meaning("zone", _ZONE_MINUTES), offset)
     days = 0 if times_only else _days(number, date_order, cells, place, log)
-    return Stamps(days * MINUTES_PER_DAY + hour * 60 + minute + (number("second") >= 30), offset)
+    return Stamps(days * MINUTES_PER_DAY + (hour * 60 + minute + (number("second") >= 30)).astype(np.int64), offset)
 
 
 def _aligned_fields(cells: pd.Series) -> tuple[Number, Meaning] | None:
@@ -127,10 +128,10 @@ def _aligned_fields(cells: pd.Series) -> tuple[Number, Meaning] | None:
         return None
 
     def number(name: str) -> Ints:
-        total = np.zeros(len(cells), dtype=np.int64)
+        total = np.zeros(len(cells), dtype=np.int16)  # no field has more than four digits
         for at in range(*found.span(name)):
-            total = total * 10 + digits[at]
-        return total
+            total = total * np.int16(10) + digits[at]
+        return total.astype(np.int32)
 
     return number, lambda name, values: np.full(len(cells), values.get(found[name], np.nan))
 

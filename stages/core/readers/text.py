@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -34,14 +35,16 @@ def read_delimited(path: Path, raw: bytes, encoding: str | None, log: Log) -> tu
     text = decode(path, raw, encoding, log).rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is not a table. Save it as CSV, TSV, xlsx, xls or Parquet")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{path}: the file is empty. Export it again")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
     delimiter, width = _layout(text, declared[1] if declared else _DELIMITERS)
-    refuse_beyond(path, text.count("\n") * width, limits.MAX_FILE_CELLS, "cells")
+    if len(text) * width > limits.MAX_FILE_CELLS:  # a smaller file is not worth counting
+        refuse_beyond(path, text.count("\n") * width, limits.MAX_FILE_CELLS, "cells")
     if (cells := _read_regular(text, delimiter, width)) is not None:
         return cells, delimiter
     try:
@@ -69,7 +72,7 @@ def read_delimited(path: Path, raw: bytes, encoding: str | None, log: Log) -> tu
 
 def _read_regular(text: str, delimiter: str, width: int) -> pd.DataFrame | None:
     """Arrow is several times faster and leaner than pandas, where all rows are equally long and quoting is plain."""
-    if text.count('"') % 2 or f'{delimiter} "' in text:
+    if '"' in text and (text.count('"') % 2 or f'{delimiter} "' in text):
         return None
     names = [str(at) for at in range(width)]
     # Arrow gets its own copy: its reading thread would abort the process if it freed Python's bytes during exit.
@@ -114,6 +117,9 @@ def _layout(text: str, delimiters: str) -> tuple[str, int]:
     """The delimiter that cuts the most lines into equally many cells, and the widest line under it."""
     lines = [f"{line}\n" for line in text[:2_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
 
+    sample = "".join(lines)
+
+    @cache
     def widths(delimiter: str) -> list[int]:
         try:
             return [len(row) for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")]
@@ -123,7 +129,7 @@ def _layout(text: str, delimiters: str) -> tuple[str, int]:
     def agreeing_lines(delimiter: str) -> int:
         return max(Counter(width for width in widths(delimiter) if width > 1).values(), default=0)
 
-    scores = {delimiter: agreeing_lines(delimiter) for delimiter in delimiters}
+    scores = {delimiter: agreeing_lines(delimiter) if delimiter in sample else 0 for delimiter in delimiters}
     # Decimal commas can agree as well as the true delimiter does, and title rows may tip the count.
     best = next(each for each in delimiters if scores[each] >= 0.7 * max(scores.values()))
     return best, max(*widths(best), 1)
