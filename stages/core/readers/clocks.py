@@ -60,6 +60,11 @@ def settle_clock(
     is_false = claims_fixed and _is_local(layout, stamps, stream, local_zone, has_offsets, key, log)
     if is_false or source.offsets == "ignore":
         stamps, zone, has_offsets = replace(stamps, offset_minutes=np.full(len(offsets), np.nan)), local_zone, False
+    elif claims_fixed and not has_offsets and zone != "UTC" and not source.timezone:
+        log.warn(
+            f"{key}: the file states {zone}, which was read as a clock without summer time. If it has that, set "
+            f'{key}.timezone, such as "{local_zone}"'
+        )
     log.say("stamps with offsets" if has_offsets else f"stamps on the clock of {zone}")
     if has_offsets and source.timezone:
         log.warn(

@@ -26,6 +26,7 @@ def _pattern(decimal: str) -> str:
     return number.replace(r"\d", "[0-9]")  # other scripts' digits would match, and then not convert
 
 
+_WITH_UNIT = re.compile(r"(?i)-?[\d.,]+ ?[kmg]?wh?")
 _ANY_NUMBER = re.compile(f"{_pattern('.')}|{_pattern(',')}")
 
 
@@ -53,6 +54,8 @@ def looks_numeric(cells: pd.Series) -> bool:
     """Whether most of a sample of the filled cells are numbers."""
     sample = cells.iloc[:: max(len(cells) // 50, 1)].tolist()
     if 2 * sum(map(is_number, sample)) > len(sample):
+        return True
+    if len({cell for cell in sample if _WITH_UNIT.fullmatch(cell)}) > 3:  # to be refused, not passed over
         return True
     if 2 * sum(map(_is_wordy, sample)) > len(sample):
         return False

@@ -53,7 +53,7 @@ _OF_METERS = (
         max_kwh_day=150,  # many Norwegian homes are heated by electricity
     ),
     Publisher("DSMR-reader", ("hour_start", r"electricity_1_dutch_users\w*"), {"unit": "kWh"}),
-    Publisher("HomeWizard", ("time", "import_t1_kwh", "export_t1_kwh"), {"decimal": "."}),
+    Publisher("HomeWizard", ("time", "import_t1_kwh", "export_t1_kwh")),
     Publisher(
         "ESB Networks",
         ("mprn", "read_value", "read_type", "read_date_and_end_time"),

@@ -9,7 +9,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 WATTS = {"W": 1.0, "kW": 1e3, "MW": 1e6, "GW": 1e9}
-_UNIT = re.compile(r"(?<![a-z])([kmg]wh?|wh|(?:(?<=[\[(_])|(?<=in )|^)w(?![\w.]))[pc]?(?![a-z])", re.IGNORECASE)
+_UNIT = re.compile(r"(?<![a-z])([kmg]wh?|k wh|wh|(?:(?<=[\[(_])|(?<=in )|^)w(?![\w.]))[pc]?(?![a-z])", re.IGNORECASE)
 _ANY_UNIT = re.compile(
     r"(?:in )?[\[(]?(?:(?:[kmg]?wh?[pc]?|k?va(?:rh?|h)?|[km]?(?:€|eur)|usd|gbp|ct|[$£%]|h|hrs?|hours?|min|m[3³]|°c"
     r"|p\.?u\.?|start|units?)\s*(?:/|per)?\s*){1,4}[\])]?",
@@ -128,7 +128,7 @@ def names_a_part(text: str) -> bool:
 
 def unit_in(text: str) -> str | None:
     found = _UNIT.search(text)
-    return found[1].upper().replace("K", "k").replace("H", "h") if found else None
+    return found[1].replace(" ", "").upper().replace("K", "k").replace("H", "h") if found else None
 
 
 def is_unit(cell: str) -> bool:

@@ -18,11 +18,12 @@ _BY_NAME = {
     r"EST ?/ ?EDT|EPT|Eastern (?:Prevailing )?Time": "America/New_York",
     r"PST ?/ ?PDT|Pacific (?:Prevailing )?Time": "America/Los_Angeles",
     r"AEST(?! ?/)|NEM [Tt]ime": "UTC+10:00",
-    r"(?i:UTC|GMT)": "UTC",
+    r"(?i:UTC|GMT)(?! ?[+-] ?\d)": "UTC",
 }
+# Windows writes (UTC+01:00) Brussels for a zone that has summer time, so that form states no fixed offset.
 _NAMED = re.compile(
     r"(?<![A-Za-z])(?:(?P<place>[A-Z][a-z]+/[A-Z][\w/+-]+)"
-    r"|(?i:UTC|GMT) ?(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d)"
+    r"|(?i:UTC|GMT) ?(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?![\d:]|\) [A-Z][a-z])"
     rf"|(?P<name>{'|'.join(_BY_NAME)}))(?![A-Za-z])"
 )
 _AFTER_A_TIME = re.compile(r"\d:\d\d(?::\d\d)?\s*(?:[AP]M)?[\s(]*$")

@@ -154,6 +154,19 @@ def test_a_skipped_hour_of_copies_or_zeros_shows_a_local_clock(tmp_path, filling
     assert words in log.warnings[0]
 
 
+def test_an_offset_above_the_header_may_stand_for_a_zone_with_summer_time(tmp_path):
+    file = csv({"time": SUMMER.at(), "kWh": SUMMER.kwh}, "Zone: UTC+01:00\n")
+    read(tmp_path, file, log=(log := Log()))
+    assert f'timezone, such as "{ZONE}"' in log.warnings[0]
+    assert_home(read(tmp_path, file, timezone=ZONE), SUMMER)
+    assert_home(read(tmp_path, file.replace("UTC+01:00", "(UTC+01:00) Brussels, Paris")), SUMMER)
+
+
+def test_a_rate_with_units_in_its_cells_is_not_passed_over(tmp_path):
+    columns = {"time": AUTUMN.iso, "T1 kWh": [f"{kwh} kWh" for kwh in AUTUMN.kwh], "T2 kWh": 0.0}
+    assert 'row 2, column "T1 kWh"' in refusal(tmp_path, csv(columns))
+
+
 def test_several_zones_above_the_header_are_asked_about(tmp_path):
     file = csv({"time": AUTUMN.at(), "kWh": AUTUMN.kwh}, "Site in Europe/Brussels\nServer on UTC\n")
     assert "households.meters.timezone" in refusal(tmp_path, file)
