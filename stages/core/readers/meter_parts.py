@@ -8,6 +8,7 @@ import numpy as np
 from stages.core.readers.records import Records
 from stages.core.readers.registers import looks_cumulative
 from stages.core.readers.timeline import Readings, Timeline
+from stages.core.readers.words import WATTS
 from stages.core.units import Floats, Ints
 
 KEY = "households.meters"
@@ -42,7 +43,12 @@ def part_of(name: str, records: Records, offtake: Flow | None, injection: Flow |
         flow if flow and np.count_nonzero(~np.isnan(flow.values[flow.rows])) > 1 else None
         for flow in (offtake, injection)
     ]
-    ordered = [records.in_order(flow.values, flow.rows) if flow and flow.unit.endswith("h") else None for flow in flows]
+    ordered = [
+        records.in_order(flow.values, flow.rows) * (WATTS[flow.unit[:-1]] / 1000)
+        if flow and flow.unit.endswith("h")
+        else None
+        for flow in flows
+    ]
     are_registers = [records.source.cumulative] * 2
     if records.source.cumulative is None:
         are_registers = [own is not None and looks_cumulative(own) for own in ordered]

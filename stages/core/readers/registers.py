@@ -6,14 +6,18 @@ from stages.core.readers.timeline import MAX_FILLED_GAP_MINUTES
 from stages.core.units import Bools, Floats, Ints
 
 _LEAST_RISES = 10
+_MUCH_KWH = 2  # for a home's usual interval
 _JUMP = 200  # times a brisk rise: another meter's count, not use
 
 
-def looks_cumulative(values: Floats) -> bool:
+def looks_cumulative(kwh: Floats) -> bool:
     """For values in order of time. Use goes down about as often as up; a register falls only at a reset."""
-    steps = np.diff(values)
+    steps = np.diff(kwh)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(rises >= max(_LEAST_RISES, len(steps) / 50) and falls <= rises / 15)
+    if rises < max(_LEAST_RISES, len(steps) / 50) or falls > rises / 15:
+        return False
+    # What climbs all day and then falls may be use as well, unless it is too much for that.
+    return bool(falls <= 1 + len(steps) / 2000 or np.median(kwh) > _MUCH_KWH)
 
 
 def rises(stamps: Ints, counts: Floats, step_minutes: int) -> tuple[Ints, Ints, Floats, Ints]:

@@ -242,6 +242,15 @@ def test_a_register_is_read_through_resets_and_dropouts(tmp_path):
     assert_same(series(tmp_path, file, cumulative=True)[:100], SUMMER.starts[:100], SUMMER.kwh[:100] / 500)
 
 
+def test_a_count_of_the_day_is_a_register_and_a_daily_ramp_is_not(tmp_path):
+    today = pd.Series(SUMMER.kwh).groupby(SUMMER.starts.date).cumsum()
+    file = csv({"time": [SUMMER.at()[0], *SUMMER.until()], "kWh": [0, *today.round(3)]})
+    assert_home(read(tmp_path, file), SUMMER)
+    assert read(tmp_path, file, cumulative=False)["home"][0].sum() == pytest.approx(today.sum())
+    ramp = SUMMER.count / 100
+    assert_same(read(tmp_path, csv({"time": SUMMER.iso, "kWh": ramp}))["home"][0], SUMMER.starts, ramp)
+
+
 def test_error_cells_in_a_series_are_gaps_with_a_warning(tmp_path):
     file = csv({"time": AUTUMN.iso, "kWh": [*AUTUMN.kwh[:-1], "#DIV/0!"]})
     assert_same(read(tmp_path, file, log=(log := Log()))["home"][0], AUTUMN.starts[:-1], AUTUMN.kwh[:-1])
