@@ -58,22 +58,24 @@ def _channels(content: Content, encoding: str | None, log: Log) -> dict[tuple[st
                 days, minutes, unit = channels.setdefault((row[1], row[4].upper()), {}), int(row[8]), unit_in(row[7])
                 if minutes < 1 or MINUTES_PER_DAY % minutes:
                     raise ValueError
-                count, to_kw = MINUTES_PER_DAY // minutes, 0
-                if unit and row[4].upper()[:1] in (_OFFTAKE, _INJECTION):
+                count, to_kw = MINUTES_PER_DAY // minutes, np.nan
+                if row[4].upper()[:1] in (_OFFTAKE, _INJECTION):
+                    if not unit:
+                        raise ValueError
                     to_kw = WATTS[unit.removesuffix("h")] / 1000 * (60 / minutes if unit.endswith("h") else 1)
             elif row[0] == "300":
                 day, quality = np.array([cell or "nan" for cell in row[2 : 2 + count]], float) * to_kw, row[2 + count]
                 date = datetime.strptime(row[1], "%Y%m%d")
                 if not count or not quality[:1].isalpha() or np.isinf(day).any() or not 1970 < date.year < 2200:
                     raise ValueError
-                if to_kw and quality != "N":
+                if not np.isnan(to_kw) and quality != "N":
                     days[(date - datetime(1970, 1, 1)).days * MINUTES_PER_DAY - _OFFSET_MINUTES] = day
             elif row[0] == "400" and row[3] == "N":
                 day[int(row[1]) - 1 : int(row[2])] = np.nan
     except (ValueError, IndexError, csv.Error):
         raise InputError(
-            f"{content.path}, row {rows.line_num}: this is not a whole NEM12 record. A 200 record gives the minutes of "
-            "an interval, and a 300 record a date, a number for each interval and a quality. Export the file again"
+            f"{content.path}, row {rows.line_num}: this is not a whole NEM12 record. A 200 record gives a unit and "
+            "minutes, and a 300 record a date, a number for each interval and a quality. Export the file again"
         ) from None
     return channels
 

@@ -88,6 +88,7 @@ def test_archives_count_as_unpacked(tmp_path, monkeypatch, pack):
         (green_button(Home()).replace(">72<", ">169<"), "holds gas"),
         (zipped({"inner.gz": gzipped(plain(Home()))}), "an archive inside an archive"),
         (b"\x09\x00\x04\x00\x02\x00\x10\x00", "an Excel 2.1 file"),
+        ("100,NEM12\n200,1,E1,1,E1,,7,,30", "row 2: this is not a whole NEM12 record"),
         ("time,kWh\n", "has a header and no rows"),
         ("100,NEM12\n200,1,E1,1,E1,,7,KWH,30\n300,20230101,1,2,A", "row 3: this is not a whole NEM12 record"),
     ],
