@@ -83,7 +83,7 @@ class BlockModel:
 def relax_block(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> Plan:
     """With units allowed to be partly on, and storage to pump and generate at once."""
     model = BlockModel.of(grid, demand_mw, value_eur_mwh)
-    solution = WarmLp(model.program).solve_feasible(_WHAT)
+    solution = WarmLp(model.program, presolve=False).solve_feasible(_WHAT)
     return model.plan(solution.values, model.prices(solution), solution.objective)
 
 
@@ -104,7 +104,7 @@ def commit_block(
 ) -> Plan:
     """A good commitment, quickly: the LP relaxation gives the bound, and is then rounded."""
     model = BlockModel.of(grid, demand_mw, value_eur_mwh, extend)
-    lp = WarmLp(model.program)
+    lp = WarmLp(model.program, presolve=False)  # here it costs more than it saves
     relaxed = lp.solve_feasible(_WHAT)
     values = dive(lp, model.program, relaxed)
     if values is None:

@@ -8,7 +8,7 @@ from stages.core.solver.program import Program
 from stages.core.units import Floats
 
 _INTEGRAL = 1e-6
-_SHARE_PER_STEP = 0.25
+_SHARE_OF_COUNTS, _SHARE_OF_SWITCHES = 0.8, 0.5  # settled in a step. Single units break minimum times more readily
 _ROUND_UP_FROM = 0.35  # a spare unit costs less than a missing one
 
 
@@ -16,7 +16,7 @@ def dive(lp: WarmLp, program: Program, relaxed: LpSolution) -> Floats | None:
     """None at a dead end. Leaves `lp` with the bounds that it settled."""
     integers = np.flatnonzero(program.integer)
     lower, upper = program.lower[integers], program.upper[integers]
-    solution = relaxed
+    solution, share = relaxed, _SHARE_OF_COUNTS if (upper > 1).sum() > len(upper) / 2 else _SHARE_OF_SWITCHES
     while True:
         values = solution.values[integers]
         fraction = values - np.floor(values)
@@ -29,9 +29,10 @@ def dive(lp: WarmLp, program: Program, relaxed: LpSolution) -> Floats | None:
             solution = parted
             continue
         doubt = np.minimum(fraction / _ROUND_UP_FROM, (1 - fraction) / (1 - _ROUND_UP_FROM))[unsettled]
-        clearest = unsettled[np.argsort(doubt, kind="stable")[: int(np.ceil(_SHARE_PER_STEP * len(unsettled)))]]
+        clearest = unsettled[np.argsort(doubt, kind="stable")[: int(np.ceil(share * len(unsettled)))]]
         rounds_up = fraction >= _ROUND_UP_FROM
-        for chosen, rises in ((clearest, rounds_up), (clearest[:1], rounds_up), (clearest[:1], ~rounds_up)):
+        counts = dict.fromkeys(max(len(clearest) // part, 1) for part in (1, 2, 6, len(clearest)))
+        for chosen, rises in (*((clearest[:count], rounds_up) for count in counts), (clearest[:1], ~rounds_up)):
             new_lower, new_upper = lower.copy(), upper.copy()
             new_lower[chosen] = np.where(rises, np.ceil(values), lower)[chosen]
             new_upper[chosen] = np.where(rises, upper, np.floor(values))[chosen]
