@@ -45,9 +45,9 @@ class MeritOrder:
         """[slot] negative where other load is not met at that price."""
         return self.reach_from_nothing_mw[self.steps_within(price_eur_mwh)]
 
-    def serve(self, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
+    def serve(self, demand_mw: Floats, value_eur_mwh: Floats, storage_mw: Floats | float = 0) -> Floats:
         """[class, slot] the most valuable first, each for as long as supply costs no more than its value."""
-        served, taken = np.zeros_like(demand_mw), np.zeros(demand_mw.shape[1])
+        served, taken = np.zeros_like(demand_mw), np.zeros(demand_mw.shape[1]) - storage_mw
         for at in np.argsort(comparable(value_eur_mwh), kind="stable")[::-1]:
             served[at] = np.clip(self.supply_mw(value_eur_mwh[at]) - taken, 0, demand_mw[at])
             taken += served[at]

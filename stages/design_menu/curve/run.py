@@ -114,7 +114,7 @@ def _best_edges(
     if grid.storage is None:
         return edges, tilt
     context.executor.progress("breakpoints", 0, 1)
-    return StorageEstimate(grid, curve, len(edges) - 1, flat).refine([edges, *others], target, tilt)
+    return StorageEstimate(grid, grid.storage, curve, flat).refine([edges, *others], target, tilt)
 
 
 def _other_policies(

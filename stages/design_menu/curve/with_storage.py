@@ -1,7 +1,7 @@
 """Refine breakpoints where pumped hydro answers to them.
 
 Dynamic programming holds storage to one profile, which makes supply look stiffer than it is. That can cost a few
-per cent of the menu's gain, so its answers start a pattern search on an LP in which storage is free.
+per cent of the menu's gain, so its answers start a pattern search in which storage is free.
 """
 
 from functools import partial
@@ -9,16 +9,15 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.grid.block import BlockModel
-from stages.core.grid.grid import Grid
+from stages.core.grid.grid import Grid, PumpedHydro
 from stages.core.grid.grouping import banded
+from stages.core.grid.merit import merit_order
 from stages.core.household.demand_curve import Curve
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import evaluate
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.classes import Classes
 from stages.design_menu.curve.policies import Outcome
 from stages.design_menu.curve.target import Point, meet_nearly
+from stages.design_menu.curve.water_values import best_storage_mw
 
 _SAMPLE_SLOTS = 8800
 _STARTS = 8
@@ -28,27 +27,25 @@ _WORTH_A_MOVE = 3e-6  # of the classes' whole value
 
 
 class StorageEstimate:
-    """Merit order and storage on a sample of the blocks, kept warm in one LP."""
+    """Merit order and storage on a sample of the blocks."""
 
-    def __init__(self, grid: Grid, curve: Curve, levels: int, flat: Outcome) -> None:
+    def __init__(self, grid: Grid, storage: PumpedHydro, curve: Curve, flat: Outcome) -> None:
         """The flat tariff's plan picks the sample and ties its profit to the whole study's."""
-        self._curve = curve
+        self._curve, self._storage = curve, storage
         self._grid, slots = _sample(banded(grid), flat.plan.price_eur_mwh)
         self._shape = curve.shape[slots] / (curve.shape[slots] @ self._grid.weight)
-        self._model = BlockModel.of(self._grid, np.zeros((levels, len(slots))), np.zeros(levels))
-        self._lp = WarmLp(self._model.program, presolve=False)
+        self._order = merit_order(self._grid)
         self._cost_offset_eur_h = 0.0
         buyers = Classes.of(curve, np.array([flat.first_slice, curve.slices]))
         served_mw, cost = self._dispatch(buyers.size_mw, buyers.value_eur_mwh)
         self._cost_offset_eur_h = served_mw[0] * curve.floor_eur_mwh[flat.first_slice] - cost - flat.accounts.profit
 
     def _dispatch(self, size_mw: Floats, value_eur_mwh: Floats) -> tuple[Floats, float]:
-        served, spare = self._model.served[: len(size_mw)], self._model.served[len(size_mw) :]
-        self._lp.set_bounds(served, 0, np.outer(size_mw, self._shape))
-        self._lp.set_bounds(spare, 0, 0)
-        self._lp.set_costs(served, -np.outer(value_eur_mwh, self._grid.weight))
-        values = self._lp.solve_feasible("the dispatch on merit order").values
-        return values[served] @ self._grid.weight, evaluate(self._model.supply.cost, values) + self._cost_offset_eur_h
+        order, weight = self._order, self._grid.weight
+        storage_mw = best_storage_mw(self._grid, self._storage, order, size_mw, value_eur_mwh, self._shape)
+        served_mw = order.serve(np.outer(size_mw, self._shape), value_eur_mwh, storage_mw)
+        cost_eur_h = float(order.cost_eur_h(served_mw.sum(axis=0) - storage_mw) @ weight)
+        return served_mw @ weight, cost_eur_h + self._cost_offset_eur_h
 
     def refine(self, starts: list[Ints], target: float | None, tilt: float) -> tuple[Ints, float]:
         """The best breakpoints found, and the tilt at which they meet the target."""
