@@ -68,9 +68,10 @@ def write_summary(
         context.note("This menu is not proven optimal: its method gives no bound")
     elif not proven:
         share = f"{gap:.2%} of production cost" if gap is not None else f"{slack:,.0f} €/h"
-        context.note(
-            f"This menu is not proven optimal: its bound is {share} above it, and solver.gap is {study.solver.gap:.2%}"
-        )
+        why = f"its bound is {share} above it, and solver.gap is {study.solver.gap:.2%}"
+        if columns.get("kw_price_share") is not None:
+            why = f"its durations are priced for households. Priced for the slices, they might add up to {share}"
+        context.note(f"This menu is not proven optimal: {why}")
     figures = {"bound_eur_h": bound, "gap": gap, "max_regret_eur_mw_h": max_regret}
     ending = {"method": study.menu.method, "status": "optimal" if proven else "feasible"}
     context.write(tables.Summary, accounts.columns() | figures | columns | ending)

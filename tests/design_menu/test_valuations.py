@@ -1,13 +1,17 @@
+from itertools import combinations_with_replacement
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from colorpower_cli.api import load_table
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.parallel import SerialExecutor
 from stages.core.solver.milp import MilpSolver
 from stages.design_menu.publishing import colours, max_regret
 from stages.design_menu.valuations import fast, search
+from stages.design_menu.valuations.branching import branch
 from stages.design_menu.valuations.fast import design_fast
 from stages.design_menu.valuations.market import Market, Terms, lowest_prices
 from stages.design_menu.valuations.mccormick import design_by_milp
@@ -46,6 +50,24 @@ def test_fast_lies_between_the_milp_and_the_bound_and_nobody_would_switch(seed, 
         )
         assert max_regret(worth, price.ravel(), each.mw.reshape(5, -1), market.demand_mw) < 1e-5
         assert (np.diff(price, axis=0) > -1e-6).all() and (np.diff(price, axis=1) > -1e-6).all()
+
+
+@settings(max_examples=8)
+@given(seed=st.integers(0, 10**6), committed=st.booleans())
+def test_the_branched_bound_is_tight_and_holds_at_every_reliability(seed, committed):
+    dispatcher, market = random_market(seed, committed)
+    grid, relaxed = dispatcher.grid, relax(dispatcher, market)
+    surplus = search.Surplus(search.Sketch(grid, market.slot_covers(grid.slots)), market, 2)
+    literal = max(surplus(np.array(pair)) for pair in combinations_with_replacement(np.linspace(0, 1, 33), 2))
+    poor = design_fast(dispatcher, market, Terms(2, np.array([0.05, 0.1])), relaxed.storage_mw, 1e-6)
+    bound, rival = branch(grid, market, relaxed, poor, False, 5)
+    assert literal - 1e-6 <= bound <= relaxed.bound_eur_h
+    assert bound <= max(literal, surplus(rival)) + 0.005 * market.demand_mw @ market.worth[:, -1]
+    assert branch(grid, market, relaxed, poor, True, 0)[0] == pytest.approx(surplus(poor.reliability))
+
+
+def test_the_toys_priority_menu_is_proven(toy_run):
+    assert load_table(toy_run, "psp/summary")["status"][0] == "optimal"
 
 
 def test_prices_are_the_lowest_that_work():

@@ -48,11 +48,12 @@ def write_summary(
     design: Design,
     price: Floats,
     base_cost_eur_h: float,
-    bound_eur_h: float | None,
+    surplus_bound_eur_h: float | None,
     kw_share: float | None,
 ) -> None:
     revenue = float((price * design.mw.sum(axis=0)).sum())
     accounts = publishing.Accounts(design.benefit_eur_h(market), design.system_cost_eur_h - base_cost_eur_h, revenue)
     worth, held = (each.reshape(len(design.mw), -1) for each in (market.option_worth(design.reliability), design.mw))
     regret = publishing.max_regret(worth, price.ravel(), held, market.demand_mw)
+    bound_eur_h = None if surplus_bound_eur_h is None else surplus_bound_eur_h + base_cost_eur_h
     publishing.write_summary(context, accounts, bound_eur_h, regret, kw_price_share=kw_share)

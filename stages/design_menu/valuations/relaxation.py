@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.merit import merit_order
 from stages.core.units import Floats
@@ -14,7 +15,20 @@ _MOST_CLASSES = 150
 
 
 @dataclass(frozen=True)
+class Proof:
+    price_eur_mwh: Floats  # [slot]
+    earnings_eur_h: float  # no dispatch earns more by selling to households at those prices
+
+    @classmethod
+    def of(cls, plan: Plan, demand_mw: Floats, value_eur_mwh: Floats, weight: Floats) -> "Proof":
+        """`plan` is the relaxed dispatch of these classes."""
+        gained = ((value_eur_mwh[:, None] - plan.price_eur_mwh).clip(min=0) * demand_mw).sum(axis=0) @ weight
+        return cls(plan.price_eur_mwh, plan.surplus_eur_h - gained)
+
+
+@dataclass(frozen=True)
 class Relaxation:
+    proof: Proof
     bound_eur_h: float  # on benefit less system cost
     storage_mw: Floats  # [slot]
 
@@ -33,7 +47,7 @@ def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
     rounds = 1 if len(covers) == 1 else _LIGHT_ROUNDS if dispatcher.is_light else _ROUNDS
     shares, bound = np.zeros(value.shape), np.inf
     gains = _gains(value, covers, prices, grid.weight)
-    mean_prices, mean_earnings = np.zeros(grid.slots), 0.0
+    mean = Proof(np.zeros(grid.slots), 0.0)
     for done in range(rounds):
         step = 2 / (done + 2)
         change = np.eye(len(covers))[gains.argmax(axis=1)] - shares
@@ -42,19 +56,17 @@ def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
         shares += step * change
         demand_mw, class_value = _classes(market.demand_mw[:, None] * shares, value, covers)
         plan = dispatcher.relax(demand_mw, class_value, "the bound")
-        prices = plan.price_eur_mwh
-        earnings = (
-            plan.surplus_eur_h - ((class_value[:, None] - prices).clip(min=0) * demand_mw).sum(axis=0) @ grid.weight
-        )
+        last = Proof.of(plan, demand_mw, class_value, grid.weight)
         # The fleet's earnings are convex in prices, so the running means prove a bound too.
-        mean_prices, mean_earnings = (
-            mean_prices + step * (prices - mean_prices),
-            mean_earnings + step * (earnings - mean_earnings),
+        mean = Proof(
+            mean.price_eur_mwh + step * (last.price_eur_mwh - mean.price_eur_mwh),
+            mean.earnings_eur_h + step * (last.earnings_eur_h - mean.earnings_eur_h),
         )
-        for proof, earned in ((prices, earnings), (mean_prices, mean_earnings)):
-            gains = _gains(value, covers, proof, grid.weight)
-            bound = min(bound, earned + market.demand_mw @ gains.max(axis=1))
-    return Relaxation(float(bound), plan.storage_mw)
+        for proof in (last, mean):
+            gains = _gains(value, covers, proof.price_eur_mwh, grid.weight)
+            if (proven := proof.earnings_eur_h + market.demand_mw @ gains.max(axis=1)) < bound:
+                best, bound = proof, proven
+    return Relaxation(best, float(bound), plan.storage_mw)
 
 
 def _gains(value: Floats, covers: np.ndarray, prices: Floats, weight: Floats) -> Floats:

@@ -9,10 +9,11 @@ from scipy.optimize import minimize
 
 from stages.core.grid.grid import Grid
 from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import Builder
+from stages.core.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats
 from stages.design_menu.valuations.market import Market
 from stages.design_menu.valuations.models import add_allocation
+from stages.design_menu.valuations.relaxation import Proof
 
 _WHOLE_UP_TO_UNIT_SLOTS = 500
 _SKETCH_SLOTS = 150
@@ -48,7 +49,7 @@ def sketch(grid: Grid, market: Market, storage_mw: Floats) -> Sketch:
     return Sketch(replace(grid, block_starts=np.arange(grid.slots + 1)), covers)
 
 
-class _Surplus:
+class Surplus:
     """Benefit less system cost, as a function of the reliabilities."""
 
     def __init__(self, sketched: Sketch, market: Market, levels: int) -> None:
@@ -61,17 +62,30 @@ class _Surplus:
         reliability = np.sort(np.clip(reliability, 0, 1)).round(9)
         key = tuple(reliability)
         if key not in self._known:
-            allocation, service = self._allocation, self._allocation.service
-            self._lp.set_costs(allocation.benefit, -reliability[:, None])
-            self._lp.set_coefficients(service.energy, service.subscribed, -allocation.promised_share(reliability))
+            self._set(reliability)
             cost = self._lp.optimum()
             self._known[key] = -np.inf if cost is None else -cost
         return self._known[key]
 
+    def proof(self, reliability: Floats) -> Proof | None:
+        """The market prices that go with these reliabilities."""
+        self._set(reliability)
+        if (solution := self._lp.solve()) is None:
+            return None
+        service, values = self._allocation.service, solution.values
+        duals, supply = solution.duals[service.supply.balance], service.supply
+        earnings = values[service.served].sum(axis=(0, 1)) @ duals - evaluate(supply.cost, values)
+        return Proof(np.divide(duals, supply.grid.weight, out=np.zeros_like(duals), where=duals != 0), float(earnings))
+
+    def _set(self, reliability: Floats) -> None:
+        allocation, service = self._allocation, self._allocation.service
+        self._lp.set_costs(allocation.benefit, -reliability[:, None])
+        self._lp.set_coefficients(service.energy, service.subscribed, -allocation.promised_share(reliability))
+
 
 def best_reliabilities(sketched: Sketch, market: Market, levels: int) -> Floats:
     """A coarse grid gives a few starts. Each is refined a level at a time, then by Nelder–Mead."""
-    surplus = _Surplus(sketched, market, levels)
+    surplus = Surplus(sketched, market, levels)
     if levels <= 3:
         starts = sorted(map(np.array, combinations(_GRID, levels)), key=surplus, reverse=True)[:_STARTS]
     else:
@@ -87,7 +101,7 @@ def _is_better(new: float, old: float) -> bool:
     return new > old + _BETTER * abs(old)
 
 
-def _sweep(surplus: _Surplus, reliability: Floats) -> Floats:
+def _sweep(surplus: Surplus, reliability: Floats) -> Floats:
     """Move one level to its best place on a fine grid, until none moves. This also finds work for an empty level."""
     while True:
         before = reliability
@@ -100,7 +114,7 @@ def _sweep(surplus: _Surplus, reliability: Floats) -> Floats:
             return np.sort(reliability)
 
 
-def _polish(surplus: _Surplus, reliability: Floats) -> Floats:
+def _polish(surplus: Surplus, reliability: Floats) -> Floats:
     for size in (0.03, 0.005):  # the surplus has ridges, on which one run stalls
         simplex = np.vstack([reliability, reliability - size * np.eye(len(reliability))])
         options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": np.inf, "maxfev": 60 * len(reliability)}
@@ -110,7 +124,7 @@ def _polish(surplus: _Surplus, reliability: Floats) -> Floats:
     return reliability
 
 
-def _tidy(surplus: _Surplus, reliability: Floats) -> Floats:
+def _tidy(surplus: Surplus, reliability: Floats) -> Floats:
     """A level that adds nothing could stand anywhere. Put it on the next one up, where its idleness shows."""
     for level in reversed(range(len(reliability))):
         raised = reliability.copy()
