@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import bills, commitment, growth, homes, kernel, menus, meters, studies
+from benchmarks import bills, commitment, growth, homes, kernel, menus, meters, reading, studies
 
 BENCHMARKS = {
     "homes": homes.leagues,
     "panel": homes.ten_thousand_meters,
     "bill": bills.thousand_years,
+    "reading": reading.csv_meters,
     "studies": studies.households,
     "15min": studies.fifteen_minutes,
     "years": studies.years,
