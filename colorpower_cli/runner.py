@@ -22,6 +22,7 @@ from stages.core.artifacts.store import RunFolder
 from stages.core.errors import CpwError, InputError
 from stages.core.parallel import Executor, open_executor
 from stages.core.parallel.checkpoints import Checkpoints
+from stages.core.solver.compiling import telling
 from stages.core.steps.context import Context
 from stages.core.steps.keys import named_files, recording
 from stages.core.steps.stage import Step, Work
@@ -38,6 +39,8 @@ class Listener:
     def started(self, step: str) -> None: ...
 
     def progress(self, label: str, done: int, total: int) -> None: ...
+
+    def compiling(self) -> None: ...
 
     def finished(self, result: StepResult) -> None: ...
 
@@ -134,7 +137,7 @@ class Runner:
         """`donors` are other runs' folders, whose steps are copied where they are fresh for this one."""
         folder = RunFolder(jobs[0].request.out)
         results = []
-        with disk_errors(folder.path), folder.locked():
+        with disk_errors(folder.path), folder.locked(), telling(self.listener.compiling):
             for job in jobs:
                 results.append(self._bring_up_to_date(folder, job, force and job.is_target, donors))
                 self.listener.finished(results[-1])

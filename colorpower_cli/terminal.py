@@ -37,6 +37,7 @@ def say(console: Console, text: str, style: str = "") -> None:
 class TerminalListener(Listener):
     def __init__(self, progress: Progress, steps: bool) -> None:
         self._progress, self._prints_steps, self._step = progress, steps, ""
+        self._told_of_compiling = False
         self._task = progress.add_task("", total=None, visible=False, count="")
 
     def began(self, run: str) -> None:
@@ -45,6 +46,15 @@ class TerminalListener(Listener):
     def started(self, step: str) -> None:
         self._step = step
         self._progress.reset(self._task, description=step, visible=True, count="")
+
+    def compiling(self) -> None:
+        if not self._told_of_compiling:
+            say(
+                self._progress.console,
+                "Compiling for this machine. That takes some 20 s, and is kept for later runs",
+                "dim",
+            )
+        self._told_of_compiling = True
 
     def progress(self, label: str, done: int, total: int) -> None:
         self._progress.update(

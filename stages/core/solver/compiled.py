@@ -5,15 +5,31 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 from numba.core.types.misc import unliteral
 
 from stages.core.artifacts.source_hash import module_hash
+from stages.core.solver import compiling
 from stages.core.units import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # These let min and max run on vectors, and change no value. The other flags round differently in fresh and in
 # cached code, and training magnifies the last digit, so tables would depend on --jobs.
 _EXACT_FASTMATH = {"nnan", "nsz"}
+
+
+class _Teller(event.Listener):
+    """numba sends this event only for what its cache lacks."""
+
+    def on_start(self, started: event.Event) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("stages."):
+            for listener in compiling.listeners:
+                listener()
+
+    def on_end(self, ended: event.Event) -> None: ...
+
+
+event.register("numba:compile", _Teller())
 
 
 def compiled(function: Function, **options: Any) -> Function:
