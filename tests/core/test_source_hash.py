@@ -54,6 +54,12 @@ def test_compiled_code_follows_a_constant_in_another_file(install, tmp_path):
     assert install(sys.executable, "-c", CALL).split() == ["1680", "0"]
 
 
+def test_compiling_is_told_only_when_the_cache_lacks_the_code(install, tmp_path):
+    (tmp_path / "stages/kernel.py").write_text(KERNEL)
+    call = f"from stages.core.solver.compiling import listeners; listeners.append(lambda: print('told')); {CALL}"
+    assert ["told" in install(sys.executable, "-c", call) for _ in range(2)] == [True, False]
+
+
 def test_checkpoints_are_named_after_the_code(tmp_path, monkeypatch):
     before = checkpoints.Checkpoints(tmp_path).name(len, (1,))
     monkeypatch.setattr(checkpoints, "source_hash", lambda: "other")
