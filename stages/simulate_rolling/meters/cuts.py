@@ -24,7 +24,8 @@ def write_cuts(context: Context, panel: Panel, policy: Policy, promised: Floats,
     write_reliability(context, promised, delivered, stderr, attainable)
     spells = cut_statistics(served, np.full(len(years), 1 / len(years)), panel.step_h)
     context.write(tables.SimulatedCuts, spells | {"hours_limited_per_year": (1 - delivered) * HOURS_PER_YEAR})
-    context.write(tables.UsedBids, context.read(design.Bids, context.scheme).assign(share_at_bid=1.0, rule="valuation"))
+    bids = context.read(design.Bids, context.scheme)[["level", "period", "bid_eur_mwh"]]
+    context.write(tables.UsedBids, bids.assign(share_at_bid=1.0, rule="valuation"))
     level, slot = np.indices((len(served), panel.slots)).reshape(2, -1)
     pattern = pd.DataFrame(
         {
