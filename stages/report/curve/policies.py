@@ -74,7 +74,9 @@ def policies(results: Results, table: Tabulator) -> Section | None:
 
 
 def _sample_day(section: Section, results: Results) -> None:
-    days = dict(iter(results.read(design.SampleDay, "psp").groupby("policy", sort=False)))
+    if (sample := results.get(design.SampleDay, "psp")) is None:
+        return
+    days = dict(iter(sample.groupby("policy", sort=False)))
     own, caption = days["psp"], "The day on which real-time pricing moves demand most."
     edges = np.arange(len(own) + 1) * results.study.step_h
     with chart(

@@ -50,7 +50,8 @@ def subscriptions(results: Results, table: Tabulator) -> Section | None:
                 {colour: (kw[at + 1], level_fill(colour, at)) for at, colour in enumerate(results.level_names(scheme))},
             )
     held = results.stacked(choice.Subscriptions)
-    section.tables.append(table("Designed and bought", results.stacked(choice.Uptake), choice.Uptake))
+    if results.by_scheme(choice.Uptake):
+        section.tables.append(table("Designed and bought", results.stacked(choice.Uptake), choice.Uptake))
     if (tried := results.get(design.DurationPrices, "mdsp")) is not None:
         section.tables.append(table("Prices of durations that were tried", tried, design.DurationPrices))
     section.tables.append(table("Subscriptions", held[held["kw"] > 0], choice.Subscriptions))
