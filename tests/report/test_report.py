@@ -9,10 +9,11 @@ import pytest
 
 from colorpower_cli.api import load_table, run_stage
 from stages.core.units import annuity_eur_year
-from tests.helpers import CASES, METERS, history_study
+from tests.helpers import CASES, HOMES, METERS, history_study
 
 HOSTILE = "=<script>alert(1)</script>[bold]$x_1$\x1b[31m"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+A4_TEXT_PX = (688, 1016)
 UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
 # For each chart: its smallest text in CSS pixels, and the texts that reach beyond it.
 MEASURE = """() => [...document.querySelectorAll('figure svg')].map(svg => {
@@ -29,7 +30,14 @@ MEASURE = """() => [...document.querySelectorAll('figure svg')].map(svg => {
 @pytest.fixture(scope="module")
 def reports(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
-    studies = {"meters": history_study(folder, METERS), "curve": CASES / "commitment"}
+    (homes := folder / "panel").mkdir()
+    studies = {
+        "meters": history_study(folder, METERS),
+        "homes": history_study(homes, HOMES),
+        "curve": CASES / "commitment",
+        "slices": CASES / "durations",
+        "tlou": CASES / "tlou",
+    }
     return {
         name: run_stage("run", study, out=folder / name, jobs=1) / "report/report.html"
         for name, study in studies.items()
@@ -46,7 +54,7 @@ def browser():
 
 
 @pytest.mark.parametrize("width", [1280, 375])
-@pytest.mark.parametrize(("name", "least_charts"), [("meters", 20), ("curve", 8)])
+@pytest.mark.parametrize(("name", "least_charts"), [("meters", 20), ("homes", 8), ("curve", 8)])
 def test_the_page_is_legible_offline_and_without_errors(browser, reports, name, least_charts, width):
     page, errors, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []
     page.on("console", lambda message: errors.append(message.text))
@@ -60,6 +68,42 @@ def test_the_page_is_legible_offline_and_without_errors(browser, reports, name, 
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert len(charts) >= least_charts
     assert min(size for size, _ in charts) >= 9 and [cut for _, cut in charts if cut] == []
+
+
+@pytest.mark.parametrize("name", ["homes", "meters", "curve", "slices", "tlou"])
+def test_the_first_screen_holds_the_verdict_the_league_the_menu_and_the_assumptions(browser, reports, name):
+    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    page.goto(reports[name].as_uri())
+    verdict = load_table(reports[name].parents[1], "findings")["finding"][0]
+    assert page.locator(".verdict").text_content() == verdict and ". " not in verdict
+    assert 2 <= page.locator(".assumptions li").count() <= 3
+    for part in (".verdict", ".assumptions", *(() if name == "tlou" else (".front svg", ".offer"))):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= 800
+    assert page.locator("details.fold").count() and not page.locator("details.fold[open]").count()
+
+
+def test_on_a4_no_chart_is_wider_or_taller_than_the_page(browser, reports):
+    page = browser.new_page(viewport={"width": A4_TEXT_PX[0], "height": A4_TEXT_PX[1]})
+    page.emulate_media(media="print")
+    page.goto(reports["homes"].as_uri())
+    page.evaluate(UNFOLD)
+    boxes = [figure.bounding_box() for figure in page.locator("figure").all()]
+    assert max(box["x"] + box["width"] for box in boxes) <= A4_TEXT_PX[0]
+    assert max(box["height"] for box in boxes) <= A4_TEXT_PX[1]
+
+
+@pytest.mark.parametrize("name", ["homes", "meters"])
+def test_meters_names_can_be_left_out(reports, tmp_path, name):
+    def names_in(path):
+        page = path.read_text()
+        embedded = b" ".join(map(base64.b64decode, re.findall(r'text/csv[^"]*base64,([^"]*)"', page))).decode()
+        return re.findall(r"synthetic-\d+", page + embedded)
+
+    out = shutil.copytree(reports[name].parents[1], tmp_path / "out")
+    study = reports[name].parents[2] / ("panel" if name == "homes" else "")
+    run_stage("report", study, out=out, overrides={"report.meter_names": False}, jobs=1)
+    assert names_in(reports[name]) and not names_in(out / "report/report.html")
 
 
 def test_a_table_downloads_as_csv(browser, reports):
