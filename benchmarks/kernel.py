@@ -39,7 +39,7 @@ def _matrix_form(
     planes: Floats, states: Floats, limit: Floats, on: Floats, net: Floats, battery: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Only bounds differ between problems. Variables: draws, credits left, then the six that the balance names."""
-    levels, count, (size, step, efficiency) = len(limit), len(states), battery
+    levels, count, (size, out, efficiency, into) = len(limit), len(states), battery
     stored, charge, discharge, lost, to_come, credits = 2 * levels + np.arange(6)
     start, net_load = credits + levels, credits + levels + 1
     matrix = np.zeros((planes.shape[1] + levels + 2, net_load + 1))
@@ -49,7 +49,7 @@ def _matrix_form(
     for level in range(levels):
         matrix[2 + level, [credits + level, level, levels + level]] = 1, -1, -1
     fixed = np.column_stack([states[:, 1:], states[:, 0], net])
-    upper = np.column_stack([limit * on, np.tile([*[1e6] * levels, size, step, step, 1e6, 1e6], (count, 1)), fixed])
+    upper = np.column_stack([limit * on, np.tile([*[1e6] * levels, size, into, out, 1e6, 1e6], (count, 1)), fixed])
     return matrix, np.column_stack([np.zeros((count, credits)), fixed]), upper
 
 

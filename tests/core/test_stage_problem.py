@@ -14,7 +14,7 @@ def random_problem(random, levels, degenerate):
         values = random.uniform(low, high, size)
         return np.round(values * 2) / 2 if degenerate else values
 
-    battery = np.array([draw(0, 4), draw(0, 2), random.choice([0.9, 1.0])])
+    battery = np.array([draw(0, 4), draw(0, 2), random.choice([0.9, 1.0]), draw(0, 2)])
     cuts = random.integers(0, 12)
     planes = np.vstack([draw(0, 6, (1, cuts)), -draw(0, 1, (1, cuts)) * battery[2], -draw(0, 1, (2 * levels, cuts))])
     if degenerate:
@@ -27,7 +27,7 @@ def by_highs(planes, state, limit, on, net, battery):
     """`planes` has its intercepts at limits of 0."""
     lp, levels, efficiency = Lp(), len(limit), battery[2]
     drawn = [lp.variable(0, min(limit[level] * on[level], state[1 + level])) for level in range(levels)]
-    charge, discharge, left = lp.variable(0, battery[1]), lp.variable(0, battery[1]), lp.variable(0, battery[0])
+    charge, discharge, left = lp.variable(0, battery[3]), lp.variable(0, battery[1]), lp.variable(0, battery[0])
     lost, to_come = lp.variable(cost=1), lp.variable(cost=1)
     lp.equal([(1, left), (-efficiency, charge), (1 / efficiency, discharge)], state[0])
     lp.at_most([(1, charge), (-1, discharge), (-1, lost), *((-1, each) for each in drawn)], -net)
@@ -65,6 +65,8 @@ def test_optima_match_and_cuts_are_valid(levels, degenerate):
 def test_ties_go_to_the_battery_then_to_the_least_reliable_level():
     work = new_work(3, 0)
     restart(work, 1e-4 * (1 + 1e-3 * np.arange(3)), 1.0)
-    solve(work, np.zeros((8, 0)), 0, 0, 0, np.array([0.5, 9, 9, 9]), np.ones(3), np.ones(3), 2.0, np.array([5, 5, 1.0]))
+    solve(
+        work, np.zeros((8, 0)), 0, 0, 0, np.array([0.5, 9, 9, 9]), np.ones(3), np.ones(3), 2.0, np.array([5, 5, 1.0, 5])
+    )
     assert work.values[:3] == pytest.approx([1, 0.5, 0])
     assert work.values[3 + LOST] == pytest.approx(0)

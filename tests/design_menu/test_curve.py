@@ -103,7 +103,7 @@ def test_side_tables_can_be_checked_by_hand(case, solve):
     assert table("unit_profits").query("policy == 'psp'")["profit_eur_mw_h"].tolist() == pytest.approx([0, 20 / 3])
     assert table("design-menu/psp/interruption_pattern")["served"].tolist() == pytest.approx([0.75, 0, 0])
     assert table("interruptions")["longest_cut_h"].tolist() == [3, 0]
-    assert table("revealed_demand").to_numpy().tolist() == [[100, 2, 100], [50, 4, 50]]
+    assert table("revealed_demand").to_numpy().round(4).tolist() == [[100, 2, 100, 1, 1], [50, 4, 50, 0.25, 0.3333]]
     assert table("duration_curves").query("policy == 'psp'")["price_eur_mwh"].iloc[[0, -1]].tolist() == pytest.approx(
         [80, 50]
     )

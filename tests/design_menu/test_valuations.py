@@ -71,7 +71,7 @@ def test_the_toys_priority_menu_is_proven(toy_run):
 
 
 def test_prices_are_the_lowest_that_work():
-    market = Market.of(np.ones(3), np.array([[10.0], [50], [100]]), np.zeros(1), np.ones(1))
+    market = Market.of(np.ones(3), np.array([[10.0], [50], [100]]), np.array([0]), np.array([1]))
     mw = np.array([[0, 0], [1, 0], [0, 1.0]])[:, :, None]
     assert lowest_prices(market, np.array([0.5, 1]), mw).ravel() == pytest.approx([5, 30])
 

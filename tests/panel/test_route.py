@@ -132,7 +132,7 @@ def test_without_uses_the_report_says_why_a_menu_gains_little(case, cpw):
 def test_the_league_comes_first_and_says_when_a_tariff_beats_the_menu(cpw):
     said = cpw("run", "--config", CASES / "flexible-home", "--out", "out", "--scheme", "psp")
     assert said.stdout.split()[0] == "report/league"
-    assert 'The menu is beaten by the tariff "capacity"' in said.text
+    assert 'Verdict: The tariff "capacity" beats the menu' in said.text
 
 
 def test_a_sweep_has_a_row_for_every_policy_and_set_reaches_one_tariff(cpw):

@@ -22,11 +22,8 @@ KITS = {
 def make_panel(meter_kw, kits, sessions=(), count=1e5, uses=USES):
     """A meter [day, period] a home. `sessions` are (home, first slot, slots, kWh)."""
     meter_kw = np.array(meter_kw, dtype=np.float32)
-    homes = (
-        pd.DataFrame(kits, dtype=float)
-        .reindex(columns=range(len(KIT)))
-        .set_axis(KIT, axis=1)
-        .assign(meter=range(len(kits)), shift_days=0, count=count, car=range(len(kits)))
+    homes = pd.DataFrame([dict(zip(KIT, kit, strict=False)) for kit in kits], columns=KIT, dtype=float).assign(
+        meter=range(len(kits)), shift_days=0, count=count, car=range(len(kits))
     )
     charging = pd.DataFrame(list(sessions), columns=["car", "period", "periods", "kwh"], dtype=float)
     dates = pd.date_range("2023-04-01", periods=meter_kw.shape[1])

@@ -1,18 +1,17 @@
 """Two standard errors should cover the true mean about 95 % of the time."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from stages.core.artifacts import choice, design
 from stages.core.household.homes import load_homes
 from stages.core.household.offer import Offer
+from stages.core.household.stored_policy import planes_from
+from stages.core.rolling.simulator import build_simulator
 from stages.core.rolling.utility import Bids
 from stages.core.steps.context import Context
 from stages.core.study import load_study
 from stages.simulate_rolling.estimates import estimate
-from stages.simulate_rolling.valuations.run import _simulator
 from tests.helpers import ROOT
 
 
@@ -29,7 +28,8 @@ def test_errors_of_the_rolling_simulation_cover_the_mean(toy_run, paths):
     context = Context(study, "psp", toy_run, toy_run)
     (homes, days), offer = load_homes(context, study.households), Offer.of(context.read(design.Menu, "psp"))
     kw = context.read(choice.Subscriptions, "psp")["kw"].to_numpy().reshape(len(homes), -1)
-    simulator = replace(_simulator(context, study.system, study.households, homes, days, offer, kw), paths=paths)
+    planes = planes_from(context.read_arrow(choice.Policy, "psp"), offer.levels)
+    simulator = build_simulator(context, study.system, study.households, homes, days, offer, kw, planes, paths)
     bids = context.read(design.Bids, "psp").pivot(index="period", columns="level", values="bid_eur_mwh")
     runs = [simulator.run(Bids(bids.to_numpy(), np.ones(3)), [seed], "") for seed in range(120)]
     for samples in ([run.lost_kwh @ [home.count for home in homes] for run in runs], [run.cost_eur for run in runs]):
