@@ -1,5 +1,6 @@
 """Write synthetic stand-ins for the tutorial's exports: `python docs/sample_exports.py FOLDER`."""
 
+import csv
 import sys
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import pandas as pd
 from stages.core.readers import synthetic
 
 _ZONE = "Europe/Brussels"
-_WIND_MW = {"Offshore": 2260, "Flanders": 1570, "Wallonia": 1160}
+_WIND_MW = {"Wind Offshore": 2260, "Wind Onshore": 2740}
+_SOLAR_MW = 6500
 _HOMES, _DAYS_OF_THE_NEWEST_METER = 7, 12
 
 
@@ -17,30 +19,30 @@ def write_exports(folder: Path) -> None:
     random = np.random.default_rng(0)
     (folder / "meters").mkdir(parents=True)
     stamps = synthetic.stamps_of(1, 15, _ZONE)
-    with_offsets = stamps.map(pd.Timestamp.isoformat)
 
-    def save(name: str, rows: pd.DataFrame, **notation: str) -> None:
-        rows.round(3).to_csv(folder / name, sep=";", index=False, encoding="utf-8-sig", **notation)
-
-    load_mw = synthetic.load(stamps, random)
-    load = {"Datetime": with_offsets, "Total Load": load_mw, "Day-ahead forecast": np.roll(load_mw, 7 * 96)}
-    save("load.csv", pd.DataFrame(load)[::-1])
-    wind = pd.DataFrame({"Datetime": with_offsets, "Measured & Upscaled": synthetic.wind(stamps, random)})
-    wind = wind.merge(pd.DataFrame(_WIND_MW.items(), columns=["Region", "Monitored capacity"]), "cross")
-    wind["Measured & Upscaled"] *= wind["Monitored capacity"]
-    save("wind.csv", wind)
-    solar = {"Tijdstip": stamps.strftime("%d/%m/%Y %H:%M"), "Productie (kW)": 250 * synthetic.solar(stamps, random)}
-    save("solar.csv", pd.DataFrame(solar), decimal=",")
+    wall = stamps.tz_localize(None)
+    ranges = wall.strftime("%d.%m.%Y %H:%M - ") + (wall + pd.Timedelta(minutes=15)).strftime("%d.%m.%Y %H:%M")
+    load_mw, wind = synthetic.load(stamps, random), synthetic.wind(stamps, random)
+    load = {
+        "Time (CET/CEST)": ranges,
+        "Day-ahead Total Load Forecast [MW] - BZN|BE": np.roll(load_mw, 7 * 96),
+        "Actual Total Load [MW] - BZN|BE": load_mw,
+    }
+    output_mw = {"Solar": _SOLAR_MW * synthetic.solar(stamps, random)} | {
+        kind: mw * wind for kind, mw in _WIND_MW.items()
+    }
+    generation = {"Area": "BZN|BE", "MTU": ranges + " (CET/CEST)", "Marine - Actual Aggregated [MW]": "n/e"}
+    generation |= {f"{kind} - Actual Aggregated [MW]": mw for kind, mw in output_mw.items()}
+    for name, columns in (("load.csv", load), ("generation.csv", generation)):
+        pd.DataFrame(columns).round().to_csv(folder / name, index=False, quoting=csv.QUOTE_ALL)
 
     when = {"Van (datum)": stamps.strftime("%d-%m-%Y"), "Van (tijdstip)": stamps.strftime("%H:%M:%S")}
     register = np.where((stamps.hour >= 7) & (stamps.hour < 22), "Afname Dag", "Afname Nacht")
     for number, (kw, _) in enumerate(synthetic.homes(_HOMES, stamps, random), 1):
         readings = {"EAN-code": f"synthetic-{number}", "Register": register, "Volume": kw / 4, "Eenheid": "kWh"}
-        rows = pd.DataFrame(when | readings)
-        save(
-            f"meters/home-{number}.csv",
-            rows[-96 * _DAYS_OF_THE_NEWEST_METER :] if number == _HOMES else rows,
-            decimal=",",
+        rows = pd.DataFrame(when | readings)[-96 * _DAYS_OF_THE_NEWEST_METER if number == _HOMES else 0 :]
+        rows.round(3).to_csv(
+            folder / f"meters/home-{number}.csv", sep=";", decimal=",", index=False, encoding="utf-8-sig"
         )
 
 

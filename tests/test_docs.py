@@ -50,7 +50,7 @@ def test_the_tutorial_from_an_empty_folder(cpw):
                     said = cpw(*args, status=int(options.get("status", 0))).text
     assert len(Path("bills.csv").read_text().splitlines()) == 1 + 2 * (6 * 12 + 1)
     share_of_gain = load_table("runs/first", "league").set_index("policy")["share_of_gain"]
-    assert share_of_gain["psp"] > share_of_gain["evening"] > 0
+    assert share_of_gain["psp"] > 0.4 > share_of_gain["evening"]
 
 
 def test_the_python_example(cpw):
