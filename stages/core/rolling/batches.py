@@ -18,7 +18,7 @@ from stages.core.units import Floats, Ints
 
 _BATCH_PATHS = 40
 _TASK_PATHS = 240  # the first task's paths are kept
-_LIGHT_HOME_PERIODS = 300_000
+_LIGHT_HOME_PERIODS = 50_000
 
 
 @dataclass(frozen=True)

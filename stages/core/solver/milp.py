@@ -43,7 +43,7 @@ class MilpSolver:
 
     def solve_held(self, program: Program) -> LpSolution | None:
         """For a program whose integers are all fixed: exact values and duals. None if infeasible."""
-        lp = WarmLp(program)
+        lp = WarmLp(program, presolve=False)
         solution = lp.solve()
         if solution is None or not overlapping(program, solution.values).any():
             return solution

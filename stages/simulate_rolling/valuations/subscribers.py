@@ -13,7 +13,7 @@ from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
 from stages.simulate_rolling.valuations.own_subscription import best_options, lost_kwh_day
 
-_METERS_PER_TASK = 50
+_METERS_PER_TASK = 15
 _REPLAYED_DAYS = 1500  # each day meets several paths, so that a few long cuts do not decide a home's result
 
 
