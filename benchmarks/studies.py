@@ -1,7 +1,9 @@
 """Whole studies."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.measuring import Measured, compile_kernels, cpw, print_table, real_study, stage
 from colorpower_cli.api import load_table
@@ -26,10 +28,13 @@ def households(scratch: Path) -> None:
     compile_kernels()
 
     def rows() -> Iterator[tuple[object, ...]]:
-        yield _row("belgium-2050", stage("run", "belgium-2050", scratch / "a"), scratch / "a", "60 s, 1.5 GB")
+        yield _row("belgium-2050", stage("run", "belgium-2050", scratch / "a"), scratch / "a", "30 s, 1.5 GB")
         for study in real_study("households.toml"):
             yield _row("the real study", stage("run", study, scratch / "b"), scratch / "b", "120 s, 1.5 GB")
             yield _row("the same, unchanged", stage("run", study, scratch / "b"), scratch / "b", "2 s")
+        yield _row("toy, compiled", stage("run", "toy", scratch / "c"), scratch / "c", "")
+        with patch.dict(os.environ, NUMBA_CACHE_DIR=str(scratch / "numba"), MPLCONFIGDIR=str(scratch / "fonts")):
+            yield _row("toy, first run", stage("run", "toy", scratch / "d"), scratch / "d", "15 s")
         yield "`cpw --help`, best of 5", f"{min(cpw('--help').seconds for _ in range(5)):.2f}", "", "", "", "0.4 s"
 
     print_table(_HEADINGS, rows())
@@ -62,7 +67,7 @@ def fifteen_minutes(scratch: Path) -> None:
 
 def years(scratch: Path) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
-        targets = ("1,200 s, 2 GB, 0.3 %, 90 %", "900 s, 0.3 %")
+        targets = ("110 s, 2 GB, 0.3 %", "112 s, 0.3 %")
         for at, (study, target) in enumerate(
             zip(["belgium-2050-year", *real_study("curve.toml")], targets, strict=False)
         ):
