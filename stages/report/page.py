@@ -13,6 +13,7 @@ from stages.core.artifacts.row import Column, Row, columns_of
 
 _SHOWN_ROWS, _OPEN_ROWS = 200, 14
 _EMBEDDED_ROWS = 3000  # keeps the page small enough to mail
+_MOST_COLUMNS, _TURNED_ROWS = 11, 3
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,11 @@ class Tabulator:
         )
         csv = base64.b64encode(text.encode("utf-8-sig")).decode() if text else ""
         numeric = [column.kind in (int, float) for column in columns]
-        return Table(title, slug(title), list(map(heading, columns)), numeric, rows, len(frame), csv)
+        headings = list(map(heading, columns))
+        if len(columns) > _MOST_COLUMNS and 0 < len(rows) <= _TURNED_ROWS:  # on its side, it fits a phone and a page
+            first, *rows = zip(headings, *rows, strict=True)
+            headings, numeric = list(first), [False] + [True] * len(frame)
+        return Table(title, slug(title), headings, numeric, rows, len(frame), csv)
 
 
 def _plain_column(name: str, values: pd.Series) -> Column:

@@ -83,13 +83,14 @@ def test_the_first_screen_holds_the_verdict_the_league_the_menu_and_the_assumpti
     assert page.locator("details.fold").count() and not page.locator("details.fold[open]").count()
 
 
-def test_on_a4_no_chart_is_wider_or_taller_than_the_page(browser, reports):
+def test_on_a4_nothing_is_wider_or_taller_than_the_page(browser, reports):
     page = browser.new_page(viewport={"width": A4_TEXT_PX[0], "height": A4_TEXT_PX[1]})
     page.emulate_media(media="print")
     page.goto(reports["homes"].as_uri())
     page.evaluate(UNFOLD)
     boxes = [figure.bounding_box() for figure in page.locator("figure").all()]
     assert max(box["x"] + box["width"] for box in boxes) <= A4_TEXT_PX[0]
+    assert page.evaluate("document.documentElement.scrollWidth") <= A4_TEXT_PX[0]
     assert max(box["height"] for box in boxes) <= A4_TEXT_PX[1]
 
 

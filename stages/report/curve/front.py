@@ -3,7 +3,7 @@
 from stages.core.artifacts import design
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.drawing import INK, chart, series_fill, stacked_bars
-from stages.report.findings import moves
+from stages.report.findings import euros, moves
 from stages.report.front import add_offer, fleet_assumption
 from stages.report.page import Front
 from stages.report.results import SCHEME_NAMES, Results
@@ -17,7 +17,9 @@ def first_screen(results: Results) -> Front:
     gain = (rows["welfare_eur_h"] - rows["welfare_eur_h"]["flat"]).sort_values(ascending=False, kind="stable")
     share = rows["share_of_gain"]["psp"]
     verdict = f"Against the best flat tariff, priority service {moves('welfare', gain['psp'])}"
-    verdict += f", {share:.0%} of what real-time pricing would add." if share > 0 else "."
+    verdict += f", {share:.0%} of what real-time pricing would add" if share > 0 else ""
+    annuity_eur_year = rows["meter_annuity_eur_h"].fillna(0)["psp"] * HOURS_PER_YEAR
+    verdict += f", before smart meters that cost {euros(annuity_eur_year)} a year." if annuity_eur_year else "."
     values = results.read(design.RevealedDemand, "psp")["value_eur_mwh"]
     assumptions = [
         f"Demand is worth from {values.min():,.0f} to {values.max():,.0f} €/MWh, and what is cut is lost, not put off.",

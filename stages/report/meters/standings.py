@@ -107,7 +107,7 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
         section,
         f"Held all year, a limit of {limit_kw:g} kW would cost a home {euros(loss)} a month",
         "Limit (kW)",
-        "The mean home's loss (€ a month)",
+        "Loss (€ a month)",
     ) as axes:
         axes.plot(curve["fuse_kw"], curve["shortage_eur_month"], **line_style(0, marker=True))
     section.tables.append(table("The uses", results.read(calibration.Uses), calibration.Uses))
