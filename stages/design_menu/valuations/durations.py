@@ -25,7 +25,7 @@ from stages.design_menu.valuations.market import Design, Terms
 
 _SHARES = (0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
 _FIRST = 3
-_TRIAL_PATHS = 40
+_TRIAL_PATHS, _TRIAL_GAP = 40, 0.02
 _PROFIT_SLACK = 0.01  # of revenue. Any option that a home prefers takes a little from the utility
 
 
@@ -94,7 +94,7 @@ class Trials:
         offer = Offer(
             design.reliability, level[sold], self.hours[duration[sold]], price.ravel()[sold] * KW_MONTH_PER_MW_H
         )
-        choices = choose_all(context, homes, days, offer, keys.gap, keys.max_rounds)
+        choices = choose_all(context, homes, days, offer, max(keys.gap, _TRIAL_GAP), keys.max_rounds)
         kw, paths = np.array([choice.kw for choice in choices]), min(context.study.simulation.paths, _TRIAL_PATHS)
         simulator = build_simulator(
             context, self.system, keys, homes, days, offer, kw, planes_of(homes, days, choices), paths
