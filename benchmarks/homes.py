@@ -63,6 +63,7 @@ def ten_thousand_meters(scratch: Path) -> None:
             meters = f"{{ files = '{scratch}/meters-{count}/*.parquet', unit = 'kW', min_kwh_day = 0 }}"
             keys = {"step_minutes": 30, "households__copies": 1, "households__equipment": scratch / "equipment.csv"}
             run = stage("run", STUDY, scratch / str(count), "--scheme", "psp", households__meters=meters, **keys)
-            yield f"{count:,}", run.seconds, round(run.peak_mb), round(run.total_mb), "4 GB, 10 times the time"
+            page_mb = (scratch / str(count) / "report/report.html").stat().st_size / 1e6
+            yield f"{count:,}", run.seconds, round(run.peak_mb), round(run.total_mb), page_mb, "4 GB; a report of 5 MB"
 
-    print_table(("Meter-years", "Seconds", "Largest process, MB", "All processes, MB", "Target"), rows())
+    print_table(("Meter-years", "Seconds", "Largest process, MB", "All processes, MB", "Report, MB", "Target"), rows())

@@ -7,7 +7,6 @@ from unittest.mock import patch
 
 from benchmarks.measuring import Measured, compile_kernels, cpw, print_table, real_study, stage
 from colorpower_cli.api import load_table
-from colorpower_cli.plan import STAGES
 
 _HEADINGS = ("Run", "Seconds", "Largest process, MB", "All processes, MB", "Worst subscription gap", "Target")
 
@@ -58,11 +57,6 @@ def fifteen_minutes(scratch: Path) -> None:
             )
 
     print_table(_HEADINGS, rows())
-    runs = ((name, stage(name, study, scratch / "stages")) for name in STAGES if name != "bill")
-    print_table(
-        ("Stage, all schemes", "Seconds", "Largest process, MB"),
-        ((name, run.seconds, round(run.peak_mb)) for name, run in runs),
-    )
 
 
 def years(scratch: Path) -> None:
