@@ -30,7 +30,7 @@ def leagues(scratch: Path) -> None:
                     row.policy,
                     row.system_cost_eur_month / 1e6,
                     f"{row.share_of_gain:.1%}",
-                    f"{row.winners_share:.1%}",
+                    "" if pd.isna(row.winners_share) else f"{row.winners_share:.1%}",
                     round(row.peak_mw),
                 )
                 for row in league.itertuples()
