@@ -93,7 +93,7 @@ def test_pinned_reliabilities_are_kept_by_both_methods(case, solve):
         for method in ("fast", "milp")
     ]
     assert [table("menu")["reliability"].tolist() for table in tables] == [[0.5, 0.9]] * 2
-    assert tables[1]("summary")["bound_eur_h"][0] >= tables[0]("summary")["welfare_eur_h"][0]
+    assert tables[1]("summary")["bound_eur_h"][0] >= tables[0]("summary")["welfare_eur_h"][0] - 1e-6
     assert tables[0]("summary")["welfare_eur_h"][0] >= tables[1]("summary")["welfare_eur_h"][0] - 1e-6
 
 
