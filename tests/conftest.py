@@ -1,14 +1,16 @@
+import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from colorpower_cli.api import load_table, run_stage
 from colorpower_cli.app import app
-from tests.helpers import CASES, SHARED
+from tests.helpers import CASES, HOMES, METERS, SHARED, history_study
 
 settings.register_profile(
     "quick", max_examples=25, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -63,9 +65,53 @@ def solve(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def toy_run(tmp_path_factory):
-    """For tests that only read."""
-    return run_stage("run", "toy", out=tmp_path_factory.mktemp("toy"), jobs=1)
+def run_once(tmp_path_factory):
+    """A whole run for tests that only read, made by the first worker that asks. Its study lies beside it."""
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def run(name, study_in):
+        folder = common / f"once-{name}"
+        with FileLock(folder.with_suffix(".lock")):
+            if not (folder / "out/report").exists():
+                folder.mkdir(exist_ok=True)
+                run_stage("run", study_in(folder), out=folder / "out", jobs=1)
+        return folder / "out"
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def toy_run(run_once):
+    return run_once("toy", lambda _: "toy")
+
+
+@pytest.fixture(scope="session")
+def case_run(run_once):
+    return lambda name: run_once(name, lambda _: CASES / name)
+
+
+@pytest.fixture(scope="session")
+def meters_run(run_once):
+    """Household types from meters, on the papers' route."""
+    return run_once("meters", lambda folder: history_study(folder, METERS + '[simulation]\nbids = "promise"'))
+
+
+@pytest.fixture(scope="session")
+def homes_run(run_once):
+    return run_once("homes", lambda folder: history_study(folder, HOMES))
+
+
+@pytest.fixture
+def households_on_workers(monkeypatch):
+    """Small studies hand out their households and paths, as large ones do."""
+    for limit in (
+        "fuse_limit_valuation.valuations.run._LIGHT_TYPE_PERIODS",
+        "core.household.subscription._LIGHT_TYPE_PERIODS",
+        "core.rolling.simulator._LIGHT_TYPE_PERIODS",
+        "core.rolling.batches._LIGHT_HOME_PERIODS",
+    ):
+        monkeypatch.setattr(f"stages.{limit}", 0)
 
 
 @pytest.fixture(scope="session")

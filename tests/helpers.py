@@ -137,9 +137,9 @@ def random_offer(seed, hours=(8.0, 24.0)):
     return Offer(reliability, np.repeat([0, 1], len(hours)), np.tile(hours, 2), price.ravel())
 
 
-def assert_same_tables(first, second):
+def assert_same_tables(first, second, second_has_more=False):
     names = stored_names(first)
-    assert names and names == stored_names(second)
+    assert names and (second_has_more or names == stored_names(second))
     for name in names:
         pd.testing.assert_frame_equal(load_table(first, name), load_table(second, name), check_exact=True, obj=name)
 

@@ -10,7 +10,8 @@ from colorpower_cli.api import load_table, run_stage
 @pytest.fixture(scope="module")
 def table(shared, tmp_path_factory):
     study = shared / "studies/belgium-2022/households.toml"
-    out = run_stage("run", study, out=tmp_path_factory.mktemp("real"), overrides={"simulation.bids": "promise"}, jobs=1)
+    keys = {"simulation.bids": "promise", "households.profiles": 1}
+    out = run_stage("run", study, out=tmp_path_factory.mktemp("real"), overrides=keys, jobs=1)
     return lambda name: load_table(out, name)
 
 

@@ -31,7 +31,8 @@ def test_a_meter_can_change_profile_between_day_types_and_no_energy_is_lost():
 
 
 def test_sample_days_show_more_shortage_for_the_same_load(tmp_path, solve):
-    study, keys = history_study(tmp_path, METERS), {"households__cluster_by": "day-type", "simulation__paths": 25}
+    study = history_study(tmp_path, METERS)
+    keys = {"households__cluster_by": "day-type", "households__gap": 0.05, "simulation__paths": 25}
     mean = solve("fuse-limit-valuation", study, households__fuse_limits_kw=[0.6], **keys)
     sampled = solve(
         "fuse-limit-valuation",

@@ -11,7 +11,7 @@ import pytest
 from colorpower_cli.api import InputError, run_stage
 from stages.core.panel import panel
 from stages.core.parallel import open_executor
-from tests.helpers import HOMES, LINE, METERS, assert_same_tables, history_study, wait_for
+from tests.helpers import HOMES, LINE, assert_same_tables, history_study, wait_for
 
 distributed = pytest.importorskip("distributed")
 
@@ -27,19 +27,18 @@ def cluster(tmp_path_factory):
         yield running
 
 
-def test_households_and_paths_give_the_same_tables_on_a_cluster(cluster, tmp_path):
-    study = history_study(tmp_path, METERS, step=120)
+def test_households_and_paths_give_the_same_tables_on_a_cluster(cluster, meters_run, households_on_workers, tmp_path):
     with distributed.Client(cluster) as client, distributed.get_task_stream(client) as stream:
         remote = run_stage(
             "simulate-rolling",
-            study,
+            meters_run.parent,
             out=tmp_path / "remote",
             scheme="psp",
             scheduler=cluster.scheduler_address,
             jobs=1,
         )
     assert {"choose", "populate"} <= {task["key"].partition("-")[0] for task in stream.data}
-    assert_same_tables(remote, run_stage("simulate-rolling", study, out=tmp_path / "local", scheme="psp", jobs=1))
+    assert_same_tables(remote, meters_run, second_has_more=True)
 
 
 def test_the_panel_gives_the_same_tables_on_a_cluster(cluster, tmp_path, monkeypatch):

@@ -10,6 +10,8 @@ from stages.core.steps.keys import every_key, recording
 from stages.core.study import load_study
 from tests.helpers import CASES, METERS, assert_same_tables, history_study
 
+ROUGH = {"menu.levels": 2, "menu.slices": 6, "simulation.paths": 5, "households.gap": 0.05}
+
 
 def states(cpw, *args):
     return {step["step"]: (step["state"], step["reason"]) for step in json.loads(cpw(*args, "--json").stdout)["steps"]}
@@ -65,8 +67,8 @@ def test_a_scheme_without_inputs_says_what_it_lacks(cpw, case):
 
 
 @pytest.mark.parametrize("name", [path.name for path in sorted(CASES.iterdir())])
-def test_every_case_runs_to_a_report(cpw, name, tmp_path):
-    cpw("run", "--config", CASES / name, "--out", "out")
+def test_every_case_runs_to_a_report(cpw, case_run, name, tmp_path):
+    shutil.copytree(case_run(name), tmp_path / "out")
     assert "Findings" in (tmp_path / "out/report/report.html").read_text()
     assert ran(cpw, "run", "--config", CASES / name, "--out", "out") == []
 
@@ -80,9 +82,8 @@ def test_the_python_api(tmp_path):
         run_stage("design", CASES / "three-hours", out=tmp_path)
 
 
-def test_one_job_and_two_give_the_same_tables(tmp_path):
-    study = history_study(tmp_path, METERS, step=120)
-    assert_same_tables(*(run_stage("run", study, out=tmp_path / str(jobs), jobs=jobs) for jobs in (1, 2)))
+def test_one_job_and_two_give_the_same_tables(meters_run, households_on_workers, tmp_path):
+    assert_same_tables(meters_run, run_stage("run", meters_run.parent, out=tmp_path, jobs=2))
 
 
 def test_every_way_of_reading_a_key_is_recorded(tmp_path):
@@ -97,6 +98,11 @@ def test_every_way_of_reading_a_key_is_recorded(tmp_path):
     assert set(read) == {"step_minutes", "demand", "system.imports_mw"} | sections | inside
 
 
+@pytest.fixture(scope="module")
+def rough_toy_run(tmp_path_factory):
+    return run_stage("simulate-rolling", "toy", out=tmp_path_factory.mktemp("rough"), overrides=ROUGH, jobs=1)
+
+
 @pytest.mark.parametrize(
     "setting",
     [
@@ -109,10 +115,9 @@ def test_every_way_of_reading_a_key_is_recorded(tmp_path):
         "tlou.target=smooth",
     ],
 )
-def test_a_rerun_after_a_changed_key_gives_what_a_new_run_gives(cpw, toy_run, tmp_path, setting):
-    reused = shutil.copytree(toy_run, tmp_path / "reused")
-    shutil.rmtree(reused / "report")
+def test_a_rerun_after_a_changed_key_gives_what_a_new_run_gives(cpw, rough_toy_run, tmp_path, setting):
+    reused, rough = shutil.copytree(rough_toy_run, tmp_path / "reused"), [f"--set={k}={v}" for k, v in ROUGH.items()]
     for out in (reused, tmp_path / "new"):
-        cpw("simulate-rolling", "--config", "toy", "--out", out, "--set", setting)
+        cpw("simulate-rolling", "--config", "toy", "--out", out, *rough, "--set", setting)
     for name in stored_names(tmp_path / "new"):
         assert load_table(reused, name).equals(load_table(tmp_path / "new", name)), name

@@ -13,12 +13,6 @@ from tests.helpers import CASES, HOMES, assert_same_tables, history_study
 SESSIONS = "vehicle,plug_in,plug_out,kwh\n"
 
 
-@pytest.fixture(scope="module")
-def homes_run(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("homes")
-    return run_stage("run", history_study(folder, HOMES), out=folder / "out", jobs=1)
-
-
 @pytest.fixture
 def table(homes_run):
     return lambda name: load_table(homes_run, name)

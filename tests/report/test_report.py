@@ -9,7 +9,7 @@ import pytest
 
 from colorpower_cli.api import load_table, run_stage
 from stages.core.units import annuity_eur_year
-from tests.helpers import CASES, HOMES, METERS, history_study
+from tests.helpers import CASES
 
 HOSTILE = "=<script>alert(1)</script>[bold]$x_1$\x1b[31m"
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -28,20 +28,10 @@ MEASURE = """() => [...document.querySelectorAll('figure svg')].map(svg => {
 
 
 @pytest.fixture(scope="module")
-def reports(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("reports")
-    (homes := folder / "panel").mkdir()
-    studies = {
-        "meters": history_study(folder, METERS),
-        "homes": history_study(homes, HOMES),
-        "curve": CASES / "commitment",
-        "slices": CASES / "durations",
-        "tlou": CASES / "tlou",
-    }
-    return {
-        name: run_stage("run", study, out=folder / name, jobs=1) / "report/report.html"
-        for name, study in studies.items()
-    }
+def reports(meters_run, homes_run, case_run):
+    cases = {"curve": "commitment", "slices": "durations", "tlou": "tlou"}
+    runs = {"meters": meters_run, "homes": homes_run} | {route: case_run(name) for route, name in cases.items()}
+    return {route: out / "report/report.html" for route, out in runs.items()}
 
 
 @pytest.fixture(scope="module")
@@ -102,8 +92,7 @@ def test_meters_names_can_be_left_out(reports, tmp_path, name):
         return re.findall(r"synthetic-\d+", page + embedded)
 
     out = shutil.copytree(reports[name].parents[1], tmp_path / "out")
-    study = reports[name].parents[2] / ("panel" if name == "homes" else "")
-    run_stage("report", study, out=out, overrides={"report.meter_names": False}, jobs=1)
+    run_stage("report", reports[name].parents[2], out=out, overrides={"report.meter_names": False}, jobs=1)
     assert names_in(reports[name]) and not names_in(out / "report/report.html")
 
 

@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -5,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from colorpower_cli.api import load_table
 from stages.simulate_rolling.valuations.own_subscription import best_options, best_strips, lost_kwh_day
-from tests.helpers import METERS, history_study, random_offer
+from tests.helpers import random_offer
 
 
 def spiky(seed):
@@ -55,8 +57,8 @@ def test_the_search_over_durations_beats_a_coarse_grid(seed):
     )
 
 
-def test_every_used_meter_is_billed_under_every_scheme(tmp_path, solve):
-    table = solve("simulate-rolling", history_study(tmp_path, METERS), simulation__bids="promise")
+def test_every_used_meter_is_billed_under_every_scheme(meters_run):
+    table = partial(load_table, meters_run)
     used = table("calibrate-demand/meters").query("used")["meter"].tolist()
     for scheme in ("psp", "mdsp", "tlou"):
         bills = table(f"{scheme}/meters")
