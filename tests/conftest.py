@@ -16,6 +16,13 @@ settings.register_profile(
     "quick", max_examples=25, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+# Long files go first, so that the workers end together. The first two compile different kernels.
+LONGEST = ("real_data", "route", "runner", "cluster", "cases", "faults", "docs", "report")
+
+
+def pytest_collection_modifyitems(items):
+    place = {f"test_{name}": at for at, name in enumerate(LONGEST)}
+    items.sort(key=lambda item: place.get(item.path.stem, len(place)))
 
 
 @dataclass

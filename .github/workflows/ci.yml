@@ -17,6 +17,7 @@ jobs:
             3.13
             3.11
       - run: bash .ci/run
+      - run: .venv/bin/python -m pytest tests/test_packaging.py -m packaging -k "not lowest" -n 2
   other-systems:  # the README's commands without make
     strategy:
       fail-fast: false
