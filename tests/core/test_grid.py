@@ -1,11 +1,13 @@
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stages.core.grid import rounding
 from stages.core.grid.block import BlockModel, relax_block
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import PumpedHydro
@@ -15,6 +17,7 @@ from stages.core.grid.merit import merit_order
 from stages.core.parallel import SerialExecutor
 from stages.core.solver.highs import WarmLp
 from stages.core.solver.milp import MilpSolver
+from stages.core.solver.narrowing import Narrowed
 from tests.helpers import make_grid
 from tests.literal import cheapest_commitment
 
@@ -88,6 +91,49 @@ def test_a_rounded_commitment_lies_between_the_bound_and_no_better_than_the_opti
     rounded, best = committed(grid, gap=np.inf), committed(grid)
     assert rounded.on == pytest.approx(rounded.on.round(), abs=1e-6)
     assert rounded.surplus_eur_h <= best.surplus_eur_h + 1e-6 <= rounded.bound_eur_h + 1e-5
+
+
+def random_fleet_block(seed):
+    random = np.random.default_rng(seed)
+    units = [
+        CCGT | {"marginal_cost": cost, "min_up_h": random.integers(1, 5), "ramp_mw_per_h": random.choice([45, np.inf])}
+        for cost in random.uniform(20, 120, 8)
+    ]
+    grid = make_grid([*units, PEAKER], random.uniform(250, 520, 12), storage=PumpedHydro(20, 30, 0.8))
+    return BlockModel.of(grid, np.zeros((0, 12)), np.zeros(0))
+
+
+def assert_feasible(program, values):
+    rows = program.matrix @ values
+    assert (program.row_lower - 1e-5 <= rows).all() and (rows <= program.row_upper + 1e-5).all()
+    assert (program.lower - 1e-5 <= values).all() and (values <= program.upper + 1e-5).all()
+
+
+@given(seed=st.integers(0, 10**6))
+def test_a_narrowed_program_has_the_whole_ones_optimum(seed):
+    model = random_fleet_block(seed)
+    values, held = WarmLp(model.program).solve().values, model.supply.commitment_of(np.arange(8) % 3 != seed % 3)
+    program = replace(model.program.with_bounds(held, values[held], values[held]), cost=model.program.cost[::-1])
+    narrowed = Narrowed.of(program)
+    found = narrowed.widen(WarmLp(narrowed.program).solve().values)
+    assert_feasible(program, found)
+    assert program.cost @ found == pytest.approx(WarmLp(program).optimum())
+    assert len(narrowed.program.row_lower) < 0.7 * len(program.row_lower)
+    assert narrowed.kept[narrowed.program.exclusive].tolist() == program.exclusive.tolist()
+
+
+@given(seed=st.integers(0, 10**6))
+def test_rounding_among_the_units_in_doubt_is_feasible_and_near_the_whole_dive(seed):
+    model = random_fleet_block(seed)
+    program, costs = model.program, []
+    for rows in (0, np.inf):
+        with patch.object(rounding, "_NARROWED_FROM_ROWS", rows):
+            lp = WarmLp(program)
+            values = rounding.round_commitment(lp, program, model.supply, lp.solve())
+        assert_feasible(program, values)
+        assert values[program.integer] == pytest.approx(values[program.integer].round(), abs=1e-5)
+        costs.append(program.cost @ values)
+    assert costs[0] <= 1.001 * costs[1]
 
 
 @given(seed=st.integers(0, 10**6))

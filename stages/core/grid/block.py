@@ -7,7 +7,7 @@ import numpy as np
 
 from stages.core.errors import NoSolutionError
 from stages.core.grid.grid import Grid
-from stages.core.grid.rounding import dive
+from stages.core.grid.rounding import round_commitment
 from stages.core.grid.supply import Supply, add_supply
 from stages.core.solver.highs import LpSolution, WarmLp
 from stages.core.solver.milp import MilpSolver
@@ -106,7 +106,7 @@ def commit_block(
     model = BlockModel.of(grid, demand_mw, value_eur_mwh, extend)
     lp = WarmLp(model.program, presolve=False)  # here it costs more than it saves
     relaxed = lp.solve_feasible(_WHAT)
-    values = dive(lp, model.program, relaxed)
+    values = round_commitment(lp, model.program, model.supply, relaxed)
     if values is None:
         values = solver.values(solver.solve(model.program, _FALLBACK_GAP * abs(relaxed.objective)), _WHAT)
     return model.plan(values, model.prices(relaxed), relaxed.objective)

@@ -2,14 +2,43 @@
 
 import numpy as np
 
+from stages.core.grid.supply import Supply
 from stages.core.solver.exclusive import one_way, overlapping
 from stages.core.solver.highs import LpSolution, WarmLp
-from stages.core.solver.program import Program
+from stages.core.solver.narrowing import Narrowed
+from stages.core.solver.program import Program, evaluate
 from stages.core.units import Floats
 
 _INTEGRAL = 1e-6
 _SHARE_OF_COUNTS, _SHARE_OF_SWITCHES = 0.8, 0.5  # settled in a step. Single units break minimum times more readily
 _ROUND_UP_FROM = 0.35  # a spare unit costs less than a missing one
+_NARROWED_FROM_ROWS = 10_000
+_NEAR_ENOUGH = 1e-3  # of production cost. A greater loss means that an idle unit was needed
+
+
+def round_commitment(lp: WarmLp, program: Program, supply: Supply, relaxed: LpSolution) -> Floats | None:
+    """In a large program, first among the units that are in doubt, which is about three times as fast."""
+    found = []
+    if (
+        len(program.row_lower) >= _NARROWED_FROM_ROWS
+        and (values := _dive_narrowly(program, supply, relaxed)) is not None
+    ):
+        if program.cost @ values - relaxed.objective <= _NEAR_ENOUGH * evaluate(supply.cost, relaxed.values):
+            return values
+        found.append(values)
+    if (values := dive(lp, program, relaxed)) is not None:
+        found.append(values)
+    return min(found, key=lambda values: float(program.cost @ values), default=None)
+
+
+def _dive_narrowly(program: Program, supply: Supply, relaxed: LpSolution) -> Floats | None:
+    """Units that the relaxation never runs in part stay as it has them."""
+    on = relaxed.values[supply.on]
+    held = supply.commitment_of(np.abs(on - on.round()).max(axis=1) <= _INTEGRAL)
+    narrowed = Narrowed.of(program.with_bounds(held, relaxed.values[held], relaxed.values[held]))
+    lp = WarmLp(narrowed.program, presolve=False)
+    values = dive(lp, narrowed.program, start) if (start := lp.solve()) else None
+    return None if values is None else narrowed.widen(values)
 
 
 def dive(lp: WarmLp, program: Program, relaxed: LpSolution) -> Floats | None:

@@ -34,7 +34,7 @@ class Supply:
     on: Ints  # [committed kind, commitment period] units running
     above_min: Ints  # [kind, slot] MW beyond the running units' minimum
     storage: list[Term]  # net output
-    unit_costs: list[list[Term]]  # by kind
+    unit_costs: list[list[Term]]  # by kind: output, and then running and starting where it has those
     shedding_cost: Term
     period_of: Ints  # [slot] commitment period
 
@@ -55,6 +55,12 @@ class Supply:
     def holding(self, program: Program, on: Floats) -> Program:
         """With the commitment fixed to `on` [committed kind, slot]."""
         return program.with_bounds(self.on[:, self.period_of], on.round(), on.round())
+
+    def commitment_of(self, chosen: Bools) -> Ints:
+        """The variables for running and starting of the `chosen` [committed kind]."""
+        kinds = np.flatnonzero(self.grid.fleet.committed)[chosen]
+        numbers = [variables for kind in kinds for _, variables in self.unit_costs[kind][1:]]
+        return np.concatenate([np.zeros(0, dtype=np.int64), *numbers])
 
     def storage_mw(self, values: Floats) -> Floats:
         return np.zeros(self.grid.slots) + sum(np.asarray(sign) * values[flow] for sign, flow in self.storage)
