@@ -9,7 +9,17 @@ from stages.core.panel.answering import left_alone
 from stages.core.panel.market import Notice, run_market
 from stages.core.panel.policy import traces_of
 from stages.core.panel.replay import CAR_KW, DRAWN_KW, INJECTED_KW, LOST_EUR_H, LOST_KW, STORED_KWH
-from stages.core.panel.world import BATTERY_KW, BATTERY_KWH, CHARGE_KW, EFFICIENCY, EV_KW, NO_LIMIT, PV_KW, Terms
+from stages.core.panel.world import (
+    BATTERY_KW,
+    BATTERY_KWH,
+    CHARGE_KW,
+    EFFICIENCY,
+    EV_KW,
+    NO_LIMIT,
+    PV_KW,
+    Terms,
+    slots_until,
+)
 from tests.panel.literal import least_home_cost, plain_home
 from tests.panel.worlds import KITS, make_panel, random_menu, random_panel, random_year
 
@@ -126,3 +136,10 @@ def test_a_car_that_can_finish_later_waits_out_a_cut():
     (trace,) = traces_of(panel, terms, random_year(0, panel).signals(0.05), Notice(off, off))
     assert trace[CAR_KW, 18:24] == pytest.approx([0, 0, 0, 0, 7.4, 2.6])
     assert not trace[LOST_EUR_H].any()
+
+
+@given(happens=st.lists(st.booleans(), min_size=1, max_size=20))
+def test_the_wait_for_a_cut_is_counted_around_the_ring(happens):
+    ahead = [happens[at:] + happens[:at] for at in range(len(happens))]
+    waits = [each.index(True) if any(each) else 2 * len(each) for each in ahead]
+    assert slots_until(np.array(happens)).tolist() == waits

@@ -90,8 +90,7 @@ class World(NamedTuple):
 
 def slots_until(happens: Bools) -> Ints:
     """Around the ring; twice its length if never."""
-    slots = np.arange(len(happens))
-    when = np.flatnonzero(happens)
+    slots, when = len(happens), np.flatnonzero(happens)
     if not len(when):
-        return np.full(len(happens), 2 * len(happens))
-    return np.r_[when, when[0] + len(happens)][np.searchsorted(when, slots)] - slots
+        return np.full(slots, 2 * slots)
+    return np.r_[when, when[0] + slots].repeat(np.diff(when, prepend=-1, append=slots - 1)) - np.arange(slots)
