@@ -1,6 +1,7 @@
 """A numba whose internals have changed may cost speed, but never gives an error or an old result."""
 
 import importlib.util
+import pickle
 import sys
 
 import numba
@@ -66,6 +67,33 @@ def test_a_cache_that_cannot_be_stamped_is_not_used(install, monkeypatch, tmp_pa
     monkeypatch.setattr(owner, name, renamed, raising=False)
     assert [install(hours)() for hours in (168, 1680)] == [336, 3360]
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def _name_a_type_that_is_gone(path):
+    path.write_bytes(pickle.dumps(numba.__version__) + b"cstages.core.gone\nWorld\n.")
+
+
+def _cut_short(path):
+    path.write_bytes(path.read_bytes()[:40])
+
+
+@pytest.mark.parametrize("spoil", [_name_a_type_that_is_gone, _cut_short, lambda path: path.write_bytes(b"")])
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_stale_or_unreadable_cache_costs_one_compile(install, tmp_path, spoil, files):
+    install(168)()
+    for path in tmp_path.rglob(files):
+        spoil(path)
+    first, second = install(168), install(168)
+    assert (first(), len(first.stats.cache_hits)) == (336, 0)
+    assert (second(), len(second.stats.cache_hits)) == (336, 1)
+
+
+def test_a_cache_that_cannot_be_replaced_costs_a_compile(install, tmp_path):
+    install(168)()
+    for path in list(tmp_path.rglob("*.nbi")):
+        path.unlink()
+        path.mkdir()
+    assert install(168)() == 336
 
 
 def test_options_that_numba_drops_are_left_out(install, monkeypatch):

@@ -39,7 +39,8 @@ def compiled(function: Function, **hints: Any) -> Function:
     options, dispatcher = _options(hints), None
     with suppress(RuntimeError):  # no folder can be written to
         dispatcher = njit(function, cache=True, **options)
-    if not numba_internals.stamp_cache(dispatcher, module_hash(Path(function.__code__.co_filename))):
+    stamp = module_hash(Path(function.__code__.co_filename))
+    if not (numba_internals.stamp_cache(dispatcher, stamp) and numba_internals.forgive_cache(dispatcher)):
         dispatcher = njit(function, **options)
     numba_internals.ignore_constants(dispatcher)
     return cast(Function, dispatcher)

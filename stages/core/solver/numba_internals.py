@@ -5,6 +5,7 @@ Each function first checks that numba still has the part it needs. Without it, o
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -33,6 +34,32 @@ def stamp_cache(dispatcher: Any, stamp: str) -> bool:
     with suppress(AttributeError):
         index._source_stamp = stamp
     return bool(index._source_stamp == stamp)
+
+
+def forgive_cache(dispatcher: Any) -> bool:
+    """Have a cache that cannot be read or written count as empty. False if it cannot, and so must not be used.
+
+    numba unpickles an index, with its argument types, before it looks at the stamp. After an upgrade those types may
+    be gone.
+    """
+    cache = getattr(dispatcher, "_cache", None)
+    steps = [
+        (getattr(cache, "_cache_file", None), "_load_index", dict),
+        (cache, "load_overload", lambda: None),
+        (cache, "save_overload", lambda: None),
+    ]
+    if not all(hasattr(owner, name) for owner, name, _ in steps):
+        return False
+    for owner, name, instead in steps:
+        setattr(owner, name, partial(_or_else, getattr(owner, name), instead))
+    return True
+
+
+def _or_else(step: Callable[..., Any], instead: Callable[[], Any], *given: Any) -> Any:
+    try:
+        return step(*given)
+    except Exception:  # Unpickling can raise anything.
+        return instead()
 
 
 def ignore_constants(dispatcher: Any) -> None:
