@@ -16,9 +16,9 @@ from stages.core.grid.grid import Grid
 from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order
-from stages.core.parallel import SerialExecutor
-from stages.core.solver.milp import MilpSolver
-from stages.core.steps.context import Context
+from stages.core.runtime.parallel import SerialExecutor
+from stages.core.runtime.solver.milp import MilpSolver
+from stages.core.runtime.steps.context import Context
 from stages.core.study import load_study
 
 _GAP, _WEEKS, _RESIDENTIAL_MW = 0.001, (2, 15, 28), 2500

@@ -9,14 +9,14 @@ import pulp
 
 from benchmarks.measuring import print_table, stage
 from colorpower_cli.studies import find_study
-from stages.core.artifacts import choice, design
 from stages.core.household.homes import load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.stage_problem import Work, new_work, restart, solve
 from stages.core.household.stored_policy import planes_from
-from stages.core.solver.cbc import cbc_path
-from stages.core.solver.compiled import compiled
-from stages.core.steps.context import Context
+from stages.core.runtime.solver.cbc import cbc_path
+from stages.core.runtime.solver.compiled import compiled
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import choice, design
 from stages.core.study import load_study
 from stages.core.units import Floats
 from tests.simulate_rolling.off_training import regrets

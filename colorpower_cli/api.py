@@ -9,8 +9,8 @@ import pandas as pd
 from colorpower_cli.runner import Runner, jobs_for
 from colorpower_cli.studies import Request, find_study
 from colorpower_cli.tables import full_name, read_stored
-from stages.core.artifacts.moving import any_length
 from stages.core.errors import CpwError, InputError, NoSolutionError
+from stages.core.runtime.artifacts.moving import any_length
 from stages.core.study import Scheme
 
 __all__ = ["CpwError", "InputError", "NoSolutionError", "load_table", "run_stage"]

@@ -4,10 +4,10 @@ from colorpower_cli import layout
 from colorpower_cli.results import RunResult, StepResult
 from colorpower_cli.tables import model_of
 from colorpower_cli.terminal import new_console, print_close, say
-from stages.core.artifacts.manifest import kind_of_warning
-from stages.core.artifacts.signs import showing
 from stages.core.figures import counted
-from stages.core.steps.stage import CALIBRATION
+from stages.core.runtime.artifacts.manifest import kind_of_warning
+from stages.core.runtime.artifacts.signs import showing
+from stages.core.runtime.steps.stage import CALIBRATION
 
 _MAIN_TABLES = ("/league", "/comparison", "/psp/menu", "/mdsp/menu", "/bills")  # the first that the run has
 _MOST_ROWS = 20

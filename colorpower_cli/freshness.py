@@ -6,9 +6,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from stages.core.artifacts.manifest import MANIFEST_NAME, file_hash, read_manifest
-from stages.core.artifacts.source_hash import source_hash
-from stages.core.steps.keys import key_values
+from stages.core.runtime.artifacts.manifest import MANIFEST_NAME, file_hash, read_manifest
+from stages.core.runtime.artifacts.source_hash import source_hash
+from stages.core.runtime.steps.keys import key_values
 from stages.core.study import Study
 
 FRESH = "its inputs, study keys and outputs are unchanged"

@@ -10,9 +10,9 @@ from rich.cells import cell_len
 from rich.table import Table
 from rich.text import Text
 
-from stages.core.artifacts.presentation import cells, heading
-from stages.core.artifacts.row import Column, Row, columns_of
 from stages.core.figures import CONFIDENCE, percent, span, supported
+from stages.core.runtime.artifacts.presentation import cells, heading
+from stages.core.runtime.artifacts.row import Column, Row, columns_of
 
 Rows = list[dict[str, Any]]
 _GAP = 2  # between columns

@@ -5,7 +5,7 @@ from typing import get_args
 
 from stages import bill, calibrate_demand, design_menu, fuse_limit_valuation, household_choice, report, simulate_rolling
 from stages.core.errors import InputError
-from stages.core.steps.stage import Step, Work
+from stages.core.runtime.steps.stage import Step, Work
 from stages.core.study import Scheme, Study
 
 _PACKAGES = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report, bill)

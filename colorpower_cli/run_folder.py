@@ -10,10 +10,10 @@ from urllib.parse import quote, unquote
 
 from filelock import FileLock, Timeout
 
-from stages.core.artifacts.manifest import MANIFEST_NAME, Manifest, file_hash, read_manifest
-from stages.core.artifacts.moving import move
-from stages.core.artifacts.parquet import written_by_cpw
 from stages.core.errors import InputError
+from stages.core.runtime.artifacts.manifest import MANIFEST_NAME, Manifest, file_hash, read_manifest
+from stages.core.runtime.artifacts.moving import move
+from stages.core.runtime.artifacts.parquet import written_by_cpw
 
 SET_ASIDE = "set-aside"
 

@@ -16,16 +16,16 @@ from colorpower_cli.plan import REPORT, STAGES, in_order, results_for, steps_for
 from colorpower_cli.results import StepResult
 from colorpower_cli.run_folder import RunFolder
 from colorpower_cli.studies import Request
-from stages.core.artifacts.manifest import Manifest, file_hash, read_manifest
-from stages.core.artifacts.signs import showing, signed
-from stages.core.artifacts.source_hash import source_hash
 from stages.core.errors import CpwError, InputError
-from stages.core.parallel import Executor, open_executor
-from stages.core.parallel.checkpoints import Checkpoints
-from stages.core.solver.compiling import telling
-from stages.core.steps.context import Context
-from stages.core.steps.keys import named_files, recording
-from stages.core.steps.stage import Step, Work
+from stages.core.runtime.artifacts.manifest import Manifest, file_hash, read_manifest
+from stages.core.runtime.artifacts.signs import showing, signed
+from stages.core.runtime.artifacts.source_hash import source_hash
+from stages.core.runtime.parallel import Executor, open_executor
+from stages.core.runtime.parallel.checkpoints import Checkpoints
+from stages.core.runtime.solver.compiling import telling
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.steps.keys import named_files, recording
+from stages.core.runtime.steps.stage import Step, Work
 from stages.core.study import Scheme, Study
 
 _RECORDED_VERSIONS = ("colorpower", "numpy", "pandas", "pyarrow", "scipy", "numba", "highspy", "pulp")

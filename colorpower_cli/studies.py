@@ -7,11 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from stages.core.artifacts.manifest import read_manifest
-from stages.core.artifacts.moving import any_length
 from stages.core.errors import InputError
-from stages.core.steps.keys import key_values
-from stages.core.steps.stage import Step
+from stages.core.runtime.artifacts.manifest import read_manifest
+from stages.core.runtime.artifacts.moving import any_length
+from stages.core.runtime.steps.keys import key_values
+from stages.core.runtime.steps.stage import Step
 from stages.core.study import Study, load_study, parse_value
 
 _SHIPPED = Path(__file__).with_name("configs")

@@ -7,9 +7,9 @@ from colorpower_cli.results import StepResult
 from colorpower_cli.run_folder import RunFolder
 from colorpower_cli.runner import Runner, disk_errors, jobs_for, new_manifest
 from colorpower_cli.studies import Request, folder_name
-from stages.core.artifacts.signs import showing
 from stages.core.errors import InputError, NoSolutionError, Problems
-from stages.core.steps.context import Context
+from stages.core.runtime.artifacts.signs import showing
+from stages.core.runtime.steps.context import Context
 from stages.core.study import Scheme, parse_value
 from stages.report.sweep import OUTPUTS, write_sweep
 

@@ -7,11 +7,11 @@ from typing import Any
 import pyarrow as pa
 
 from colorpower_cli.plan import STAGES
-from stages.core.artifacts.manifest import file_hash, read_manifest
-from stages.core.artifacts.parquet import read_arrow
-from stages.core.artifacts.reporting import Sweep
-from stages.core.artifacts.row import Row
 from stages.core.errors import InputError
+from stages.core.runtime.artifacts.manifest import file_hash, read_manifest
+from stages.core.runtime.artifacts.parquet import read_arrow
+from stages.core.runtime.artifacts.row import Row
+from stages.core.runtime.tables.reporting import Sweep
 
 _HEADLINES = {
     "calibrate-demand": ("sources", "households", "uses"),

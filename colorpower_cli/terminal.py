@@ -14,9 +14,9 @@ from colorpower_cli import layout
 from colorpower_cli.results import RunResult, StepResult
 from colorpower_cli.runner import Listener
 from colorpower_cli.tables import model_of
-from stages.core.artifacts.presentation import SYNTHETIC_LABEL, printable
-from stages.core.artifacts.reporting import VERDICT, Findings
-from stages.core.artifacts.signs import showing
+from stages.core.runtime.artifacts.presentation import SYNTHETIC_LABEL, printable
+from stages.core.runtime.artifacts.signs import showing
+from stages.core.runtime.tables.reporting import VERDICT, Findings
 
 _STYLES = {"ran": "green", "fresh": "dim", "copied": "dim", "stale": "yellow", "missing": "red"}
 _PIPED_WIDTH = 140

@@ -12,8 +12,8 @@ from pydantic.fields import FieldInfo
 
 from colorpower_cli.plan import STAGES
 from stages.calibrate_demand.input_rows import INPUT_TABLES
-from stages.core.artifacts.reporting import Sweep
-from stages.core.artifacts.row import Column, Row, columns_of
+from stages.core.runtime.artifacts.row import Column, Row, columns_of
+from stages.core.runtime.tables.reporting import Sweep
 from stages.core.study import Study
 from stages.core.study.base import Section
 from stages.core.study.loading import section_model

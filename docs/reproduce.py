@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from colorpower_cli.tables import full_name, model_of, read_stored
-from stages.core.artifacts.presentation import SYNTHETIC_LABEL, cells, heading
-from stages.core.artifacts.row import columns_of
+from stages.core.runtime.artifacts.presentation import SYNTHETIC_LABEL, cells, heading
+from stages.core.runtime.artifacts.row import columns_of
 
 COUNTERPARTS = Path(__file__).with_name("counterparts.csv")
 

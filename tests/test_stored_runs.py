@@ -10,7 +10,7 @@ import pytest
 from colorpower_cli.api import load_table
 from colorpower_cli.plan import REPORT, results_for, work_of
 from colorpower_cli.tables import stored_names
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study import load_study
 from tests.helpers import ROOT
 

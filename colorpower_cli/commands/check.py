@@ -24,7 +24,7 @@ def check(
         from colorpower_cli.runner import Runner, jobs_for
         from colorpower_cli.tables import headline_tables, read_stored, stored_names
         from colorpower_cli.terminal import listening, print_result
-        from stages.core.steps.stage import Step
+        from stages.core.runtime.steps.stage import Step
 
         with TemporaryDirectory(prefix="cpw-check-") as scratch:
             request = options.request_from(config, Path(scratch), settings, quiet=as_json)

@@ -31,8 +31,8 @@ def show(
         from colorpower_cli import tables, terminal
         from colorpower_cli.freshness import staleness
         from colorpower_cli.results import RunResult
-        from stages.core.artifacts import presentation
-        from stages.core.artifacts.moving import any_length
+        from stages.core.runtime.artifacts import presentation
+        from stages.core.runtime.artifacts.moving import any_length
 
         out = any_length(out) if out else options.request_from(config, None, None, quiet=True).out
         if table is None:
@@ -63,8 +63,8 @@ def _export(stored: Any, path: Path, synthetic: bool) -> None:
     import pyarrow.parquet as pq
 
     from colorpower_cli.runner import disk_errors
-    from stages.core.artifacts.presentation import as_csv
     from stages.core.errors import InputError
+    from stages.core.runtime.artifacts.presentation import as_csv
 
     content, suffix = io.BytesIO(), path.suffix.lower()
     if suffix == ".parquet":

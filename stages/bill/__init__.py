@@ -2,9 +2,9 @@
 
 from typing import get_args
 
-from stages.core.artifacts.billing import BillRow
-from stages.core.artifacts.row import tables_of
-from stages.core.steps.stage import Stage, Work
+from stages.core.runtime.artifacts.row import tables_of
+from stages.core.runtime.steps.stage import Stage, Work
+from stages.core.runtime.tables.billing import BillRow
 from stages.core.study import Route, Scheme, Study
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 from stages.bill.batches import Batch, batches
 from stages.bill.flaws import Flaw, flaws_of_readings, flaws_table, flaws_under, warnings_of
 from stages.bill.meters import read_meters
-from stages.core.artifacts import billing as tables
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.readers.input_files import InputFiles
 from stages.core.readers.log import some
 from stages.core.readers.timeline import Timeline
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import billing as tables
 from stages.core.study.tariffs import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.rates import Rates, late_changes, rates_of

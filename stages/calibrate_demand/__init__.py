@@ -1,9 +1,9 @@
 """Stage 1: read the study's files, and turn them into the tables that every later stage uses."""
 
 from stages.calibrate_demand import curve, meters, valuations
-from stages.core.artifacts.calibration import CalibrationRow
-from stages.core.artifacts.row import tables_of
-from stages.core.steps.stage import Stage
+from stages.core.runtime.artifacts.row import tables_of
+from stages.core.runtime.steps.stage import Stage
+from stages.core.runtime.tables.calibration import CalibrationRow
 
 STAGE = Stage(
     "calibrate-demand",

@@ -3,7 +3,7 @@
 from stages.core.errors import InputError
 from stages.core.grid.grid import Grid
 from stages.core.grid.merit import merit_order
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.units import Floats
 
 _REFUSED_TIME, _REFUSED_ENERGY = 0.9, 0.5  # shares that are short, and unserved

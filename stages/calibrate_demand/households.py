@@ -14,12 +14,12 @@ from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.lattices import equal_chance_bins
 from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.readers.tables import Table
-from stages.core.artifacts import calibration as tables
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.grid.day_types import DAY_TYPES, day_type_of
 from stages.core.readers.log import some
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 

@@ -1,7 +1,7 @@
 """The columns of the tables that users write, where they differ from the tables that the stage writes."""
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts.row import Row, column
+from stages.core.runtime.artifacts.row import Row, column
+from stages.core.runtime.tables import calibration
 
 
 class Scenario(Row):

@@ -6,8 +6,8 @@ from stages.calibrate_demand.history import History, read_history
 from stages.calibrate_demand.input_tables import GivenTables, read_tables
 from stages.calibrate_demand.metered_homes import MOST_KWH_DAY, Meter, read_meters
 from stages.calibrate_demand.system import GivenSystem
-from stages.core.artifacts import calibration as tables
 from stages.core.readers.input_files import InputFiles
+from stages.core.runtime.tables import calibration as tables
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from stages.core.readers.meter_parts import KEY, MeterPart
 from stages.core.readers.meters import read_meter_parts
 from stages.core.readers.stamps import MINUTES_PER_DAY
 from stages.core.readers.timeline import Days, Timeline, many_are_filled, merge
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study import Study
 from stages.core.study.sources import Meters
 from stages.core.units import HOURS_PER_DAY

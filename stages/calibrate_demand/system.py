@@ -8,9 +8,9 @@ import pandas as pd
 from stages.calibrate_demand import table_checks
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.readers.tables import Table
-from stages.core.artifacts import calibration as tables
 from stages.core.errors import InputError
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import System
 from stages.core.study.limits import MAX_SCENARIO_PERIODS, MAX_UNIT_PERIODS
 from stages.core.units import Floats

@@ -1,8 +1,8 @@
 """Stage 3: design one scheme's menu."""
 
-from stages.core.artifacts.design import DesignRow
-from stages.core.artifacts.row import tables_of
-from stages.core.steps.stage import Stage
+from stages.core.runtime.artifacts.row import tables_of
+from stages.core.runtime.steps.stage import Stage
+from stages.core.runtime.tables.design import DesignRow
 from stages.design_menu import curve, meters, tariffs, tlou, valuations
 
 STAGE = Stage(

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import design as tables
 from stages.core.errors import InputError
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import design as tables
 from stages.core.units import HOURS_PER_DAY, KW_MONTH_PER_MW_H
 from stages.design_menu.publishing import write_menu
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design as tables
 from stages.core.units import KW_MONTH_PER_MW_H, Floats
 
 _SAME_RELIABILITY = 1e-4

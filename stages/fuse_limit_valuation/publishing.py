@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import valuation as tables
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import valuation as tables
 from stages.core.units import Floats
 from stages.fuse_limit_valuation.system_curve import concave_fit, equal_slices, period_ranks
 

@@ -1,8 +1,8 @@
 """Stage 4: what each household buys from a published menu."""
 
-from stages.core.artifacts.choice import ChoiceRow
-from stages.core.artifacts.row import tables_of
-from stages.core.steps.stage import Stage
+from stages.core.runtime.artifacts.row import tables_of
+from stages.core.runtime.steps.stage import Stage
+from stages.core.runtime.tables.choice import ChoiceRow
 from stages.household_choice import curve, meters, tlou, valuations
 
 STAGE = Stage(

@@ -1,8 +1,8 @@
 """Stage 6: one HTML page of everything that the study found."""
 
-from stages.core.artifacts.reporting import ReportRow
-from stages.core.artifacts.row import tables_of
-from stages.core.steps.stage import Stage
+from stages.core.runtime.artifacts.row import tables_of
+from stages.core.runtime.steps.stage import Stage
+from stages.core.runtime.tables.reporting import ReportRow
 from stages.report import curve, meters, valuations
 
 STAGE = Stage(

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
-from stages.core.artifacts.presentation import printable
-from stages.core.artifacts.signs import signed
+from stages.core.runtime.artifacts.presentation import printable
+from stages.core.runtime.artifacts.signs import signed
 from stages.core.units import HOURS_PER_DAY, Floats
 from stages.report.page import Chart, Front, Section
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import choice, design, simulation
 from stages.core.figures import euros, percent
+from stages.core.runtime.tables import choice, design, simulation
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.results import SCHEME_NAMES, Results
 

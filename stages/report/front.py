@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.artifacts import design
 from stages.core.figures import HALF_A_CENT, euros, percent
+from stages.core.runtime.tables import design
 from stages.core.study import Scheme
 from stages.core.units import HOURS_PER_DAY
 from stages.report.drawing import GREY, level_colour

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from stages.core.artifacts.presentation import SYNTHETIC_LABEL, as_csv, cells, heading, printable
-from stages.core.artifacts.row import Column, Row, columns_of
-from stages.core.artifacts.signs import signed
+from stages.core.runtime.artifacts.presentation import SYNTHETIC_LABEL, as_csv, cells, heading, printable
+from stages.core.runtime.artifacts.row import Column, Row, columns_of
+from stages.core.runtime.artifacts.signs import signed
 
 _SHOWN_ROWS, _OPEN_ROWS = 200, 14
 _EMBEDDED_ROWS = 3000  # keeps the page small enough to mail

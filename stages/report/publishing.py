@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from stages.core.artifacts import reporting as tables
-from stages.core.artifacts.manifest import Manifest, kind_of_warning
-from stages.core.artifacts.signs import signed
-from stages.core.steps.context import Context
-from stages.core.steps.stage import CALIBRATION
+from stages.core.runtime.artifacts.manifest import Manifest, kind_of_warning
+from stages.core.runtime.artifacts.signs import signed
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.steps.stage import CALIBRATION
+from stages.core.runtime.tables import reporting as tables
 from stages.report.page import Front, Section, render
 from stages.report.results import Results
 

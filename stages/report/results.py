@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from stages.core.artifacts import calibration, design
-from stages.core.artifacts.manifest import Manifest, read_manifest
-from stages.core.artifacts.row import Row
-from stages.core.steps.context import Context
+from stages.core.runtime.artifacts.manifest import Manifest, read_manifest
+from stages.core.runtime.artifacts.row import Row
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, design
 from stages.core.study import Scheme, Study
 from stages.report.page import Tabulator
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design, simulation
-from stages.core.artifacts.presentation import as_csv, heading
-from stages.core.artifacts.reporting import Sweep
-from stages.core.artifacts.row import columns_of
-from stages.core.steps.context import Context
+from stages.core.runtime.artifacts.presentation import as_csv, heading
+from stages.core.runtime.artifacts.row import columns_of
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design, simulation
+from stages.core.runtime.tables.reporting import Sweep
 from stages.report.drawing import chart, policy_line, short
 from stages.report.league.standings import rank
 from stages.report.page import Section, Tabulator, render

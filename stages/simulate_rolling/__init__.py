@@ -1,8 +1,8 @@
 """Stage 5: run a menu on weather, years or days that its design did not see."""
 
-from stages.core.artifacts.row import tables_of
-from stages.core.artifacts.simulation import SimulationRow
-from stages.core.steps.stage import Stage
+from stages.core.runtime.artifacts.row import tables_of
+from stages.core.runtime.steps.stage import Stage
+from stages.core.runtime.tables.simulation import SimulationRow
 from stages.simulate_rolling import curve, meters, tariffs, tlou, valuations
 
 STAGE = Stage(

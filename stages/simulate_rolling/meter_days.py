@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.loading import stored_meter_days
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_DAY, Bools, Floats
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.artifacts import simulation as tables
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import Floats
 
 _WORTH_SAYING = 0.01

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from colorpower_cli.api import InputError
-from stages.core.artifacts.signs import showing, signed
+from stages.core.runtime.artifacts.signs import showing, signed
 from stages.core.study import Study, load_study
 from stages.core.study.price_units import PriceUnit
 from tests.bill.made_up import stamps

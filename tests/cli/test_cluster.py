@@ -10,7 +10,7 @@ import pytest
 
 from colorpower_cli.api import InputError, run_stage
 from stages.core.panel import ideal, panel
-from stages.core.parallel import open_executor
+from stages.core.runtime.parallel import open_executor
 from tests.helpers import HOMES, LINE, assert_same_tables, history_study, wait_for
 
 distributed = pytest.importorskip("distributed")
@@ -85,10 +85,10 @@ def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path):
 
 def test_a_worker_with_other_code_is_refused(cluster):
     def pretend(other):
-        from stages.core.artifacts import source_hash as module
+        from stages.core.runtime.artifacts import source_hash as module
 
         module.source_hash.cache_clear()
-        module._PACKAGE = module.Path(module.__file__).parents[1 if other else 2]
+        module._PACKAGE = module.Path(module.__file__).parents[2 if other else 3]
 
     executor = open_executor(1, cluster.scheduler_address)
     with distributed.Client(cluster) as client:

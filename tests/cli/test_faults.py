@@ -14,8 +14,8 @@ import pytest
 
 from colorpower_cli.api import InputError, load_table, run_stage
 from colorpower_cli.run_folder import RunFolder
-from stages.core.artifacts import parquet
-from stages.core.solver import cbc
+from stages.core.runtime.artifacts import parquet
+from stages.core.runtime.solver import cbc
 from tests.helpers import CASES, CPW, LINE, assert_same_tables, history_study, start_cpw, wait_for
 
 pytestmark = pytest.mark.slow

@@ -6,7 +6,7 @@ import pytest
 
 from colorpower_cli.api import InputError, load_table, run_stage
 from colorpower_cli.tables import stored_names
-from stages.core.steps.keys import every_key, recording
+from stages.core.runtime.steps.keys import every_key, recording
 from stages.core.study import load_study
 from tests.helpers import CASES, METERS, assert_same_tables, history_study
 

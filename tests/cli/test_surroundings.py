@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 
 import pytest
 
-from stages.core.artifacts import moving
+from stages.core.runtime.artifacts import moving
 from tests.helpers import CPW
 
 SCRIPT = "from colorpower_cli.api import run_stage; run_stage('calibrate-demand', 'toy', jobs=1)"

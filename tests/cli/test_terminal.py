@@ -8,7 +8,7 @@ from rich.console import Console
 from colorpower_cli import layout
 from colorpower_cli.ending import print_ending
 from colorpower_cli.results import RunResult, StepResult
-from stages.core.artifacts.row import Row, column
+from stages.core.runtime.artifacts.row import Row, column
 from tests.helpers import CASES
 
 

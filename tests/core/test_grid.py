@@ -14,10 +14,10 @@ from stages.core.grid.grid import PumpedHydro
 from stages.core.grid.grouping import grouped
 from stages.core.grid.interruptions import cut_statistics
 from stages.core.grid.merit import merit_order
-from stages.core.parallel import SerialExecutor
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.milp import MilpSolver
-from stages.core.solver.narrowing import Narrowed
+from stages.core.runtime.parallel import SerialExecutor
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.milp import MilpSolver
+from stages.core.runtime.solver.narrowing import Narrowed
 from tests.helpers import make_grid
 from tests.literal import cheapest_commitment
 

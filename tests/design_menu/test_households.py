@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from colorpower_cli.api import load_table, run_stage
 from stages.core.grid.merit import merit_order
-from stages.core.parallel import executor
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import Builder
+from stages.core.runtime.parallel import executor
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.program import Builder
 from stages.design_menu.valuations import durations
 from stages.design_menu.valuations.bids import Bidder
 from stages.design_menu.valuations.closed_form import design_by_formula, formula_prices, trajectory

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from colorpower_cli.api import load_table
 from stages.core.grid.dispatch import Dispatcher
-from stages.core.parallel import SerialExecutor
-from stages.core.solver.milp import MilpSolver
+from stages.core.runtime.parallel import SerialExecutor
+from stages.core.runtime.solver.milp import MilpSolver
 from stages.design_menu.publishing import colours, max_regret
 from stages.design_menu.valuations import branching, fast, search
 from stages.design_menu.valuations.branching import branch

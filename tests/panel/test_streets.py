@@ -11,7 +11,7 @@ from stages.core.panel.market import left_alone_mw, limit_streets, run_market
 from stages.core.panel.network import limited_hours
 from stages.core.panel.policy import Response, traces_of
 from stages.core.panel.pricing import RateBook, plain_rates
-from stages.core.parallel import SerialExecutor
+from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs import Tariff
 from tests.panel.literal import plain_home
 from tests.panel.made_up import KITS, make_panel, on_streets, random_menu, random_panel, random_policy, year_of

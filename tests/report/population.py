@@ -17,7 +17,7 @@ from stages.core.panel.design.strips import design_strips
 from stages.core.panel.market import run_market
 from stages.core.panel.network import ROUGH
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study import load_study
 from stages.core.units import HOURS_PER_MONTH
 from stages.report.league.intervals import Samples

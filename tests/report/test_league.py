@@ -8,7 +8,7 @@ import pytest
 
 from colorpower_cli.api import load_table
 from colorpower_cli.plan import results_for
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study import load_study
 from stages.report.meters.run import run
 from tests.helpers import CASES

@@ -1,7 +1,7 @@
 """A demand curve's slices, and the years that they live through."""
 
-from stages.core.artifacts import calibration as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study import Scheme, Study
 
 

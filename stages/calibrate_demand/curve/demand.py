@@ -10,9 +10,9 @@ from stages.calibrate_demand.curve.demand_lines import Lines, cut_slices, split_
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.input_tables import GivenTables
 from stages.calibrate_demand.readers.tables import Table
-from stages.core.artifacts import calibration as tables
 from stages.core.errors import InputError
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Demand
 from stages.core.study.limits import MAX_UNIT_PERIODS
 from stages.core.units import Floats

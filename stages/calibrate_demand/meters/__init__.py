@@ -1,7 +1,7 @@
 """A panel of metered homes on the design's calendar, and the years that it lives through."""
 
-from stages.core.artifacts import calibration as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study import Scheme, Study
 
 

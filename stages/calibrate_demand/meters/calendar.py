@@ -11,7 +11,7 @@ from stages.calibrate_demand.meters.series import PRICES, SHORTFALL, SUN, TEMPER
 from stages.calibrate_demand.meters.weather import Weather, covers, span_of
 from stages.core.errors import InputError
 from stages.core.readers.log import some
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 
 _METERS = "households.meters"
 _WEEK_DAYS = 7

@@ -7,7 +7,7 @@ from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.meters.heating import holding_kw_per_loss
 from stages.core.readers.log import some
 from stages.core.readers.timeline import Days
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Heating
 
 # A home with a pump draws about 0.09 kW more for each kelvin. Lights and winter habits explain about 0.01.

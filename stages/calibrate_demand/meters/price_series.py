@@ -6,11 +6,11 @@ import pandas as pd
 
 from stages.calibrate_demand.meters.series import StudySeries
 from stages.calibrate_demand.meters.weather import Weather, covers, span_of
-from stages.core.artifacts import calibration as tables
 from stages.core.errors import InputError
 from stages.core.readers.log import some
 from stages.core.readers.timeline import Days
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
 from stages.core.units import Floats
 
 

@@ -9,7 +9,7 @@ from stages.calibrate_demand.history import History
 from stages.calibrate_demand.years import on_calendar, resampled_sun, resampled_wind
 from stages.core.panel.calendar import nearest_days
 from stages.core.readers.timeline import Days
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.units import Floats
 
 _COVERED = 0.9  # of the load's days, for a year of history to count

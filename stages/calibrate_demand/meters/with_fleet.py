@@ -16,7 +16,7 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.pooled import hydro_schedule
 from stages.core.panel.years import year_grid
 from stages.core.readers.log import some
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Floats
 

@@ -8,7 +8,7 @@ from stages.calibrate_demand.meters.series import PRICES, SHORTFALL, SUN, TEMPER
 from stages.calibrate_demand.meters.weather import Weather, calendar_rows, covers, laid_on, span_of
 from stages.core.readers.log import some
 from stages.core.readers.timeline import Days
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.units import KW_PER_MW, Floats
 

@@ -1,7 +1,7 @@
 """Day types with lattices of wind and sun, and household types."""
 
-from stages.core.artifacts import calibration as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study import Scheme, Study
 
 

@@ -9,9 +9,9 @@ from stages.core.errors import NoSolutionError
 from stages.core.grid.grid import Grid
 from stages.core.grid.rounding import round_commitment
 from stages.core.grid.supply import Supply, add_supply
-from stages.core.solver.highs import LpSolution, WarmLp
-from stages.core.solver.milp import MilpSolver
-from stages.core.solver.program import Builder, Program, evaluate
+from stages.core.runtime.solver.highs import LpSolution, WarmLp
+from stages.core.runtime.solver.milp import MilpSolver
+from stages.core.runtime.solver.program import Builder, Program, evaluate
 from stages.core.units import Floats, Ints
 
 _WHAT = "the dispatch of the fleet"

@@ -9,8 +9,8 @@ import numpy as np
 
 from stages.core.grid.block import Extension, Plan, commit_block, hold_block, improve_block, relax_block
 from stages.core.grid.grid import Grid
-from stages.core.parallel import Executor
-from stages.core.solver.milp import MilpSolver
+from stages.core.runtime.parallel import Executor
+from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.units import Floats
 
 _LIGHT_UNIT_SLOTS = 20_000  # smaller grids are done before a worker has started

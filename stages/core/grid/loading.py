@@ -5,9 +5,9 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration as tables
 from stages.core.grid.grid import Fleet, Grid, PumpedHydro
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import System
 from stages.core.units import HOURS_PER_WEEK
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from stages.core.grid.supply import Supply
-from stages.core.solver.exclusive import one_way, overlapping
-from stages.core.solver.highs import LpSolution, WarmLp
-from stages.core.solver.narrowing import Narrowed
-from stages.core.solver.program import Program, evaluate
+from stages.core.runtime.solver.exclusive import one_way, overlapping
+from stages.core.runtime.solver.highs import LpSolution, WarmLp
+from stages.core.runtime.solver.narrowing import Narrowed
+from stages.core.runtime.solver.program import Program, evaluate
 from stages.core.units import Floats
 
 _INTEGRAL = 1e-6

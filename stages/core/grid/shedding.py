@@ -5,7 +5,7 @@ import pandas as pd
 
 from stages.core.grid.block import Plan
 from stages.core.grid.grid import Grid
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.units import HOURS_PER_MONTH, Floats
 
 _NEGLIGIBLE_MW = 1e-4

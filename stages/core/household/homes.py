@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration as tables
 from stages.core.grid.lattice import Chain
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households
 from stages.core.units import DAYS_PER_MONTH, KW_PER_MW, Floats
 

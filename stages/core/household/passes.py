@@ -13,7 +13,7 @@ from stages.core.household.stage_problem import (
     solve,
     write_next_state,
 )
-from stages.core.solver.compiled import compiled_helper, compiled_inline, compiled_inner
+from stages.core.runtime.solver.compiled import compiled_helper, compiled_inline, compiled_inner
 from stages.core.units import Floats, Ints
 
 _IMPROVES = 1e-10

@@ -9,7 +9,7 @@ from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
 from stages.core.household.passes import Cuts, Day, pick, set_limits, train
 from stages.core.household.stage_problem import new_work
-from stages.core.solver.compiled import compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Bools, Floats, Ints
 
 _DRAW_COST, _FRUGAL_DRAW_COST = 1e-6, 1e-4  # of a kWh drawn, against one lost

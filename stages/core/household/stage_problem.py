@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.solver.compiled import compiled_inline, compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inline, compiled_inner
 from stages.core.units import Floats, Ints
 
 BATTERY_KWH, DISCHARGE_KWH, EFFICIENCY, CHARGE_KWH = range(4)  # a battery array

@@ -8,9 +8,9 @@ from stages.core.household.evaluation import lost_by_sampling, lost_on_every_pat
 from stages.core.household.homes import DayTypes, Home
 from stages.core.household.offer import Offer
 from stages.core.household.policy import Planes, Policy
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import Builder
-from stages.core.steps.context import Context
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.program import Builder
+from stages.core.runtime.steps.context import Context
 from stages.core.units import HOURS_PER_DAY, Floats
 
 _EXACT_UP_TO_PATHS = 200_000  # over all day types

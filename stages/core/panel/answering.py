@@ -12,7 +12,7 @@ from stages.core.panel.outcomes import monthly_bill
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, Response, rotation_bid, traces_of
 from stages.core.panel.years import Year
-from stages.core.parallel import Executor
+from stages.core.runtime.parallel import Executor
 from stages.core.tariffs.outlook import outlook_of
 from stages.core.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_MONTH, Floats

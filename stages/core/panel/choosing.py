@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.panel.devices.device import State
 from stages.core.panel.inputs import NO_LIMIT, ReplayInputs
 from stages.core.panel.replay import Cuts, Trace, replay_home
-from stages.core.solver.compiled import compiled, compiled_inner
+from stages.core.runtime.solver.compiled import compiled, compiled_inner
 from stages.core.units import Floats, Ints
 
 _HALVINGS = 36

@@ -9,7 +9,7 @@ from stages.core.panel.devices.device import State, net_load_kw
 from stages.core.panel.home import close_period, decide, empty_home, moment, open_period, settle_down
 from stages.core.panel.inputs import NO_LIMIT, ReplayInputs
 from stages.core.panel.replay import Cuts, add_up
-from stages.core.solver.compiled import compiled_inline, compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inline, compiled_inner
 from stages.core.units import Bools, Floats, Ints
 
 _DRAWN, _INJECTED, _LOST = range(3)

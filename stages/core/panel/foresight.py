@@ -1,7 +1,7 @@
 """What a home plans on: a day of announcements and prices, and its usual load. Never its real future load."""
 
 from stages.core.panel.inputs import NO_LIMIT, SAME_PRICE, ReplayInputs
-from stages.core.solver.compiled import compiled_inline
+from stages.core.runtime.solver.compiled import compiled_inline
 from stages.core.units import Floats
 
 

@@ -7,7 +7,7 @@ from stages.core.panel.devices.device import BEFORE_THE_GRID, Now, Spare, State,
 from stages.core.panel.devices.uses import drop_uses
 from stages.core.panel.foresight import expect_limited_load, limit_kw
 from stages.core.panel.inputs import NO_LIMIT, WARM_UP_DAYS, ReplayInputs
-from stages.core.solver.compiled import compiled_inline
+from stages.core.runtime.solver.compiled import compiled_inline
 
 _FIELDS = len(FLOWS)
 _ALL_BUT_FREE = 1e-6  # € a kWh, as a home that is left alone takes energy to be

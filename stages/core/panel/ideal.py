@@ -11,9 +11,9 @@ from stages.core.panel.policy import CutSchedule, traces_of, unlimited
 from stages.core.panel.pooled import Optimum, Stack, add_devices, pooled_optimum, pooled_parts
 from stages.core.panel.supply import Supply
 from stages.core.panel.years import Year
-from stages.core.parallel import Executor
-from stages.core.solver.highs import LpSolution, WarmLp
-from stages.core.solver.program import Builder, evaluate
+from stages.core.runtime.parallel import Executor
+from stages.core.runtime.solver.highs import LpSolution, WarmLp
+from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import KW_PER_MW, Floats
 
 _ONE_LP_STREET_SLOTS = 6000

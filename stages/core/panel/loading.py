@@ -6,9 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration as tables
-from stages.core.artifacts import design
-from stages.core.artifacts.parquet import read_batches
 from stages.core.grid.loading import load_grid
 from stages.core.panel.calendar import nearest_days
 from stages.core.panel.devices.car import Sessions
@@ -19,7 +16,10 @@ from stages.core.panel.panel import Network, Panel
 from stages.core.panel.policy import CutSchedule
 from stages.core.panel.supply import Bought, Fleet, Supply
 from stages.core.panel.years import Year, year_grid
-from stages.core.steps.context import Context
+from stages.core.runtime.artifacts.parquet import read_batches
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration as tables
+from stages.core.runtime.tables import design
 from stages.core.study import Scheme
 from stages.core.study.inputs import Households, System
 from stages.core.units import KW_PER_MW, Floats

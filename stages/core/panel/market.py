@@ -11,7 +11,7 @@ from stages.core.panel.policy import CutSchedule, Policy, unlimited
 from stages.core.panel.replay import add_up
 from stages.core.panel.supply import Supply
 from stages.core.panel.years import Year
-from stages.core.parallel import Executor
+from stages.core.runtime.parallel import Executor
 from stages.core.units import KW_PER_MW, Floats
 
 _MOST_UNANNOUNCED, _MOST_ANNOUNCEMENTS = 0.08, 8

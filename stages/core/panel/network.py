@@ -9,7 +9,7 @@ from stages.core.panel.clearing import Cleared, Limits, clear
 from stages.core.panel.inputs import NO_LIMIT, DayAhead
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy
-from stages.core.parallel import Executor
+from stages.core.runtime.parallel import Executor
 from stages.core.units import HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
 
 EXACT, ROUGH = 0.002, 0.04  # the share of its promised hours that a street may leave unused

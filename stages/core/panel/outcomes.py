@@ -11,7 +11,7 @@ from stages.core.panel.network import clear_streets
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, traces_of
 from stages.core.panel.years import Year
-from stages.core.parallel import Executor, ThreadExecutor
+from stages.core.runtime.parallel import Executor, ThreadExecutor
 from stages.core.tariffs.billing import mean_month_eur
 from stages.core.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats

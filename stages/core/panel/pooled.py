@@ -11,8 +11,8 @@ from stages.core.panel.devices.device import Pooled
 from stages.core.panel.panel import Panel
 from stages.core.panel.supply import Fleet, Steps, Supply
 from stages.core.panel.years import Year
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import Builder, Term, evaluate
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.program import Builder, Term, evaluate
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 
 _BLOCK_DAYS, _SEAM_DAYS = 35, 2

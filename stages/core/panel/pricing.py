@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stages.core.artifacts import calibration, design
 from stages.core.panel.ideal import system_eur_mwh
 from stages.core.panel.panel import Panel
 from stages.core.panel.years import Year
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, design
 from stages.core.study.tariffs import Tariff
 from stages.core.tariffs.clock import Clock
 from stages.core.tariffs.rates import Rates, rates_of

@@ -12,7 +12,7 @@ from stages.core.panel.devices import FLOWS, new_state
 from stages.core.panel.devices.device import State, net_load_kw
 from stages.core.panel.home import close_period, decide, empty_home, just_draws_slots, moment, open_period
 from stages.core.panel.inputs import ReplayInputs, slots_until
-from stages.core.solver.compiled import compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
 
 BALANCE = FLOWS[:3]  # kW drawn, kW injected and € an hour lost: every trace begins with these

@@ -10,8 +10,8 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.policy import Response
 from stages.core.panel.pricing import RateBook
 from stages.core.panel.years import Year
-from stages.core.parallel import ThreadExecutor
-from stages.core.steps.context import Context
+from stages.core.runtime.parallel import ThreadExecutor
+from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs import Tariff
 from stages.core.units import Ints

@@ -11,7 +11,7 @@ from stages.core.panel.menu import PanelMenu
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Response
 from stages.core.panel.replay import Cuts
-from stages.core.parallel import Executor
+from stages.core.runtime.parallel import Executor
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, Bools, Floats
 
 _FIRST_STEP, _STEP_RATIO = 0.6, 3  # the former of a home's mean load

@@ -10,7 +10,7 @@ import pandas as pd
 
 from stages.core.errors import Problems
 from stages.core.readers.log import Log
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study.sources import Notation
 
 AnySource = TypeVar("AnySource", bound=Notation)

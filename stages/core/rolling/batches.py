@@ -11,9 +11,9 @@ from stages.core.grid.lattice import Chain, sample_paths
 from stages.core.grid.merit import MeritOrder
 from stages.core.household.homes import DayTypes
 from stages.core.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
-from stages.core.parallel import Executor
 from stages.core.rolling.protocol import Population, Rolled, roll
 from stages.core.rolling.utility import Bids, headroom, path_supply
+from stages.core.runtime.parallel import Executor
 from stages.core.units import Floats, Ints
 
 _BATCH_PATHS = 40

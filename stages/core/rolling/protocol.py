@@ -15,7 +15,7 @@ from stages.core.household.stage_problem import (
     solve,
     write_next_state,
 )
-from stages.core.solver.compiled import compiled_helper, compiled_inner, copy_into
+from stages.core.runtime.solver.compiled import compiled_helper, compiled_inner, copy_into
 from stages.core.units import Floats, Ints
 
 _SERVE_NOW = 2.0  # shedding now to save for later never pays, so a higher cost on it only settles that tie

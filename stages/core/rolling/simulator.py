@@ -12,7 +12,7 @@ from stages.core.household.policy import Planes
 from stages.core.rolling.batches import Simulator, World
 from stages.core.rolling.population import populate
 from stages.core.rolling.utility import day_type_grid
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.study.limits import MAX_PATH_PERIODS
 from stages.core.units import Floats

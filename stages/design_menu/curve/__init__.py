@@ -1,7 +1,7 @@
 """psp from a demand curve (thesis, chapter 2; the Belgium paper)."""
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import design as tables
 from stages.core.study import Scheme, Study
 
 

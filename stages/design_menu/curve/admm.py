@@ -11,7 +11,7 @@ from scipy.optimize import LinearConstraint, minimize
 
 from stages.core.grid.block import Plan
 from stages.core.grid.supply import Supply
-from stages.core.solver.program import Builder, Term
+from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.fast import commitments
 from stages.design_menu.curve.problem import Problem, Solution, better, iteration

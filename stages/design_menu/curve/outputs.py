@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import design as tables
 from stages.core.grid.grid import Grid
 from stages.core.grid.interruptions import WHOLLY_SERVED, cut_statistics, served_share
 from stages.core.household.demand_curve import Curve
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Demand
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats, annuity_eur_year
 from stages.design_menu import publishing

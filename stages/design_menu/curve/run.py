@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import design as tables
 from stages.core.errors import InputError
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import Grid
@@ -15,8 +13,10 @@ from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order, rough_production_cost
 from stages.core.grid.shedding import remark_on_dispatch
 from stages.core.household.demand_curve import Curve, load_curve
-from stages.core.solver.milp import choose_solver
-from stages.core.steps.context import Context
+from stages.core.runtime.solver.milp import choose_solver
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Demand, System
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve import outputs

@@ -7,7 +7,7 @@ import numpy as np
 
 from stages.core.grid.grid import Grid, PumpedHydro
 from stages.core.grid.merit import MeritOrder
-from stages.core.solver.compiled import compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
 
 _CLOSED_MWH = 1e-7

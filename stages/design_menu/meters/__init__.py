@@ -1,7 +1,7 @@
 """psp and mdsp in closed loop with the panel's homes."""
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.stage import CALIBRATION, Step, Work, tuning_of
+from stages.core.runtime.steps.stage import CALIBRATION, Step, Work, tuning_of
+from stages.core.runtime.tables import design as tables
 from stages.core.study import Scheme, Study
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design as tables
 from stages.core.figures import euros
 from stages.core.panel.design.closed_loop import Holding, Loop, Settled
 from stages.core.panel.design.menus import WORTH_IT
 from stages.core.panel.inputs import NO_LIMIT
 from stages.core.panel.policy import CutSchedule
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design as tables
 from stages.core.units import HOURS_PER_MONTH, KW_MONTH_PER_MW_H, KW_PER_MW, Floats
 from stages.design_menu.publishing import Accounts, write_menu
 

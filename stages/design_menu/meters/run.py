@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design as tables
 from stages.core.panel.answering import tariff_policy
 from stages.core.panel.design.closed_loop import Loop, Settled
 from stages.core.panel.design.durations import design_durations
@@ -19,7 +18,8 @@ from stages.core.panel.outcomes import profit_eur_month, replay
 from stages.core.panel.policy import rotation_bid
 from stages.core.panel.pricing import as_tuned, menu_tariff
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR
 from stages.design_menu.given import given_options

@@ -1,7 +1,7 @@
 """Tariffs at their best: the keys that each lists in `tune`."""
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import design as tables
 from stages.core.study import Scheme, Study
 
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from stages.core.artifacts import design as tables
 from stages.core.panel.design.tuning import tune
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System
 
 

@@ -1,7 +1,7 @@
 """Time-and-level-of-use tariffs (Besançon et al., 2020)."""
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import design as tables
 from stages.core.study import Scheme, Study
 
 

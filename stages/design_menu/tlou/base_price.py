@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.artifacts import calibration
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
 from stages.core.tariffs.design_year import design_year_prices
 
 PAPERS_EUR_KWH = 0.15

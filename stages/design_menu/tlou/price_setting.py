@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.household.tlou_tariff import Tariff
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import Builder
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.program import Builder
 from stages.core.units import Floats
 from stages.design_menu.tlou.rules import Rules
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import design as tables
-from stages.core.artifacts.row import Row
 from stages.core.errors import NoSolutionError
 from stages.core.household.tlou_tariff import Tariff
-from stages.core.steps.context import Context
+from stages.core.runtime.artifacts.row import Row
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import design as tables
 from stages.core.study.choices import Tlou
 from stages.design_menu.tlou.base_price import base_prices
 from stages.design_menu.tlou.day_profile import nearest_mean, smoothest, variation_kwh

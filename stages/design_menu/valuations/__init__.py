@@ -1,7 +1,7 @@
 """psp and mdsp from slices that have a value for each period (menus, section 4; thesis 3.B)."""
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.stage import CALIBRATION, Step, Work
+from stages.core.runtime.steps.stage import CALIBRATION, Step, Work
+from stages.core.runtime.tables import design as tables
 from stages.core.study import Scheme, Study
 
 

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design as tables
 from stages.core.household.homes import DayTypes, Home, load_homes
 from stages.core.household.offer import Offer
 from stages.core.household.subscription import choose_all, planes_of
 from stages.core.rolling.simulator import build_simulator
 from stages.core.rolling.utility import Bids
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, KW_MONTH_PER_MW_H, Floats
 from stages.design_menu.valuations.bids import Bidder

@@ -6,9 +6,9 @@ import numpy as np
 
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import Grid
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.milp import MilpSolver
-from stages.core.solver.program import Builder, Program
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.milp import MilpSolver
+from stages.core.runtime.solver.program import Builder, Program
 from stages.core.units import Bools, Floats
 from stages.design_menu.banding import banded
 from stages.design_menu.valuations.market import Design, Market, Terms

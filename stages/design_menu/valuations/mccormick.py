@@ -3,8 +3,8 @@
 import numpy as np
 
 from stages.core.grid.grid import Grid
-from stages.core.solver.milp import MilpSolver
-from stages.core.solver.program import Builder
+from stages.core.runtime.solver.milp import MilpSolver
+from stages.core.runtime.solver.program import Builder
 from stages.core.units import Ints
 from stages.design_menu.valuations.market import Design, Market, Terms
 from stages.design_menu.valuations.models import add_service

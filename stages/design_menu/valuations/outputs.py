@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design as tables
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design as tables
 from stages.core.units import Floats
 from stages.design_menu import publishing
 from stages.design_menu.valuations.bids import Bidder

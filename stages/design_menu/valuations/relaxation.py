@@ -8,7 +8,7 @@ from stages.core.grid.block import BlockModel, Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grid import Grid
 from stages.core.grid.merit import merit_order
-from stages.core.solver.highs import WarmLp
+from stages.core.runtime.solver.highs import WarmLp
 from stages.core.units import Floats
 from stages.design_menu.valuations.market import Market
 

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, valuation
-from stages.core.artifacts import design as tables
 from stages.core.errors import NoSolutionError
 from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
@@ -14,8 +12,10 @@ from stages.core.grid.grouping import grouped
 from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import merit_order, rough_production_cost
 from stages.core.grid.shedding import remark_on_dispatch
-from stages.core.solver.milp import choose_solver
-from stages.core.steps.context import Context
+from stages.core.runtime.solver.milp import choose_solver
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, valuation
+from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import System
 from stages.core.units import HOURS_PER_DAY, Floats
 from stages.design_menu.valuations import is_comparable

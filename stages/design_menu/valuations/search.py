@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 
 from stages.core.grid.grid import Grid
 from stages.core.grid.supply import slots_per_commitment
-from stages.core.solver.highs import WarmLp
-from stages.core.solver.program import Builder, evaluate
+from stages.core.runtime.solver.highs import WarmLp
+from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats
 from stages.design_menu.banding import banded
 from stages.design_menu.valuations.market import Market

@@ -1,7 +1,7 @@
 """The panel's homes under fuse limits, each on its own series."""
 
-from stages.core.artifacts import valuation as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import valuation as tables
 from stages.core.study import Scheme, Study
 
 

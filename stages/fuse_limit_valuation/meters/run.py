@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import valuation as tables
 from stages.core.panel.inputs import Contracts, DayAhead
 from stages.core.panel.loading import load_panel, load_years
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, traces_of
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import valuation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.units import HOURS_PER_MONTH, KW_PER_MW, Bools, Floats
 from stages.fuse_limit_valuation.publishing import write_values

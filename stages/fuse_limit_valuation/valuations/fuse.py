@@ -8,7 +8,7 @@ import numpy as np
 
 from stages.core.grid.lattice import Chain, sample_paths
 from stages.core.household.homes import DayTypes, Home
-from stages.core.solver.compiled import compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
 
 _EVERY_PATH_UP_TO, _SAMPLED_PATHS = 5000, 1000

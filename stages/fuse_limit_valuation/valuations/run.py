@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import valuation as tables
 from stages.core.household.homes import load_homes
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import valuation as tables
 from stages.core.study.inputs import Households
 from stages.fuse_limit_valuation.publishing import write_values
 from stages.fuse_limit_valuation.system_curve import fuse_steps

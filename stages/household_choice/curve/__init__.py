@@ -1,7 +1,7 @@
 """A demand curve's slices choose."""
 
-from stages.core.artifacts import choice as tables
-from stages.core.steps.stage import Work, after
+from stages.core.runtime.steps.stage import Work, after
+from stages.core.runtime.tables import choice as tables
 from stages.core.study import Scheme, Study
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, design
-from stages.core.artifacts import choice as tables
 from stages.core.household.demand_curve import load_curve
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, design
+from stages.core.runtime.tables import choice as tables
 from stages.core.units import HOURS_PER_MONTH, KW_PER_MW
 
 _INDIFFERENT_EUR_MW_H = 1e-6

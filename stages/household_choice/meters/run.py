@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import choice as tables
 from stages.core.panel.loading import load_expected_cuts, load_menu
 from stages.core.panel.outcomes import home_outcomes
 from stages.core.panel.pricing import menu_tariff
 from stages.core.panel.setting import Setting
 from stages.core.panel.subscribing import is_exact, subscribe
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import choice as tables
 from stages.core.study.inputs import Households, System
 from stages.core.units import HOURS_PER_MONTH
 

@@ -1,7 +1,7 @@
 """A customer books capacity."""
 
-from stages.core.artifacts import choice as tables
-from stages.core.steps.stage import Work, after
+from stages.core.runtime.steps.stage import Work, after
+from stages.core.runtime.tables import choice as tables
 from stages.core.study import Scheme, Study
 
 

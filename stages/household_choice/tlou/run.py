@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, design
-from stages.core.artifacts import choice as tables
 from stages.core.figures import counted
 from stages.core.household.tlou_tariff import tariffs_from
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, design
+from stages.core.runtime.tables import choice as tables
 from stages.core.units import DAYS_PER_MONTH
 
 

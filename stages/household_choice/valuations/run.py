@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import choice as tables
-from stages.core.artifacts import design
 from stages.core.household.homes import load_homes
 from stages.core.household.offer import Offer, worth_buying
 from stages.core.household.stored_policy import policy_table
 from stages.core.household.subscription import choose_all, planes_of
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import choice as tables
+from stages.core.runtime.tables import design
 from stages.core.study.inputs import Households
 from stages.core.units import DAYS_PER_MONTH, KW_PER_MW, Floats
 

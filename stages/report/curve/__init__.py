@@ -1,7 +1,7 @@
 """The report of a demand curve's menu."""
 
-from stages.core.artifacts import reporting as tables
-from stages.core.steps.stage import Work
+from stages.core.runtime.steps.stage import Work
+from stages.core.runtime.tables import reporting as tables
 from stages.core.study import Scheme, Study
 
 

@@ -1,7 +1,7 @@
 """The first screen of a menu from a demand curve."""
 
-from stages.core.artifacts import design
 from stages.core.figures import percent, span
+from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.drawing import INK, chart, series_fill, stacked_bars
 from stages.report.findings import euros, moves

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.artifacts import choice, design
 from stages.core.figures import figure
+from stages.core.runtime.tables import choice, design
 from stages.core.units import KW_PER_MW
 from stages.report.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line, short
 from stages.report.findings import euros, moves

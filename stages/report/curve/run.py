@@ -1,6 +1,6 @@
 """The findings and sections of this route, in the order of the page."""
 
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
 from stages.report.curve.findings import welfare
 from stages.report.curve.front import first_screen
 from stages.report.curve.policies import convergence, policies

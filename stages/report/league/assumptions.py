@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stages.core.artifacts import design, reporting, simulation
+from stages.core.runtime.tables import design, reporting, simulation
 from stages.core.units import HOURS_PER_MONTH
 from stages.report.league.intervals import YEARS_THAT_SUFFICE
 from stages.report.league.standings import League, costs_by, of_every_policy, share_of_gain

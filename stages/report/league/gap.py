@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from stages.core.artifacts import design
+from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_MONTH
 from stages.report.league.assumptions import response
 from stages.report.league.standings import League

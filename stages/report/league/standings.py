@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, simulation
-from stages.core.artifacts.row import Row
 from stages.core.figures import HALF_A_CENT
+from stages.core.runtime.artifacts.row import Row
+from stages.core.runtime.tables import calibration, simulation
 from stages.report.league.intervals import Interval, Samples
 from stages.report.results import ALL_SCHEMES, Results
 

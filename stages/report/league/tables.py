@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from stages.core.artifacts import reporting
+from stages.core.runtime.tables import reporting
 from stages.report.league import gap
 from stages.report.league.assumptions import response, sensitivity
 from stages.report.league.groups import by_group, groupings

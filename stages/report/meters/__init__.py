@@ -1,7 +1,7 @@
 """The league of every policy on the panel, and what lies behind it."""
 
-from stages.core.artifacts import reporting as tables
-from stages.core.steps.stage import Step, Work
+from stages.core.runtime.steps.stage import Step, Work
+from stages.core.runtime.tables import reporting as tables
 from stages.core.study import Scheme, Study
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.artifacts import calibration, design, simulation
 from stages.core.figures import HALF_A_CENT, counted, euros, euros_within, figure, percent
+from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.units import KW_PER_MW
 from stages.report.drawing import clock
 from stages.report.findings import gains

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stages.core.artifacts import calibration, design
 from stages.core.figures import CONFIDENCE, counted, euros, percent, span
+from stages.core.runtime.tables import calibration, design
 from stages.core.study import Scheme
 from stages.report.drawing import INK, PAID, PALE, chart, money_axis, short, stacked_bars
 from stages.report.front import add_offer

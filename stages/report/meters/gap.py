@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stages.core.artifacts import reporting
 from stages.core.figures import counted, euros_within, percent
+from stages.core.runtime.tables import reporting
 from stages.report.drawing import INK, PAID, chart, stacked_bars
 from stages.report.league.gap import by_cause, by_cost
 from stages.report.league.standings import League

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.artifacts import simulation
 from stages.core.figures import counted, figure
+from stages.core.runtime.tables import simulation
 from stages.report.drawing import GREY, INK, LOST, MOST_BARS, PAID, chart, short, stacked_bars, week_steps
 from stages.report.league.standings import League, by_home, of_every_policy
 from stages.report.league.verdict import leader

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from stages.core.artifacts import choice, design, reporting, simulation
 from stages.core.figures import figure, percent
+from stages.core.runtime.tables import choice, design, reporting, simulation
 from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, short, stacked_bars, week_steps
 from stages.report.league.groups import by_group, groupings
 from stages.report.league.standings import League

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.artifacts import choice, design
 from stages.core.figures import counted
+from stages.core.runtime.tables import choice, design
 from stages.core.study import Scheme
 from stages.core.units import HOURS_PER_MONTH
 from stages.report.drawing import MOST_BARS, chart, other_fill, short, stacked_bars

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stages.core.artifacts import reporting, simulation
 from stages.core.figures import percent
+from stages.core.runtime.tables import reporting, simulation
 from stages.report.drawing import GREY, PAID, chart, policy_line, short, stacked_bars
 from stages.report.league.assumptions import first_by_share, response
 from stages.report.league.standings import League

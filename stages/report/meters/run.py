@@ -1,7 +1,7 @@
 """The findings and sections of this route, in the order of the page."""
 
-from stages.core.artifacts import design
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design
 from stages.report.findings import promise
 from stages.report.league.standings import rank
 from stages.report.league.tables import write_tables

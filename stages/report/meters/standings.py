@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.artifacts import calibration, reporting, simulation, valuation
 from stages.core.figures import percent
+from stages.core.runtime.tables import calibration, reporting, simulation, valuation
 from stages.report.drawing import (
     INK,
     LOST,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design, simulation
 from stages.core.figures import counted, figure, span
+from stages.core.runtime.tables import design, simulation
 from stages.report.drawing import GREY, INK, MOST_BARS, PAID, PALE, chart, grouped_bars, short, stacked_bars, week_steps
 from stages.report.league.standings import League, of_every_policy
 from stages.report.league.verdict import best_menu, leader

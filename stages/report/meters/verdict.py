@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stages.core.artifacts import calibration, design
 from stages.core.figures import counted, euros, euros_within, figure, percent
+from stages.core.runtime.tables import calibration, design
 from stages.report.findings import gains
 from stages.report.league.assumptions import as_designed
 from stages.report.league.groups import worst_groups

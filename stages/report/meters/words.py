@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from stages.core.artifacts import calibration
 from stages.core.figures import CONFIDENCE, counted, decimals_within, euros_within, interval, percent
+from stages.core.runtime.tables import calibration
 from stages.report.league.intervals import Interval
 from stages.report.league.standings import League
 from stages.report.results import ALL_SCHEMES, SCHEME_NAMES, Results

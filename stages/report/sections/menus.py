@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.artifacts import calibration, design, valuation
 from stages.core.figures import euros, percent
+from stages.core.runtime.tables import calibration, design, valuation
 from stages.core.units import HOURS_PER_DAY
 from stages.report.drawing import chart, heat_map, level_colour, level_fill, line_style, peak_time, stacked_bars
 from stages.report.page import Section, Tabulator

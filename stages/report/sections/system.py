@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from stages.core.artifacts import calibration, design, simulation
-from stages.core.steps.keys import every_key, holds_sections, key_values
+from stages.core.runtime.steps.keys import every_key, holds_sections, key_values
+from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.study.base import Section as Keys
 from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
 from stages.report.page import Front, Section, Tabulator

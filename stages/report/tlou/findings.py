@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stages.core.artifacts import simulation
 from stages.core.figures import percent
+from stages.core.runtime.tables import simulation
 from stages.report.results import Results
 
 

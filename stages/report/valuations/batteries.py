@@ -4,7 +4,7 @@ from itertools import product
 
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, reporting, simulation
+from stages.core.runtime.tables import calibration, choice, reporting, simulation
 from stages.core.units import annuity_eur_year
 from stages.report.results import Results
 

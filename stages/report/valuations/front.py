@@ -1,7 +1,7 @@
 """The first screen of the papers' route."""
 
-from stages.core.artifacts import design, simulation
 from stages.core.figures import figure
+from stages.core.runtime.tables import design, simulation
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.drawing import chart, series_fill, stacked_bars
 from stages.report.findings import euros

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, design, reporting, simulation
 from stages.core.figures import HALF_A_CENT, percent
+from stages.core.runtime.tables import calibration, choice, design, reporting, simulation
 from stages.report.drawing import (
     INK,
     LOST,

@@ -1,7 +1,7 @@
 """The findings and sections of this route, in the order of the page."""
 
-from stages.core.artifacts import choice, reporting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import choice, reporting
 from stages.report.findings import optimality, promise
 from stages.report.publishing import Told, publish
 from stages.report.results import Results

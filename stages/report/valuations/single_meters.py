@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import simulation
 from stages.core.figures import percent
+from stages.core.runtime.tables import simulation
 from stages.report.drawing import INK, PAID, chart, grouped_bars, series_line
 from stages.report.page import Section, Tabulator
 from stages.report.results import ALL_SCHEMES, Results

@@ -5,8 +5,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, design
-from stages.core.artifacts import simulation as tables
 from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.grouping import grouped
@@ -16,8 +14,10 @@ from stages.core.grid.merit import rough_production_cost
 from stages.core.grid.pooling import blend, pooled
 from stages.core.grid.shedding import remark_on_dispatch
 from stages.core.household.demand_curve import load_curve
-from stages.core.solver.milp import choose_solver
-from stages.core.steps.context import Context
+from stages.core.runtime.solver.milp import choose_solver
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, choice, design
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import System
 from stages.core.units import HOURS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import estimate, with_stderr

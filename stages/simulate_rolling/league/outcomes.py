@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import simulation as tables
 from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.panel.ideal import Ideal
 from stages.core.panel.market import left_alone_mw
 from stages.core.panel.outcomes import Replay, replay
 from stages.core.panel.setting import Setting
 from stages.core.panel.supply import Fleet
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
 from stages.simulate_rolling.league.sampling import write_samples
 from stages.simulate_rolling.league.variations import Entrant, write_variations

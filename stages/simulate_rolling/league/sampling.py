@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.calendar import shift_of_copy
 from stages.core.panel.inputs import NO_LIMIT
 from stages.core.panel.market import Market, run_market
@@ -14,8 +13,9 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.policy import Policy
 from stages.core.panel.setting import Setting
 from stages.core.panel.years import Year
-from stages.core.parallel import Executor
-from stages.core.steps.context import Context
+from stages.core.runtime.parallel import Executor
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_MONTH, Bools, Floats, Ints
 from stages.simulate_rolling.league.variations import Entrant
 

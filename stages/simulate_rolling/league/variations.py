@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.market import run_market
 from stages.core.panel.outcomes import Replay
 from stages.core.panel.policy import Policy
 from stages.core.panel.setting import Setting
-from stages.core.parallel import ThreadExecutor
-from stages.core.steps.context import Context
+from stages.core.runtime.parallel import ThreadExecutor
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_MONTH, Floats
 
 FACTORS, SHARES = (0.5, 2.0), (0.0, 0.5, 1.0)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.inputs import NO_LIMIT
 from stages.core.panel.outcomes import Replay
 from stages.core.panel.policy import CutSchedule, Policy, traces_of, unlimited
 from stages.core.panel.replay import add_up
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import Floats, Ints
 from stages.simulate_rolling.league.variations import Entrant
 

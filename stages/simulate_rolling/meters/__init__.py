@@ -1,7 +1,7 @@
 """Menu and subscriptions held, through years of weather that the design did not see."""
 
-from stages.core.artifacts import simulation as tables
-from stages.core.steps.stage import Work, after
+from stages.core.runtime.steps.stage import Work, after
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study import Scheme, Study
 
 

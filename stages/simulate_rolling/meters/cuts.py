@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import design
-from stages.core.artifacts import simulation as tables
 from stages.core.grid.day_types import DAY_TYPES, day_type_of
 from stages.core.grid.interruptions import cut_statistics
 from stages.core.panel.market import run_market
 from stages.core.panel.outcomes import Replay
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import Policy
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import design
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_YEAR, Floats, Ints
 from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.promise_check import write_reliability

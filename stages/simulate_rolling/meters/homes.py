@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.outcomes import Replay
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import Policy
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
 from stages.simulate_rolling.estimates import with_stderr
 from stages.simulate_rolling.league.outcomes import mean_homes

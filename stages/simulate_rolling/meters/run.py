@@ -6,8 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import choice, design
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.answering import tariff_policy
 from stages.core.panel.design.closed_loop import Holding
 from stages.core.panel.design.menus import design_again
@@ -19,7 +17,9 @@ from stages.core.panel.outcomes import Replay, replay
 from stages.core.panel.policy import Policy, Response
 from stages.core.panel.pricing import menu_tariff, plain_rates
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import choice, design
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs import Tariff
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_MONTH, KW_PER_MW, Floats

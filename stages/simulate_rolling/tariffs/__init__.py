@@ -1,7 +1,7 @@
 """Tariffs on the panel, beside the ideal."""
 
-from stages.core.artifacts import simulation as tables
-from stages.core.steps.stage import CALIBRATION, Work, tuning_of
+from stages.core.runtime.steps.stage import CALIBRATION, Work, tuning_of
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study import Scheme, Study
 
 

@@ -4,8 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from stages.core.artifacts import calibration
-from stages.core.artifacts import simulation as tables
 from stages.core.panel.answering import learn_habits, tariff_policy
 from stages.core.panel.design.tuning import tune
 from stages.core.panel.ideal import ideals
@@ -13,7 +11,9 @@ from stages.core.panel.network import ROUGH
 from stages.core.panel.policy import CutSchedule, Policy, traces_of, unlimited
 from stages.core.panel.pricing import as_tuned
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs import Tariff
 from stages.core.tariffs.rates import Rates, late_changes

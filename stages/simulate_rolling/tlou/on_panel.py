@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from stages.core.artifacts import simulation as tables
 from stages.core.household.tlou_tariff import Tariff
 from stages.core.panel.inputs import DayAhead
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
 from stages.core.panel.pricing import plain_rates
 from stages.core.panel.setting import Setting
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.tariffs.rates import Rates
 from stages.core.units import DAYS_PER_MONTH, Floats

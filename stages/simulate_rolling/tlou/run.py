@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, design
-from stages.core.artifacts import simulation as tables
 from stages.core.household.tlou_tariff import Tariff, tariffs_from
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, choice, design
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import with_stderr
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills

@@ -1,7 +1,7 @@
 """The rolling simulation of households and the utility (comparison, section III; thesis 3.4)."""
 
-from stages.core.artifacts import simulation as tables
-from stages.core.steps.stage import Work, after
+from stages.core.runtime.steps.stage import Work, after
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study import Scheme, Study
 
 

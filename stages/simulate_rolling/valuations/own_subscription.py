@@ -11,7 +11,7 @@ from scipy.optimize import isotonic_regression
 from stages.core.household.offer import Offer
 from stages.core.panel.menu import PanelMenu
 from stages.core.panel.subscribing import search_moves
-from stages.core.solver.compiled import compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import HOURS_PER_DAY, Floats
 
 _STEPS = np.array([1, 0.3, 0.1, 0.03])  # of the mean load

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import calibration, choice, design
-from stages.core.artifacts import simulation as tables
 from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.household.homes import Home, load_homes
 from stages.core.household.offer import Offer, worth_buying
@@ -14,7 +12,9 @@ from stages.core.household.stored_policy import planes_from
 from stages.core.rolling.batches import Results, Simulator
 from stages.core.rolling.simulator import build_simulator
 from stages.core.rolling.utility import Bids, bid_steps, highest_bid
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import calibration, choice, design
+from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.units import HOURS_PER_DAY, KW_PER_MW, Floats
 from stages.simulate_rolling.estimates import estimate

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.artifacts import simulation as tables
 from stages.core.household.homes import DayTypes, load_profiles
 from stages.core.household.offer import Offer
-from stages.core.steps.context import Context
+from stages.core.runtime.steps.context import Context
+from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
 from stages.simulate_rolling.valuations.own_subscription import best_options, lost_kwh_day

@@ -20,10 +20,10 @@ import numpy as np
 from stages.calibrate_demand.readers.sessions import read_sessions
 from stages.calibrate_demand.readers.tables import read_table
 from stages.calibrate_demand.readers.temperatures import read_temperature
-from stages.core.artifacts.calibration import Generators
 from stages.core.errors import InputError
 from stages.core.readers.log import Log
 from stages.core.readers.series import read_series
+from stages.core.runtime.tables.calibration import Generators
 from stages.core.study.sources import Charging, Notation, PowerSeries, RenewableSeries, Temperature
 from stages.core.study.tariffs import Prices
 from tests.core.readers import test_temperatures

@@ -8,10 +8,10 @@ import pytest
 
 from stages.calibrate_demand.input_rows import Attributes
 from stages.calibrate_demand.readers.tables import read_table
-from stages.core.artifacts.calibration import Generators
 from stages.core.errors import InputError
 from stages.core.readers import sheet
 from stages.core.readers.log import Log
+from stages.core.runtime.tables.calibration import Generators
 from stages.core.study import limits
 from stages.core.study.sources import Notation
 

@@ -13,7 +13,7 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, Response
 from stages.core.panel.subscribing import is_exact, subscribe, try_out
 from stages.core.panel.years import Year
-from stages.core.parallel import Executor
+from stages.core.runtime.parallel import Executor
 from stages.core.tariffs.rates import Rates
 from stages.core.units import Floats, Ints
 

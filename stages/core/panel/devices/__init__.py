@@ -12,7 +12,7 @@ from stages.core.panel.devices.device import State, Step
 from stages.core.panel.devices.heat_pump import HEAT_PUMP
 from stages.core.panel.devices.uses import USES
 from stages.core.panel.inputs import ReplayInputs
-from stages.core.solver.compiled import compiled_chain
+from stages.core.runtime.solver.compiled import compiled_chain
 
 # In the order in which they take what is left over, and are served in a home that does not answer. A store
 # comes last, as it settles what it gave the others.

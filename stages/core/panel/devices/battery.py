@@ -9,8 +9,8 @@ import numpy as np
 from stages.core.panel.devices.device import BEFORE_THE_GRID, Device, Now, Spare, State, Stock, take_spare
 from stages.core.panel.foresight import ahead, limit_in_sight, share_above, spare_kw, usual_net_kw
 from stages.core.panel.inputs import NO_LIMIT, SAME_PRICE, ReplayInputs
-from stages.core.solver.compiled import compiled_inline
-from stages.core.solver.program import Builder, Term
+from stages.core.runtime.solver.compiled import compiled_inline
+from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import KW_PER_MW, Ints
 
 _LEAST_FILL_H = 2.0

@@ -10,8 +10,8 @@ import pandas as pd
 from stages.core.panel.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
 from stages.core.panel.foresight import ahead, device_kw, share_above, spare_kw, usual_net_kw
 from stages.core.panel.inputs import NO_LIMIT, SAME_PRICE, ReplayInputs
-from stages.core.solver.compiled import compiled_inline
-from stages.core.solver.program import Builder, Term
+from stages.core.runtime.solver.compiled import compiled_inline
+from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import KW_PER_MW, Floats, Ints
 
 _COUNTED_ON = 0.5  # of the time after a cut, as cuts may last

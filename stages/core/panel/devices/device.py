@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from stages.core.panel.inputs import Records, ReplayInputs
-from stages.core.solver.compiled import compiled_inline
-from stages.core.solver.program import Builder, Term
+from stages.core.runtime.solver.compiled import compiled_inline
+from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import Floats, Ints
 
 Step = Callable[..., Any]

@@ -14,8 +14,8 @@ import numpy as np
 from stages.core.panel.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
 from stages.core.panel.foresight import ahead, device_kw, limit_in_sight, spare_kw, usual_net_kw
 from stages.core.panel.inputs import NO_LIMIT, DayAhead, ReplayInputs, slots_until
-from stages.core.solver.compiled import compiled, compiled_inline
-from stages.core.solver.program import Builder, Term
+from stages.core.runtime.solver.compiled import compiled, compiled_inline
+from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import KW_PER_MW, Floats, Ints
 
 _COLUMNS = ("heat_pump_kw", "heat_loss_kw_k", "time_constant_h")

@@ -4,7 +4,7 @@ import numpy as np
 
 from stages.core.panel.devices.device import Device, Now, Spare, State, ask_for, take_spare
 from stages.core.panel.inputs import ReplayInputs, Uses
-from stages.core.solver.compiled import compiled_inline
+from stages.core.runtime.solver.compiled import compiled_inline
 
 
 @compiled_inline

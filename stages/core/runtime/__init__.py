@@ -1,0 +1,1 @@
+"""What runs a step: its declaration, its files, its workers and its solvers."""

@@ -1,0 +1,1 @@
+"""The row model of every table, by the stage that writes it."""
