@@ -15,7 +15,7 @@ from colorpower_cli.api import load_table
 from stages.bill.batches import batches
 from stages.bill.meters import Meter
 from stages.core.readers.timeline import Timeline
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.clock import Clock
 from stages.core.tariffs.rates import rates_of

@@ -15,7 +15,7 @@ from stages.core.readers.log import some
 from stages.core.readers.timeline import Timeline
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import billing as tables
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.rates import Rates, late_changes, rates_of
 from stages.core.tariffs.series import read_price_series, record_warnings

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from colorpower_cli.api import InputError, load_table
 from stages.core.study import load_study
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.clock import Clock
 from stages.core.tariffs.metered import Metered

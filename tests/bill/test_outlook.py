@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.clock import Clock
 from stages.core.tariffs.metered import Metered

@@ -2,7 +2,7 @@
 
 import pytest
 
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 
 EVENING = {
     "name": "evening",

@@ -11,7 +11,7 @@ from stages.core.panel.policy import CutSchedule, Response
 from stages.core.panel.pricing import RateBook
 from stages.core.panel.subscribing import subscribe, try_out
 from stages.core.runtime.parallel import SerialExecutor
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from tests.panel.literal import least_home_cost
 from tests.panel.made_up import make_panel, random_menu, random_panel, random_year
 

@@ -17,7 +17,7 @@ from stages.core.panel.market import run_market
 from stages.core.panel.network import ROUGH
 from stages.core.panel.pricing import RateBook, plain_rates
 from stages.core.runtime.parallel import SerialExecutor
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import HOURS_PER_MONTH
 from tests.panel.made_up import EVERYONE, on_streets, random_panel, year_of
 

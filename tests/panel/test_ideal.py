@@ -12,7 +12,7 @@ from stages.core.panel.market import limit_streets, run_market, supply_for
 from stages.core.panel.policy import Response
 from stages.core.panel.pricing import RateBook
 from stages.core.runtime.parallel import SerialExecutor
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from tests.helpers import make_grid
 from tests.panel.literal import least_system_cost
 from tests.panel.made_up import on_streets, random_panel, random_policy, random_year, year_of

@@ -12,7 +12,7 @@ from stages.core.panel.network import limited_hours
 from stages.core.panel.policy import Response, traces_of
 from stages.core.panel.pricing import RateBook, plain_rates
 from stages.core.runtime.parallel import SerialExecutor
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from tests.panel.literal import plain_home
 from tests.panel.made_up import KITS, make_panel, on_streets, random_menu, random_panel, random_policy, year_of
 

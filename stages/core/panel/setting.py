@@ -13,7 +13,7 @@ from stages.core.panel.years import Year
 from stages.core.runtime.parallel import ThreadExecutor
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Ints
 
 

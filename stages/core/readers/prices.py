@@ -13,7 +13,7 @@ from stages.core.readers.sums import add_up
 from stages.core.readers.timeline import Readings
 from stages.core.study.currency import ROUGHLY_A_EURO, sign_of
 from stages.core.study.price_units import PriceUnit
-from stages.core.study.tariffs import Prices
+from stages.core.study.tariffs.tariff import Prices
 from stages.core.units import Floats
 
 _USUAL_EUR_KWH = (0.002, 1.5)  # where the higher prices of any real series lie

@@ -22,7 +22,7 @@ from stages.core.readers.sums import add_up, find_columns, labels_of
 from stages.core.readers.timeline import Readings, Timeline, many_are_filled, merge
 from stages.core.readers.words import unit_in
 from stages.core.study.sources import PowerSeries, RenewableSeries, Source
-from stages.core.study.tariffs import Prices
+from stages.core.study.tariffs.tariff import Prices
 
 _LEAST_PEAK_FACTOR = 0.003  # a thousandth of any real peak lies below it
 _MAX_CAPACITY_FACTOR = 1.5  # readings pass a stale capacity a little; far more is a slip of unit

@@ -18,7 +18,7 @@ from stages.core.study.sources import (
     Source,
     Temperature,
 )
-from stages.core.study.tariffs import Prices
+from stages.core.study.tariffs.tariff import Prices
 
 Hour = Annotated[int, Field(ge=0, le=24)]
 MOST_COP = 15

@@ -10,7 +10,7 @@ from stages.core.study.choices import Batteries, Menu, Report, Simulation, Solve
 from stages.core.study.currency import Currency
 from stages.core.study.inputs import Demand, History, Households, Network, System
 from stages.core.study.sources import Meters, Notation
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 
 Scheme = Literal["psp", "mdsp", "tlou", "tariffs"]
 Route = Literal["valuations", "curve", "meters", "tlou", "tariffs"]

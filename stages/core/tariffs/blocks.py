@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.study.tariff_parts import Block
+from stages.core.study.tariffs.parts import Block
 from stages.core.tariffs.metered import Metered
 from stages.core.tariffs.windows import Calendar
 from stages.core.units import Floats

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from stages.core.study.tariff_parts import Capacity
+from stages.core.study.tariffs.parts import Capacity
 from stages.core.tariffs.metered import Metered
 from stages.core.tariffs.peaks import PeakGauge
 from stages.core.tariffs.windows import Calendar

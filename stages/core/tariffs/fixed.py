@@ -1,6 +1,6 @@
 """Charges by the month and by the day."""
 
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.clock import Clock
 from stages.core.units import Floats
 

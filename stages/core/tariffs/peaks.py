@@ -5,7 +5,7 @@ from math import gcd
 
 import numpy as np
 
-from stages.core.study.tariff_times import PeakWindow
+from stages.core.study.tariffs.times import PeakWindow
 from stages.core.tariffs.clock import starts_of
 from stages.core.tariffs.metered import Metered
 from stages.core.tariffs.windows import Calendar

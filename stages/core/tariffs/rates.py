@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from stages.core.study.tariffs import Prices, Tariff
+from stages.core.study.tariffs.tariff import Prices, Tariff
 from stages.core.tariffs.blocks import BlockRate, block_rates
 from stages.core.tariffs.capacity import CapacityRate, capacity_rates
 from stages.core.tariffs.clock import Clock

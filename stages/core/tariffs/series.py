@@ -11,8 +11,8 @@ from stages.core.readers.log import some
 from stages.core.readers.series import read_series
 from stages.core.readers.synthetic_weather import write_prices
 from stages.core.readers.timeline import Timeline
-from stages.core.study.tariffs import Prices, Tariff
-from stages.core.study.urdb import translate
+from stages.core.study.tariffs.tariff import Prices, Tariff
+from stages.core.study.tariffs.urdb import translate
 
 
 def read_prices(files: InputFiles, source: Prices, key: str, tells_gaps: bool = True) -> Timeline:

@@ -7,7 +7,7 @@ from math import gcd
 
 import numpy as np
 
-from stages.core.study.tariff_times import Times
+from stages.core.study.tariffs.times import Times
 from stages.core.tariffs.clock import MINUTES_PER_DAY, Clock
 from stages.core.units import Bools, Floats, Ints
 

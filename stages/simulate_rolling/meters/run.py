@@ -21,7 +21,7 @@ from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice, design
 from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_MONTH, KW_PER_MW, Floats
 from stages.simulate_rolling.estimates import with_stderr
 from stages.simulate_rolling.league.outcomes import enter_league, rebound_mw

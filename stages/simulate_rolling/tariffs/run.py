@@ -15,7 +15,7 @@ from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.rates import Rates, late_changes
 from stages.core.units import Floats
 from stages.simulate_rolling.league.outcomes import enter_league

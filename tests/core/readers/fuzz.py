@@ -25,7 +25,7 @@ from stages.core.readers.log import Log
 from stages.core.readers.series import read_series
 from stages.core.runtime.tables.calibration import Generators
 from stages.core.study.sources import Charging, Notation, PowerSeries, RenewableSeries, Temperature
-from stages.core.study.tariffs import Prices
+from stages.core.study.tariffs.tariff import Prices
 from tests.core.readers import test_temperatures
 from tests.core.readers.exports import ZONE, Home, csv, read, save, workbook, zipped
 from tests.core.readers.meter_layouts import FORMS

@@ -9,7 +9,7 @@ import pytest
 
 from stages.core.readers.log import Log
 from stages.core.study.sources import RenewableSeries
-from stages.core.study.tariffs import Prices
+from stages.core.study.tariffs.tariff import Prices
 from tests.core.readers.exports import Home, assert_home, assert_same, csv, read, stacked
 from tests.core.readers.test_advice import refusal, series
 from tests.core.readers.writers import rates

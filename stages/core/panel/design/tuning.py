@@ -14,7 +14,7 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.pricing import RateBook
 from stages.core.panel.years import Year
 from stages.core.runtime.parallel import Executor, SerialExecutor
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Floats
 
 _FACTORS = (1.4, 1.12)

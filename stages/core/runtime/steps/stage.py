@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from stages.core.runtime.artifacts.row import Row
 from stages.core.study import Route, Scheme, Study
-from stages.core.study.tariffs import Tariff
+from stages.core.study.tariffs.tariff import Tariff
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from stages.core.study.base import Section, key
 from stages.core.study.currency import EurKwh
 from stages.core.study.price_units import PriceUnit
 from stages.core.study.sources import Source
-from stages.core.study.tariff_times import Months, PeakWindow, Times
+from stages.core.study.tariffs.times import Months, PeakWindow, Times
 
 Minutes = Literal[5, 10, 15, 20, 30, 60, 120, 180, 240]
 

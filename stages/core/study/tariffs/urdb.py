@@ -9,8 +9,8 @@ from typing import Any, get_args
 from pydantic import ValidationInfo
 
 from stages.core.study.base import locate_file
-from stages.core.study.tariff_parts import Minutes
-from stages.core.study.urdb_record import HOURS, MONTHS, Record, Schedule, Tier, holds_value, periods_in
+from stages.core.study.tariffs.parts import Minutes
+from stages.core.study.tariffs.urdb_record import HOURS, MONTHS, Record, Schedule, Tier, holds_value, periods_in
 
 Keys = dict[str, Any]
 _SPANS = ("$/month", "$/day", "$/year")

@@ -11,9 +11,9 @@ from pydantic import ValidationInfo, model_validator
 from stages.core.study.base import File, Section, key
 from stages.core.study.currency import EurKwh
 from stages.core.study.numeric_keys import numeric_keys, with_numbers
-from stages.core.study.tariff_parts import Block, Capacities, Capacity, Control, Prices, PriceSeries, refuse_disorder
-from stages.core.study.tariff_times import Times, Window, refuse_hidden
-from stages.core.study.urdb import with_record
+from stages.core.study.tariffs.parts import Block, Capacities, Capacity, Control, Prices, PriceSeries, refuse_disorder
+from stages.core.study.tariffs.times import Times, Window, refuse_hidden
+from stages.core.study.tariffs.urdb import with_record
 
 RESERVED_NAMES = ("psp", "mdsp", "tlou", "ideal")
 SERIES_KEYS = ("prices", "injection_prices")

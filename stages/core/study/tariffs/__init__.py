@@ -1,0 +1,1 @@
+"""The keys of `[[tariffs]]`, and the URDB records that can stand for them."""
