@@ -14,7 +14,7 @@ from benchmarks.measuring import REAL_STUDIES, cpw, print_table, stage
 from colorpower_cli.api import load_table
 from stages.bill.batches import batches
 from stages.bill.meters import Meter
-from stages.core.readers.timeline import Timeline
+from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.clock import Clock

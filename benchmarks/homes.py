@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.measuring import compile_kernels, print_table, real_study, stage
 from colorpower_cli.api import load_table
-from stages.core.readers import synthetic
+from stages.core.inputs.synthetic import belgium as synthetic
 
 STUDY = "belgium-2050-homes"
 _METERS_A_FILE = 500

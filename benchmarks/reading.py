@@ -11,12 +11,12 @@ import pyarrow.csv
 
 from benchmarks.measuring import print_table, stage
 from colorpower_cli.api import load_table
-from stages.core.readers import synthetic
-from stages.core.readers.log import Log
-from stages.core.readers.meters import gather, read_meter_file
+from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.meters.files import gather, read_meter_file
+from stages.core.inputs.synthetic import belgium as synthetic
 from stages.core.study.sources import Meters
-from tests.core.readers.exports import Home, assert_home, read, save
-from tests.core.readers.meter_layouts import FORMS
+from tests.core.inputs.exports import Home, assert_home, read, save
+from tests.core.inputs.meter_layouts import FORMS
 
 _METERS, _ZONE = 1000, "Europe/Brussels"
 _REPEATS = 5

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stages.core.readers import synthetic, synthetic_weather
+from stages.core.inputs.synthetic import belgium as synthetic
+from stages.core.inputs.synthetic import weather as synthetic_weather
 
 _ZONE = "Europe/Brussels"
 _WIND_MW = {"Wind Offshore": 2260, "Wind Onshore": 2740}

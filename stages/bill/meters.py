@@ -6,11 +6,11 @@ import numpy as np
 
 from stages.core.errors import InputError
 from stages.core.figures import counted
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import Log, some
-from stages.core.readers.meter_parts import KEY, MeterPart
-from stages.core.readers.meters import read_meter_parts
-from stages.core.readers.timeline import Readings, Timeline, merge
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.meters.files import read_meter_parts
+from stages.core.inputs.readers.meters.parts import KEY, MeterPart
+from stages.core.inputs.readers.time.timeline import Readings, Timeline, merge
 from stages.core.tariffs.clock import MINUTES_PER_DAY
 from stages.core.units import Floats
 

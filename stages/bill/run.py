@@ -10,15 +10,15 @@ from stages.bill.flaws import Flaw, flaws_of_readings, flaws_table, flaws_under,
 from stages.bill.meters import read_meters
 from stages.core.errors import InputError
 from stages.core.figures import counted
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import some
-from stages.core.readers.timeline import Timeline
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import some
+from stages.core.inputs.readers.time.timeline import Timeline
+from stages.core.inputs.tariff_series import read_price_series, record_warnings
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import billing as tables
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.tariffs.billing import bill
 from stages.core.tariffs.rates import Rates, late_changes, rates_of
-from stages.core.tariffs.series import read_price_series, record_warnings
 from stages.core.units import Bools
 
 

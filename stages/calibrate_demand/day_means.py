@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.day_types import DAY_TYPES, day_type_of
+from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.units import Floats
 
 _SEASON_DAYS = np.array([90.25, 92, 92, 91])

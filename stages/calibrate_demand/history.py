@@ -8,12 +8,12 @@ import pandas as pd
 
 from stages.calibrate_demand.day_means import CALENDAR_SHARES, day_type_means
 from stages.core.errors import InputError
-from stages.core.grid.day_types import DAY_TYPES, SEASONS, day_type_of, season_of
-from stages.core.readers import synthetic
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import Log, some
-from stages.core.readers.series import read_series
-from stages.core.readers.timeline import Days, Timeline
+from stages.core.inputs.day_types import DAY_TYPES, SEASONS, day_type_of, season_of
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.series import read_series
+from stages.core.inputs.readers.time.timeline import Days, Timeline
+from stages.core.inputs.synthetic import belgium as synthetic
 from stages.core.study.inputs import History as HistoryKeys
 from stages.core.study.sources import PowerSeries, Series
 from stages.core.units import Floats, Ints

@@ -16,8 +16,8 @@ from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.errors import InputError
 from stages.core.figures import counted
-from stages.core.grid.day_types import DAY_TYPES, day_type_of
-from stages.core.readers.log import some
+from stages.core.inputs.day_types import DAY_TYPES, day_type_of
+from stages.core.inputs.readers.log import some
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households

@@ -7,7 +7,7 @@ from stages.calibrate_demand import table_checks as checks
 from stages.calibrate_demand.input_rows import INPUT_TABLES
 from stages.calibrate_demand.readers.tables import Table, read_table
 from stages.calibrate_demand.unit_slips import likely_slips
-from stages.core.readers.input_files import InputFiles
+from stages.core.inputs.readers.input_files import InputFiles
 
 
 @dataclass(frozen=True)

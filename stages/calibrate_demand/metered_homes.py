@@ -9,12 +9,12 @@ import pandas as pd
 
 from stages.core.errors import InputError
 from stages.core.figures import counted
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import Log, some
-from stages.core.readers.meter_parts import KEY, MeterPart
-from stages.core.readers.meters import read_meter_parts
-from stages.core.readers.stamps import MINUTES_PER_DAY
-from stages.core.readers.timeline import Days, Timeline, many_are_filled, merge
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.meters.files import read_meter_parts
+from stages.core.inputs.readers.meters.parts import KEY, MeterPart
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
+from stages.core.inputs.readers.time.timeline import Days, Timeline, many_are_filled, merge
 from stages.core.runtime.steps.context import Context
 from stages.core.study import Study
 from stages.core.study.sources import Meters

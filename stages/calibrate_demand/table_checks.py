@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.readers.tables import Table
-from stages.core.readers.log import LISTED, some
+from stages.core.inputs.readers.log import LISTED, some
 from stages.core.study.choices import MAX_LEVELS
 from stages.core.study.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.history import History
-from stages.core.grid.day_types import DAY_TYPES, day_type_of, season_of
-from stages.core.readers.timeline import Days
+from stages.core.inputs.day_types import DAY_TYPES, day_type_of, season_of
+from stages.core.inputs.readers.time.timeline import Days
 from stages.core.units import Bools, Floats
 
 _WHOLE_MONTH_DAYS = 25

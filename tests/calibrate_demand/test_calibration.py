@@ -5,8 +5,8 @@ import pytest
 from colorpower_cli.api import load_table, run_stage
 from stages.calibrate_demand import profiles
 from stages.calibrate_demand.lattices import fit_chain, mean_mw, wind_days
-from stages.core.grid.day_types import DAY_TYPES, season_of
-from stages.core.readers import synthetic
+from stages.core.inputs.day_types import DAY_TYPES, season_of
+from stages.core.inputs.synthetic import belgium as synthetic
 from tests.helpers import LINE, METERS, history_study
 
 ZONE = "Europe/Brussels"

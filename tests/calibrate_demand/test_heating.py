@@ -6,7 +6,7 @@ import pytest
 
 from stages.calibrate_demand.meters.heating_checks import cold_slope_kw_k
 from stages.core.errors import InputError
-from stages.core.readers.timeline import Days
+from stages.core.inputs.readers.time.timeline import Days
 from tests.calibrate_demand.small_study import HEATING, PUMPS, system_rows
 
 

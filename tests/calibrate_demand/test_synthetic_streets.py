@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from colorpower_cli.api import load_table
-from stages.core.readers import synthetic_weather
-from stages.core.readers.synthetic import stamps_of
+from stages.core.inputs.synthetic import weather as synthetic_weather
+from stages.core.inputs.synthetic.belgium import stamps_of
 from stages.core.study import load_study
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stages.core.inputs.synthetic import belgium as synthetic
 from stages.core.panel import panel as panels
 from stages.core.panel.calendar import nearest_days, shift_of_copy, shifted
-from stages.core.readers import synthetic
 from tests.panel.made_up import random_panel
 
 YEAR = pd.date_range("2022-01-01", "2022-12-31")

@@ -8,7 +8,7 @@ from stages.calibrate_demand.curve.demand import Pattern, write_demand
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.inputs import read_inputs
 from stages.calibrate_demand.system import GivenSystem, check_size, listed_scenarios, write_scenarios
-from stages.core.readers.input_files import InputFiles
+from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Demand
 from stages.core.units import Floats

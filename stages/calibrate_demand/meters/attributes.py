@@ -6,7 +6,7 @@ import pandas as pd
 from stages.calibrate_demand.inputs import Inputs
 from stages.core.errors import InputError
 from stages.core.figures import counted
-from stages.core.readers.log import some
+from stages.core.inputs.readers.log import some
 from stages.core.runtime.steps.context import Context
 
 _COLUMNS = ["street", "equipment", "group"]

@@ -10,7 +10,7 @@ from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.meters.series import PRICES, SHORTFALL, SUN, TEMPERATURE, StudySeries
 from stages.calibrate_demand.meters.weather import Weather, covers, span_of
 from stages.core.errors import InputError
-from stages.core.readers.log import some
+from stages.core.inputs.readers.log import some
 from stages.core.runtime.steps.context import Context
 
 _METERS = "households.meters"

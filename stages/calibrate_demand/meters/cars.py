@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.readers.sessions import KEY, read_sessions
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import some
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
+from stages.core.inputs.synthetic import belgium as synthetic
 from stages.core.panel.calendar import nearest_days, shift_of_copy, shifted
 from stages.core.panel.inputs import WARM_UP_DAYS
-from stages.core.readers import synthetic
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import some
-from stages.core.readers.stamps import MINUTES_PER_DAY
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.sources import Charging

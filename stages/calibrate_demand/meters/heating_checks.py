@@ -5,8 +5,8 @@ import pandas as pd
 
 from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.meters.heating import holding_kw_per_loss
-from stages.core.readers.log import some
-from stages.core.readers.timeline import Days
+from stages.core.inputs.readers.log import some
+from stages.core.inputs.readers.time.timeline import Days
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Heating
 

@@ -7,8 +7,8 @@ import pandas as pd
 from stages.calibrate_demand.meters.series import StudySeries
 from stages.calibrate_demand.meters.weather import Weather, covers, span_of
 from stages.core.errors import InputError
-from stages.core.readers.log import some
-from stages.core.readers.timeline import Days
+from stages.core.inputs.readers.log import some
+from stages.core.inputs.readers.time.timeline import Days
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.units import Floats

@@ -22,15 +22,15 @@ from stages.calibrate_demand.meters.with_fleet import years_with_fleet
 from stages.calibrate_demand.meters.without_fleet import years_without_fleet
 from stages.core.errors import InputError
 from stages.core.figures import counted
-from stages.core.grid.day_types import DAY_TYPES, day_type_of
+from stages.core.inputs.day_types import DAY_TYPES, day_type_of
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import some
+from stages.core.inputs.tariff_series import record_warnings
 from stages.core.panel.loading import build_panel
 from stages.core.panel.panel import Panel
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import some
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households, System
-from stages.core.tariffs.series import record_warnings
 from stages.core.units import HOURS_PER_DAY, KW_PER_MW, Floats
 
 

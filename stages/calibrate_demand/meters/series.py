@@ -9,13 +9,13 @@ import pandas as pd
 from stages.calibrate_demand.history import read_history_series, whole_days
 from stages.calibrate_demand.readers.temperatures import TypicalYear, read_temperature
 from stages.core.errors import InputError
-from stages.core.readers.input_files import InputFiles
-from stages.core.readers.log import Log
-from stages.core.readers.series import read_series
-from stages.core.readers.synthetic_weather import write_temperature
-from stages.core.readers.timeline import Days, Timeline, merge
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.series import read_series
+from stages.core.inputs.readers.time.timeline import Days, Timeline, merge
+from stages.core.inputs.synthetic.weather import write_temperature
+from stages.core.inputs.tariff_series import read_price_series, read_prices
 from stages.core.study.inputs import Shortfall
-from stages.core.tariffs.series import read_price_series, read_prices
 from stages.core.units import KW_PER_MW
 
 PRICES, SHORTFALL, SUN = "system.prices", "system.shortfall", "history.solar"

@@ -6,8 +6,8 @@ import pandas as pd
 from stages.calibrate_demand.meters.heating import pumps_mw
 from stages.calibrate_demand.meters.series import PRICES, SHORTFALL, SUN, TEMPERATURE, StudySeries, outdoor_days
 from stages.calibrate_demand.meters.weather import Weather, calendar_rows, covers, laid_on, span_of
-from stages.core.readers.log import some
-from stages.core.readers.timeline import Days
+from stages.core.inputs.readers.log import some
+from stages.core.inputs.readers.time.timeline import Days
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.units import KW_PER_MW, Floats

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.readers.log import Log
-from stages.core.readers.numbers import read_numbers
-from stages.core.readers.packed import Content
-from stages.core.readers.sheet import Sheet, sheet_of
-from stages.core.readers.stamps import MINUTES_PER_DAY, days_since_1970
+from stages.core.inputs.readers.cells.numbers import read_numbers
+from stages.core.inputs.readers.cells.packed import Content
+from stages.core.inputs.readers.cells.sheet import Sheet, sheet_of
+from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, days_since_1970
 from stages.core.units import Floats, Ints
 
 NOMINAL_YEAR = 2001  # where a typical year lies until it is laid on others; no leap year

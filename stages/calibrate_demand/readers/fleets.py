@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError
-from stages.core.readers.log import Log, some
-from stages.core.readers.numbers import read_numbers
-from stages.core.readers.sheet import Sheet, normal_name
+from stages.core.inputs.readers.cells.numbers import read_numbers
+from stages.core.inputs.readers.cells.sheet import Sheet, normal_name
+from stages.core.inputs.readers.log import Log, some
 from stages.core.units import Floats
 
 _NOT_FIRM = (

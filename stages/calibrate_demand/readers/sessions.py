@@ -7,13 +7,13 @@ import pandas as pd
 
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.errors import InputError, Problems
-from stages.core.readers.date_parts import with_numbers_as_dates
-from stages.core.readers.log import Log, some
-from stages.core.readers.numbers import is_blank, read_numbers
-from stages.core.readers.sheet import Sheet, find_column, header_words, normal_name, read_sheet
-from stages.core.readers.spellings import with_one_spelling
-from stages.core.readers.stamps import is_stamp, parse_stamps
-from stages.core.readers.stated import column_unit
+from stages.core.inputs.readers.cells.numbers import is_blank, read_numbers
+from stages.core.inputs.readers.cells.sheet import Sheet, find_column, header_words, normal_name, read_sheet
+from stages.core.inputs.readers.cells.spellings import with_one_spelling
+from stages.core.inputs.readers.cells.stated import column_unit
+from stages.core.inputs.readers.layouts.date_parts import with_numbers_as_dates
+from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.time.stamps import is_stamp, parse_stamps
 from stages.core.study.sources import Charging
 
 KEY = "households.ev"

@@ -12,11 +12,11 @@ import pandas as pd
 
 from stages.calibrate_demand.readers.fleets import FLEET_HEADERS, in_our_columns
 from stages.core.errors import InputError, Problems
-from stages.core.readers.log import LISTED, Log, some
-from stages.core.readers.numbers import is_number, read_numbers, refuse_error_cells
-from stages.core.readers.sheet import Sheet, normal_name, read_sheet
-from stages.core.readers.spellings import with_one_spelling
-from stages.core.readers.words import is_unit
+from stages.core.inputs.readers.cells.numbers import is_number, read_numbers, refuse_error_cells
+from stages.core.inputs.readers.cells.sheet import Sheet, normal_name, read_sheet
+from stages.core.inputs.readers.cells.spellings import with_one_spelling
+from stages.core.inputs.readers.cells.words import is_unit
+from stages.core.inputs.readers.log import LISTED, Log, some
 from stages.core.runtime.artifacts.row import Column, Row, columns_of
 from stages.core.study.sources import Notation
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from stages.calibrate_demand.readers.epw import DRY_BULB, NOMINAL_YEAR, Epw, is_epw, read_epw
 from stages.core.errors import InputError
-from stages.core.readers.layout import Layout, read_layout
-from stages.core.readers.log import Log, some
-from stages.core.readers.numbers import read_numbers
-from stages.core.readers.packed import Content
-from stages.core.readers.records import filtered, read_records
-from stages.core.readers.series import joined_series
-from stages.core.readers.sheet import Sheet
-from stages.core.readers.stamps import MINUTES_PER_DAY, parse_stamps
-from stages.core.readers.sums import find_columns
-from stages.core.readers.timeline import Readings, Timeline
-from stages.core.readers.words import plain
-from stages.core.readers.zones import zones_in
+from stages.core.inputs.readers.cells.numbers import read_numbers
+from stages.core.inputs.readers.cells.packed import Content
+from stages.core.inputs.readers.cells.sheet import Sheet
+from stages.core.inputs.readers.cells.sums import find_columns
+from stages.core.inputs.readers.cells.words import plain
+from stages.core.inputs.readers.layouts.layout import Layout, read_layout
+from stages.core.inputs.readers.layouts.records import filtered, read_records
+from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.series import joined_series
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, parse_stamps
+from stages.core.inputs.readers.time.timeline import Readings, Timeline
+from stages.core.inputs.readers.time.zones import zones_in
 from stages.core.study.sources import Temperature
 from stages.core.units import Floats
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.day_types import day_type_of
+from stages.core.inputs.day_types import day_type_of
 from stages.core.units import Ints
 
 _YEAR_DAYS = 365

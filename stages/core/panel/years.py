@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.day_types import DAY_TYPES, day_type_of
 from stages.core.grid.grid import Grid
+from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.panel.inputs import NO_LIMIT, DayAhead, slots_until
 from stages.core.panel.panel import usual
 from stages.core.panel.supply import Supply

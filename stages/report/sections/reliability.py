@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import counted
-from stages.core.grid.day_types import DAY_TYPES, day_type_of
+from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.study import Scheme
 from stages.core.units import HOURS_PER_DAY

@@ -1,0 +1,1 @@
+"""Users' files as their publishers export them, and synthetic stand-ins."""

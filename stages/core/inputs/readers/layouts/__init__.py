@@ -1,0 +1,1 @@
+"""Where a table keeps its header, its stamps and its readings."""

@@ -1,0 +1,1 @@
+"""Which readings belong to which home."""

@@ -1,0 +1,97 @@
+"""Smart-meter files of every kind, read into each meter's parts."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from stages.core.errors import InputError
+from stages.core.inputs.readers.cells.packed import Content, contents
+from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.inputs.readers.layouts.layout import read_layout
+from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.meters.names import by_meter
+from stages.core.inputs.readers.meters.parts import KEY, MeterPart
+from stages.core.inputs.readers.meters.tables import read_meter_table
+from stages.core.inputs.readers.meters.typed import read_typed_meters
+from stages.core.inputs.readers.publishers.cer import is_cer, read_cer
+from stages.core.inputs.readers.publishers.eiep import is_eiep, read_eiep
+from stages.core.inputs.readers.publishers.green_button import is_xml, read_green_button
+from stages.core.inputs.readers.publishers.nem12 import is_nem12, read_nem12, without_revised_days
+from stages.core.inputs.readers.time.clocks import refuse_mixed_clocks
+from stages.core.inputs.synthetic import belgium as synthetic
+from stages.core.study.sources import Meters
+
+_FILES_WORTH_WORKERS = 100
+
+
+@dataclass(frozen=True)
+class MeterFile:
+    parts: list[MeterPart] = field(default_factory=list)
+    log: Log = field(default_factory=Log)
+    problems: list[str] = field(default_factory=list)
+
+
+def read_meter_parts(files: InputFiles, source: Meters, log: Log) -> dict[str, list[MeterPart]]:
+    """By meter, in the order of their names."""
+    zone = files.study.timezone
+    if source.synthetic:
+        log.say("15-minute readings of one year")
+        return synthetic.meter_parts(
+            source.synthetic, files.context.random(KEY), zone, source.tariff_column is not None
+        )
+    keys = files.with_notation(source).model_copy(update={"files": ()})
+    tasks = [(path.absolute(), keys, zone) for path in source.files]
+    read = files.context.executor.beside_files().map(
+        read_meter_file, tasks, "meter files", light=len(tasks) < _FILES_WORTH_WORKERS
+    )
+    return gather(read, source, log)
+
+
+def gather(read: list[MeterFile], source: Meters, log: Log) -> dict[str, list[MeterPart]]:
+    if problems := [problem for file in read for problem in file.problems]:
+        raise InputError(problems)
+    log.absorb([file.log for file in read])
+    refuse_mixed_clocks(KEY, log)
+    if not (parts := [part for file in read for part in file.parts]):
+        raise InputError(f"{source.files[0]}: has a header and no rows. Export it again, or correct {KEY}.files")
+    return {name: without_revised_days(own) for name, own in by_meter(parts, source, log).items()}
+
+
+def read_meter_file(path: Path, source: Meters, zone: str) -> MeterFile:
+    """A task for the executor, so it returns its problems: one bad file must not hide the next."""
+    log = Log()
+    try:
+        if parts := read_typed_meters(path, source, zone, log):
+            return MeterFile([replace(part, file=path) for part in parts], log)
+        inside = {content.path: _read_content(content, source, zone, log) for content in contents(path, log)}
+    except InputError as error:
+        return MeterFile(problems=error.problems)
+    # An archive of one file stands for it, as the name inside is often the same for every home.
+    return MeterFile(
+        [replace(part, file=own if len(inside) > 1 else path) for own in inside for part in inside[own]], log
+    )
+
+
+def _read_content(content: Content, source: Meters, zone: str, log: Log) -> list[MeterPart]:
+    formats: dict[Callable[[Content], bool], Callable[[], list[MeterPart]]] = {
+        is_xml: lambda: read_green_button(content, log),
+        is_nem12: lambda: read_nem12(content, source.encoding, log),
+        is_eiep: lambda: read_eiep(content, source, log),
+        is_cer: lambda: read_cer(content, log),
+    }
+    if read := next((read for fits, read in formats.items() if fits(content)), None):
+        for name in ("timezone", "unit", "column"):
+            if getattr(source, name):
+                log.warn(
+                    f"{KEY}.{name} has no effect on NEM12, Green Button, EIEP13A or CER files, which have their own"
+                )
+        return read()
+    if not (found := read_layout(content, source, KEY, zone, log)):
+        return []
+    publisher = found[0].publisher
+    named = re.search(publisher.name_in_file, content.path.name) if publisher.name_in_file else None
+    return [
+        replace(part, name=part.name or (named[1] if named else ""), max_kwh_day=publisher.max_kwh_day)
+        for part in read_meter_table(*found, zone, log)
+    ]
