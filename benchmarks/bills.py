@@ -15,10 +15,10 @@ from colorpower_cli.api import load_table
 from stages.bill.batches import batches
 from stages.bill.meters import Meter
 from stages.core.inputs.readers.time.timeline import Timeline
+from stages.core.model.tariffs.billing import bill
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.billing import bill
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.rates import rates_of
 
 _RECORDS = REAL_STUDIES.parents[1] / "data" / "urdb"
 _MONDAY = int(pd.Timestamp("2018-01-01").timestamp()) // 60

@@ -9,10 +9,10 @@ import pulp
 
 from benchmarks.measuring import print_table, stage
 from colorpower_cli.studies import find_study
-from stages.core.household.homes import load_homes
-from stages.core.household.offer import Offer
-from stages.core.household.stage_problem import Work, new_work, restart, solve
-from stages.core.household.stored_policy import planes_from
+from stages.core.papers.household.homes import load_homes
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.household.stage_problem import Work, new_work, restart, solve
+from stages.core.papers.household.stored_policy import planes_from
 from stages.core.runtime.solver.cbc import cbc_path
 from stages.core.runtime.solver.compiled import compiled
 from stages.core.runtime.steps.context import Context

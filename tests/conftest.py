@@ -133,9 +133,9 @@ def households_on_workers(monkeypatch):
     """Small studies hand out their households and paths, as large ones do."""
     for limit in (
         "fuse_limit_valuation.valuations.run._LIGHT_TYPE_PERIODS",
-        "core.household.subscription._LIGHT_TYPE_PERIODS",
-        "core.rolling.simulator._LIGHT_TYPE_PERIODS",
-        "core.rolling.batches._LIGHT_HOME_PERIODS",
+        "core.papers.household.subscription._LIGHT_TYPE_PERIODS",
+        "core.papers.rolling.simulator._LIGHT_TYPE_PERIODS",
+        "core.papers.rolling.batches._LIGHT_HOME_PERIODS",
     ):
         monkeypatch.setattr(f"stages.{limit}", 0)
 

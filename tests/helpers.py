@@ -12,9 +12,9 @@ import pandas as pd
 from colorpower_cli.api import load_table
 from colorpower_cli.tables import stored_names
 from stages.core.grid.grid import Fleet, Grid
-from stages.core.grid.lattice import Chain, constant_chain
-from stages.core.household.homes import DayTypes, Home
-from stages.core.household.offer import Offer
+from stages.core.papers.household.homes import DayTypes, Home
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.lattice import Chain, constant_chain
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.bill.meters import Meter, laid_on
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
 
 _BATCH_READINGS = 4_000_000
 

@@ -10,7 +10,7 @@ import pandas as pd
 from stages.bill.batches import Batch
 from stages.bill.meters import Meter, laid_on
 from stages.core.inputs.readers.log import some
-from stages.core.tariffs.rates import Rates
+from stages.core.model.tariffs.rates import Rates
 from stages.core.units import Bools, Floats
 
 _WHOLE_MONTH = 1 - 1e-9

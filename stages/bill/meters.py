@@ -11,7 +11,7 @@ from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.files import read_meter_parts
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.time.timeline import Readings, Timeline, merge
-from stages.core.tariffs.clock import MINUTES_PER_DAY
+from stages.core.model.tariffs.clock import MINUTES_PER_DAY
 from stages.core.units import Floats
 
 _LIVED_IN = 0.5  # of the days: with use on fewer, zeros at the ends are as ordinary as those between

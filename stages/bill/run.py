@@ -14,11 +14,11 @@ from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.inputs.tariff_series import read_price_series, record_warnings
+from stages.core.model.tariffs.billing import bill
+from stages.core.model.tariffs.rates import Rates, late_changes, rates_of
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import billing as tables
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.billing import bill
-from stages.core.tariffs.rates import Rates, late_changes, rates_of
 from stages.core.units import Bools
 
 

@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colorpower_cli.api import InputError, load_table
+from stages.core.model.tariffs.billing import bill
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study import load_study
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.billing import bill
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.rates import rates_of
 from tests.bill.made_up import ZONE, stamps
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stages.core.model.tariffs.billing import bill
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study import load_study
-from stages.core.tariffs.billing import bill
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.rates import rates_of
 from tests.helpers import ROOT
 
 EXAMPLES = {

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stages.core.model.tariffs.billing import bill
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.outlook import outlook_of
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.billing import bill
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.outlook import outlook_of
-from stages.core.tariffs.rates import rates_of
 
 CLOCK = Clock.of_days(pd.date_range("2023-01-01", "2023-02-28"), 24)
 BLOCKS = [{"above_kwh": 300, "extra_eur_kwh": 0.05}, {"above_kwh_day": 20, "months": [1], "extra_eur_kwh": 0.1}]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stages.core.model.tariffs.billing import bill, mean_month_eur
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.billing import bill, mean_month_eur
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.rates import rates_of
 from tests.bill import literal
 from tests.bill.made_up import ZONE, random_tariff
 

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from colorpower_cli.api import InputError
+from stages.core.model.tariffs.billing import bill
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study import load_study
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.billing import bill
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.rates import rates_of
 from tests.bill.made_up import stamps
 
 HOURS = pd.date_range("2018-01-01", periods=8760, freq="h")

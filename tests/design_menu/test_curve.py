@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from stages.core.grid.block import relax_block
 from stages.core.grid.merit import merit_order
-from stages.core.household.demand_curve import Curve
+from stages.core.papers.household.demand_curve import Curve
 from stages.design_menu.curve import policies
 from stages.design_menu.curve.breakpoints import Stack
 from stages.design_menu.curve.classes import step_prices

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.core.household.tlou_tariff import Tariff
+from stages.core.model.tariffs.booking import Tariff
 from stages.core.study.choices import Tlou
 from stages.design_menu.tlou.day_profile import smoothest, variation_kwh
 from stages.design_menu.tlou.price_setting import PriceSetting

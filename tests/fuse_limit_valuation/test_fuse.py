@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.core.household.offer import Offer
+from stages.core.papers.household.offer import Offer
 from stages.fuse_limit_valuation.system_curve import concave_fit, equal_slices, fuse_steps, period_ranks
 from stages.fuse_limit_valuation.valuations.fuse import value_fuses
 from tests.helpers import random_world

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.core.household.evaluation import lost_by_sampling, lost_on_every_path
-from stages.core.household.offer import Offer
-from stages.core.household.policy import Policy
-from stages.core.household.subscription import choose
+from stages.core.papers.household.evaluation import lost_by_sampling, lost_on_every_path
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.household.policy import Policy
+from stages.core.papers.household.subscription import choose
 from tests.helpers import CASES, random_offer, random_world
 from tests.literal import household_tree
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stages.core.household.stage_problem import LOST, new_work, restart, solve, write_next_state
-from stages.core.household.subscription import choose
-from stages.core.rolling.population import populate
+from stages.core.papers.household.stage_problem import LOST, new_work, restart, solve, write_next_state
+from stages.core.papers.household.subscription import choose
+from stages.core.papers.rolling.subscribers import populate
 from tests.helpers import random_offer, random_world
 from tests.literal import household_tree
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from stages.core.household.homes import load_homes
-from stages.core.household.offer import Offer
-from stages.core.household.stored_policy import planes_from
-from stages.core.rolling.simulator import build_simulator
-from stages.core.rolling.utility import Bids
+from stages.core.papers.household.homes import load_homes
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.household.stored_policy import planes_from
+from stages.core.papers.rolling.simulator import build_simulator
+from stages.core.papers.rolling.utility import Bids
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice, design
 from stages.core.study import load_study

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stages.core.grid.merit import merit_order
-from stages.core.household.policy import Planes
-from stages.core.rolling.population import populate
-from stages.core.rolling.protocol import Headroom, roll
-from stages.core.rolling.utility import Bids, headroom
+from stages.core.papers.household.policy import Planes
+from stages.core.papers.rolling.protocol import Headroom, roll
+from stages.core.papers.rolling.subscribers import populate
+from stages.core.papers.rolling.utility import Bids, headroom
 from tests.helpers import CASES, make_grid, random_offer, random_world
 from tests.simulate_rolling.off_training import regrets
 

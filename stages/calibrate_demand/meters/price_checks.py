@@ -8,9 +8,9 @@ import pandas as pd
 
 from stages.calibrate_demand.meters.heating import holding_kw_per_loss
 from stages.core.errors import InputError
+from stages.core.model.tariffs.design_year import DesignYearPrices, design_year_prices
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households
-from stages.core.tariffs.design_year import DesignYearPrices, design_year_prices
 from stages.core.units import DAYS_PER_MONTH, KW_PER_MW, Floats
 
 _NOT_LENT = (

@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.model.tariffs.outlook import outlook_of
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.inputs import NO_LIMIT, Contracts, DayAhead
 from stages.core.panel.market import limit_streets
 from stages.core.panel.network import EXACT
@@ -13,8 +15,6 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, Response, rotation_bid, traces_of
 from stages.core.panel.years import Year
 from stages.core.runtime.parallel import Executor
-from stages.core.tariffs.outlook import outlook_of
-from stages.core.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_MONTH, Floats
 
 _GOLDEN = (5**0.5 - 1) / 2

@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.choosing import Options
 from stages.core.panel.inputs import NO_LIMIT, Contracts
 from stages.core.panel.policy import Policy, Response
-from stages.core.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, Bools, Floats, Ints
 
 _SAME_PRICE = 1e-9

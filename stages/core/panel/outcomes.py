@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stages.core.model.tariffs.billing import mean_month_eur
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.inputs import Contracts, DayAhead
 from stages.core.panel.market import Market, run_market
 from stages.core.panel.network import clear_streets
@@ -12,8 +14,6 @@ from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, traces_of
 from stages.core.panel.years import Year
 from stages.core.runtime.parallel import Executor, ThreadExecutor
-from stages.core.tariffs.billing import mean_month_eur
-from stages.core.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.inputs import NO_LIMIT, Contracts, DayAhead
 from stages.core.panel.panel import Panel
 from stages.core.panel.replay import Cuts, trace_each
-from stages.core.tariffs.rates import Rates
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 
 

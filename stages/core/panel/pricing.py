@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.rates import Rates, rates_of
 from stages.core.panel.ideal import system_eur_mwh
 from stages.core.panel.panel import Panel
 from stages.core.panel.years import Year
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, design
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.rates import Rates, rates_of
 from stages.core.units import KW_PER_MW, Floats
 
 

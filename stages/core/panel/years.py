@@ -8,12 +8,12 @@ import pandas as pd
 
 from stages.core.grid.grid import Grid
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.outlook import peak_weight
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.inputs import NO_LIMIT, DayAhead, slots_until
 from stages.core.panel.panel import usual
 from stages.core.panel.supply import Supply
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.outlook import peak_weight
-from stages.core.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_WEEK, Floats
 
 

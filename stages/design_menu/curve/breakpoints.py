@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.grid.merit import MeritOrder
-from stages.core.household.demand_curve import Curve
+from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 
 MAX_CANDIDATES = 2000

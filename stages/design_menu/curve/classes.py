@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from stages.core.household.demand_curve import Curve, class_sums
+from stages.core.papers.household.demand_curve import Curve, class_sums
 from stages.core.units import Floats, Ints
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from stages.core.grid.grid import Grid
 from stages.core.grid.interruptions import WHOLLY_SERVED, cut_statistics, served_share
-from stages.core.household.demand_curve import Curve
+from stages.core.papers.household.demand_curve import Curve
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import design as tables

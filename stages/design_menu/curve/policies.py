@@ -8,7 +8,7 @@ import numpy as np
 from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.merit import merit_order
-from stages.core.household.demand_curve import Curve
+from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats
 from stages.design_menu.curve.breakpoints import Stack
 from stages.design_menu.publishing import Accounts

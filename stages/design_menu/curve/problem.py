@@ -10,7 +10,7 @@ from stages.core.errors import NoSolutionError
 from stages.core.grid.block import Plan
 from stages.core.grid.dispatch import Dispatcher
 from stages.core.grid.pooling import blend, pooled
-from stages.core.household.demand_curve import Curve
+from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats
 from stages.design_menu.curve.classes import Classes
 from stages.design_menu.curve.target import Hunt, Mix, Point, least_tilt

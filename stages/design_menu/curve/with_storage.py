@@ -11,7 +11,7 @@ import numpy as np
 
 from stages.core.grid.grid import Grid, PumpedHydro
 from stages.core.grid.merit import merit_order
-from stages.core.household.demand_curve import Curve
+from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 from stages.design_menu.banding import banded
 from stages.design_menu.curve.classes import Classes

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from stages.core.model.tariffs.design_year import design_year_prices
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
-from stages.core.tariffs.design_year import design_year_prices
 
 PAPERS_EUR_KWH = 0.15
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.household.tlou_tariff import Tariff
+from stages.core.model.tariffs.booking import Tariff
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder
 from stages.core.units import Floats

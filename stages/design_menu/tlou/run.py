@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.errors import NoSolutionError
-from stages.core.household.tlou_tariff import Tariff
+from stages.core.model.tariffs.booking import Tariff
 from stages.core.runtime.artifacts.row import Row
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration

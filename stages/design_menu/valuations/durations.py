@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stages.core.household.homes import DayTypes, Home, load_homes
-from stages.core.household.offer import Offer
-from stages.core.household.subscription import choose_all, planes_of
-from stages.core.rolling.simulator import build_simulator
-from stages.core.rolling.utility import Bids
+from stages.core.papers.household.homes import DayTypes, Home, load_homes
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.household.subscription import choose_all, planes_of
+from stages.core.papers.rolling.simulator import build_simulator
+from stages.core.papers.rolling.utility import Bids
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System

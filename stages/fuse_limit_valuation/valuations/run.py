@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.household.homes import load_homes
+from stages.core.papers.household.homes import load_homes
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import valuation as tables
 from stages.core.study.inputs import Households

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.household.demand_curve import load_curve
+from stages.core.papers.household.demand_curve import load_curve
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, design
 from stages.core.runtime.tables import choice as tables

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import counted
-from stages.core.household.tlou_tariff import tariffs_from
+from stages.core.model.tariffs.booking import tariffs_from
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, design
 from stages.core.runtime.tables import choice as tables

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.household.homes import load_homes
-from stages.core.household.offer import Offer, worth_buying
-from stages.core.household.stored_policy import policy_table
-from stages.core.household.subscription import choose_all, planes_of
+from stages.core.papers.household.homes import load_homes
+from stages.core.papers.household.offer import Offer, worth_buying
+from stages.core.papers.household.stored_policy import policy_table
+from stages.core.papers.household.subscription import choose_all, planes_of
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice as tables
 from stages.core.runtime.tables import design

@@ -13,7 +13,7 @@ from stages.core.grid.loading import load_grid
 from stages.core.grid.merit import rough_production_cost
 from stages.core.grid.pooling import blend, pooled
 from stages.core.grid.shedding import remark_on_dispatch
-from stages.core.household.demand_curve import load_curve
+from stages.core.papers.household.demand_curve import load_curve
 from stages.core.runtime.solver.milp import choose_solver
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, choice, design

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.model.tariffs.rates import Rates, late_changes
 from stages.core.panel.answering import learn_habits, tariff_policy
 from stages.core.panel.design.tuning import tune
 from stages.core.panel.ideal import ideals
@@ -16,7 +17,6 @@ from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.rates import Rates, late_changes
 from stages.core.units import Floats
 from stages.simulate_rolling.league.outcomes import enter_league
 from stages.simulate_rolling.league.variations import Entrant

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from stages.core.household.tlou_tariff import Tariff
+from stages.core.model.tariffs.booking import Tariff
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.inputs import DayAhead
 from stages.core.panel.panel import Panel
 from stages.core.panel.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
@@ -13,7 +14,6 @@ from stages.core.panel.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
-from stages.core.tariffs.rates import Rates
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.league.outcomes import enter_league
 from stages.simulate_rolling.league.variations import Entrant

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.household.tlou_tariff import Tariff, tariffs_from
+from stages.core.model.tariffs.booking import Tariff, tariffs_from
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, choice, design
 from stages.core.runtime.tables import simulation as tables

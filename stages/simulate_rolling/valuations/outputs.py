@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from stages.core.grid.interruptions import cut_statistics
-from stages.core.household.homes import DayTypes, Home
-from stages.core.household.offer import Offer
-from stages.core.rolling.batches import Results, Simulator
+from stages.core.papers.household.homes import DayTypes, Home
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.rolling.batches import Results, Simulator
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, HOURS_PER_MONTH, Floats

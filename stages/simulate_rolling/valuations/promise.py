@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from stages.core.rolling.utility import Bids
+from stages.core.papers.rolling.utility import Bids
 from stages.core.units import Floats
 
 _CLOSE_ENOUGH = 0.001

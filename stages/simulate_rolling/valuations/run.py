@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
-from stages.core.household.homes import Home, load_homes
-from stages.core.household.offer import Offer, worth_buying
-from stages.core.household.stored_policy import planes_from
-from stages.core.rolling.batches import Results, Simulator
-from stages.core.rolling.simulator import build_simulator
-from stages.core.rolling.utility import Bids, bid_steps, highest_bid
+from stages.core.papers.household.homes import Home, load_homes
+from stages.core.papers.household.offer import Offer, worth_buying
+from stages.core.papers.household.stored_policy import planes_from
+from stages.core.papers.rolling.batches import Results, Simulator
+from stages.core.papers.rolling.simulator import build_simulator
+from stages.core.papers.rolling.utility import Bids, bid_steps, highest_bid
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, choice, design
 from stages.core.runtime.tables import simulation as tables

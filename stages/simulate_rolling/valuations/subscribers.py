@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.household.homes import DayTypes, load_profiles
-from stages.core.household.offer import Offer
+from stages.core.papers.household.homes import DayTypes, load_profiles
+from stages.core.papers.household.offer import Offer
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stages.core.model.tariffs.rates import Rates
 from stages.core.panel.inputs import NO_LIMIT, DayAhead
 from stages.core.panel.market import Market, limit_streets, run_market
 from stages.core.panel.menu import PanelMenu
@@ -14,7 +15,6 @@ from stages.core.panel.policy import CutSchedule, Policy, Response
 from stages.core.panel.subscribing import is_exact, subscribe, try_out
 from stages.core.panel.years import Year
 from stages.core.runtime.parallel import Executor
-from stages.core.tariffs.rates import Rates
 from stages.core.units import Floats, Ints
 
 # Rounds, and the share by which the cuts may still move. An exact choice is cheap, and a searched one is not.

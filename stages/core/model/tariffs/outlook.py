@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.tariffs.rates import Rates, Version
+from stages.core.model.tariffs.rates import Rates, Version
 from stages.core.units import Floats
 
 _JUST_UNDER = 1 - 1e-6

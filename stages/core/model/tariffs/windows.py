@@ -7,8 +7,8 @@ from math import gcd
 
 import numpy as np
 
+from stages.core.model.tariffs.clock import MINUTES_PER_DAY, Clock
 from stages.core.study.tariffs.times import Times
-from stages.core.tariffs.clock import MINUTES_PER_DAY, Clock
 from stages.core.units import Bools, Floats, Ints
 
 _YEAR_DAYS, _QUARTERS = 365, 96

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.windows import Calendar
 from stages.core.study.tariffs.parts import Block
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.windows import Calendar
 from stages.core.units import Floats
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.household.evaluation import lost_by_sampling, lost_on_every_path
-from stages.core.household.homes import DayTypes, Home
-from stages.core.household.offer import Offer
-from stages.core.household.policy import Planes, Policy
+from stages.core.papers.household.evaluation import lost_by_sampling, lost_on_every_path
+from stages.core.papers.household.homes import DayTypes, Home
+from stages.core.papers.household.offer import Offer
+from stages.core.papers.household.policy import Planes, Policy
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder
 from stages.core.runtime.steps.context import Context

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stages.core.model.tariffs.clock import Clock, run_of
+from stages.core.model.tariffs.metered import Metered
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.clock import Clock, run_of
-from stages.core.tariffs.metered import Metered
 from stages.core.units import Floats
 
 Shares = Sequence[tuple[Tariff, Floats]]

@@ -5,10 +5,10 @@ from math import gcd
 
 import numpy as np
 
+from stages.core.model.tariffs.clock import starts_of
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.windows import Calendar
 from stages.core.study.tariffs.times import PeakWindow
-from stages.core.tariffs.clock import starts_of
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.windows import Calendar
 from stages.core.units import Bools, Floats, Ints
 
 

@@ -1,7 +1,7 @@
 """Charges by the month and by the day."""
 
+from stages.core.model.tariffs.clock import Clock
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.clock import Clock
 from stages.core.units import Floats
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.household.passes import differ
-from stages.core.household.stage_problem import (
+from stages.core.papers.household.passes import differ
+from stages.core.papers.household.stage_problem import (
     EFFICIENCY,
     LOST,
     Work,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stages.core.tariffs.clock import Clock
+from stages.core.model.tariffs.clock import Clock
 from stages.core.units import Bools, Floats
 
 

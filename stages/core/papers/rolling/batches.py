@@ -7,12 +7,12 @@ import numpy as np
 
 from stages.core.grid.grid import Grid
 from stages.core.grid.interruptions import served_share
-from stages.core.grid.lattice import Chain, sample_paths
 from stages.core.grid.merit import MeritOrder
-from stages.core.household.homes import DayTypes
-from stages.core.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
-from stages.core.rolling.protocol import Population, Rolled, roll
-from stages.core.rolling.utility import Bids, headroom, path_supply
+from stages.core.papers.household.homes import DayTypes
+from stages.core.papers.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
+from stages.core.papers.lattice import Chain, sample_paths
+from stages.core.papers.rolling.protocol import Population, Rolled, roll
+from stages.core.papers.rolling.utility import Bids, headroom, path_supply
 from stages.core.runtime.parallel import Executor
 from stages.core.units import Floats, Ints
 

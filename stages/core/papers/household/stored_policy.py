@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from stages.core.household.policy import Planes
+from stages.core.papers.household.policy import Planes
 
 
 def policy_table(planes: dict[tuple[str, str], Planes]) -> dict[str, Any]:

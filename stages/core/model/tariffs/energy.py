@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.tariffs.metered import Metered
+from stages.core.model.tariffs.metered import Metered
 from stages.core.units import Floats
 
 

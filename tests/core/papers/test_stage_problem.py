@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from stages.core.household.stage_problem import LOST, add_cut, new_work, restart, solve
+from stages.core.papers.household.stage_problem import LOST, add_cut, new_work, restart, solve
 from tests.literal import Lp
 
 

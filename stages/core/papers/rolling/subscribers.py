@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.household.homes import DayTypes, Home
-from stages.core.household.offer import UNLIMITED_KWH, Offer
-from stages.core.household.policy import Planes, Policy
-from stages.core.rolling.protocol import Population
+from stages.core.papers.household.homes import DayTypes, Home
+from stages.core.papers.household.offer import UNLIMITED_KWH, Offer
+from stages.core.papers.household.policy import Planes, Policy
+from stages.core.papers.rolling.protocol import Population
 from stages.core.units import KW_PER_MW, Floats
 
 _SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600

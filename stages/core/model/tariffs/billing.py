@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.tariffs.blocks import blocks_eur
-from stages.core.tariffs.capacity import capacity_charges
-from stages.core.tariffs.energy import energy_eur, injection_eur
-from stages.core.tariffs.fixed import fixed_eur
-from stages.core.tariffs.limits import cap_eur, minimum_eur
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.netting import netted
-from stages.core.tariffs.rates import Rates
+from stages.core.model.tariffs.blocks import blocks_eur
+from stages.core.model.tariffs.capacity import capacity_charges
+from stages.core.model.tariffs.energy import energy_eur, injection_eur
+from stages.core.model.tariffs.fixed import fixed_eur
+from stages.core.model.tariffs.limits import cap_eur, minimum_eur
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.netting import netted
+from stages.core.model.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_MONTH, Floats
 
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.peaks import PeakGauge
+from stages.core.model.tariffs.windows import Calendar
 from stages.core.study.tariffs.parts import Capacity
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.peaks import PeakGauge
-from stages.core.tariffs.windows import Calendar
 from stages.core.units import Bools, Floats
 
 _SAME_KW = 1e-9

@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from stages.core.tariffs.clock import Clock, run_of
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.rates import Rates
+from stages.core.model.tariffs.clock import Clock, run_of
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.rates import Rates
 from stages.core.units import Floats, Ints
 
 _WEEK_HOURS = 168

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stages.core.household.passes import Cuts, Day, differ, height, set_limits, solve_at
-from stages.core.household.stage_problem import LOST, Work, restart, write_next_state
+from stages.core.papers.household.passes import Cuts, Day, differ, height, set_limits, solve_at
+from stages.core.papers.household.stage_problem import LOST, Work, restart, write_next_state
 from stages.core.runtime.solver.compiled import compiled_inner, copy_into
 from stages.core.units import Floats, Ints
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from stages.core.grid.block import storage_profile_mw
 from stages.core.grid.grid import Grid
-from stages.core.grid.lattice import Chain
 from stages.core.grid.merit import MeritOrder, comparable, merit_order
-from stages.core.rolling.protocol import Headroom, Population
+from stages.core.papers.lattice import Chain
+from stages.core.papers.rolling.protocol import Headroom, Population
 from stages.core.units import Bools, Floats, Ints
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.household.stage_problem import (
+from stages.core.papers.household.stage_problem import (
     FIRST_CUT,
     Work,
     add_cut,

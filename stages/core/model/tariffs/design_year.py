@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.rates import rates_of
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.rates import rates_of
 from stages.core.units import KW_PER_MW, Floats
 
 

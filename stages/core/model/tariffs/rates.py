@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
+from stages.core.model.tariffs.blocks import BlockRate, block_rates
+from stages.core.model.tariffs.capacity import CapacityRate, capacity_rates
+from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
+from stages.core.model.tariffs.windows import Calendar
 from stages.core.study.tariffs.tariff import Prices, Tariff
-from stages.core.tariffs.blocks import BlockRate, block_rates
-from stages.core.tariffs.capacity import CapacityRate, capacity_rates
-from stages.core.tariffs.clock import Clock
-from stages.core.tariffs.metered import Metered
-from stages.core.tariffs.windows import Calendar
 from stages.core.units import Floats
 
 

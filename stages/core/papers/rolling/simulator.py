@@ -6,12 +6,12 @@ import numpy as np
 
 from stages.core.errors import InputError
 from stages.core.grid.loading import load_grid
-from stages.core.household.homes import DayTypes, Home
-from stages.core.household.offer import UNLIMITED_KWH, Offer
-from stages.core.household.policy import Planes
-from stages.core.rolling.batches import Simulator, World
-from stages.core.rolling.population import populate
-from stages.core.rolling.utility import day_type_grid
+from stages.core.papers.household.homes import DayTypes, Home
+from stages.core.papers.household.offer import UNLIMITED_KWH, Offer
+from stages.core.papers.household.policy import Planes
+from stages.core.papers.rolling.batches import Simulator, World
+from stages.core.papers.rolling.subscribers import populate
+from stages.core.papers.rolling.utility import day_type_grid
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.study.limits import MAX_PATH_PERIODS

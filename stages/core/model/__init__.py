@@ -1,0 +1,1 @@
+"""Homes, streets and supply, and what becomes of them under a policy."""

@@ -1,0 +1,1 @@
+"""The published models. Only their own routes import it."""
