@@ -10,12 +10,12 @@ import numpy as np
 
 from benchmarks.measuring import print_table, stage
 from colorpower_cli.studies import find_study
-from stages.core.grid.block import Plan
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.grid import Grid
-from stages.core.grid.grouping import grouped
-from stages.core.grid.loading import load_grid
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.grouping import grouped
+from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.steps.context import Context

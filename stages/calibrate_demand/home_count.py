@@ -1,8 +1,8 @@
 """Whether the fleet could be that of so many homes. A verdict on a year of blackouts would mean nothing."""
 
 from stages.core.errors import InputError
-from stages.core.grid.grid import Grid
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.steps.context import Context
 from stages.core.units import Floats
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.fleet import Grid
 
 _COST_BANDS = 24
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.core.grid.block import relax_block
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.block import relax_block
+from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.demand_curve import Curve
 from stages.design_menu.curve import policies
 from stages.design_menu.curve.breakpoints import Stack

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colorpower_cli.api import load_table, run_stage
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.parallel import executor
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder

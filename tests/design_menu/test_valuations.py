@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colorpower_cli.api import load_table
-from stages.core.grid.dispatch import Dispatcher
+from stages.core.model.fleet.dispatch import Dispatcher
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.design_menu.publishing import colours, max_regret

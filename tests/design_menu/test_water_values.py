@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.core.grid.block import relax_block
-from stages.core.grid.grid import PumpedHydro
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.block import relax_block
+from stages.core.model.fleet.fleet import PumpedHydro
+from stages.core.model.fleet.merit import merit_order
 from stages.design_menu.curve.water_values import best_storage_mw
 from tests.helpers import make_grid
 

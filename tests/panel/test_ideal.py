@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.core.grid.grid import PumpedHydro
+from stages.core.model.fleet.fleet import PumpedHydro
 from stages.core.panel import ideal as ideal_module
 from stages.core.panel import pooled
 from stages.core.panel.answering import tariff_policy

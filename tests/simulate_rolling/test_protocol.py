@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.policy import Planes
 from stages.core.papers.rolling.protocol import Headroom, roll
 from stages.core.papers.rolling.subscribers import populate

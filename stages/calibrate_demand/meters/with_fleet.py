@@ -10,9 +10,9 @@ from stages.calibrate_demand.meters.series import TEMPERATURE, StudySeries, outd
 from stages.calibrate_demand.meters.weather import Weather, covers, laid_on, span_of, year_rows
 from stages.calibrate_demand.system import GivenSystem, check_size, write_scenarios
 from stages.core.errors import InputError
-from stages.core.grid.loading import build_grid
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.inputs.readers.log import some
+from stages.core.model.fleet.loading import build_grid
 from stages.core.panel.panel import Panel
 from stages.core.panel.pooled import hydro_schedule
 from stages.core.panel.years import year_grid

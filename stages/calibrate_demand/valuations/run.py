@@ -10,10 +10,10 @@ from stages.calibrate_demand.inputs import read_inputs
 from stages.calibrate_demand.lattices import fit_chain, independent_sun, lattice_tables, mean_mw, wind_days
 from stages.calibrate_demand.readers.tables import Table
 from stages.calibrate_demand.system import GivenSystem, listed_scenarios, write_scenarios
-from stages.core.grid.grid import Grid
-from stages.core.grid.loading import build_grid
 from stages.core.inputs.day_types import DAY_TYPES, season_of
 from stages.core.inputs.readers.input_files import InputFiles
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.loading import build_grid
 from stages.core.papers.lattice import Chain, constant_chain
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.loading import load_grid
+from stages.core.model.fleet.loading import load_grid
 from stages.core.panel.calendar import nearest_days
 from stages.core.panel.devices.car import Sessions
 from stages.core.panel.devices.heat_pump import Heating

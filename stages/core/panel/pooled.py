@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.fleet import Grid
 from stages.core.panel.devices import DEVICES
 from stages.core.panel.devices.battery import Store
 from stages.core.panel.devices.device import Pooled

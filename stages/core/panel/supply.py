@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.merit import MeritOrder, comparable, merit_order
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.merit import MeritOrder, comparable, merit_order
 from stages.core.panel.inputs import NO_LIMIT, Uses
 from stages.core.units import KW_PER_MW, Floats, Ints
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.grid import Grid
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
+from stages.core.model.fleet.fleet import Grid
 from stages.core.model.tariffs.clock import Clock
 from stages.core.model.tariffs.outlook import peak_weight
 from stages.core.model.tariffs.rates import Rates

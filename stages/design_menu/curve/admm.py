@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
-from stages.core.grid.block import Plan
-from stages.core.grid.supply import Supply
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.constraints import Supply
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.fast import commitments

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.merit import MeritOrder
+from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.grid.merit import MeritOrder, comparable
+from stages.core.model.fleet.merit import MeritOrder, comparable
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 

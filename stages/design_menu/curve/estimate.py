@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from stages.core.grid.merit import MeritOrder
+from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.breakpoints import Stack

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stages.core.grid.block import Plan
+from stages.core.model.fleet.block import Plan
 from stages.design_menu.curve.problem import Problem, Solution, better, iteration
 
 _ROUNDS, _LIGHT_ROUNDS = 8, 40

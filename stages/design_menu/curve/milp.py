@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stages.core.grid.supply import add_supply
+from stages.core.model.fleet.constraints import add_supply
 from stages.core.runtime.solver.program import Builder
 from stages.design_menu.curve.problem import Problem, Solution
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.interruptions import WHOLLY_SERVED, cut_statistics, served_share
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.interruptions import WHOLLY_SERVED, cut_statistics, served_share
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration

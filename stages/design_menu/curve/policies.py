@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from stages.core.grid.block import Plan
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats
 from stages.design_menu.curve.breakpoints import Stack

@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from stages.core.errors import NoSolutionError
-from stages.core.grid.block import Plan
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.pooling import blend, pooled
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.pooling import blend, pooled
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats
 from stages.design_menu.curve.classes import Classes

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.grid import Grid
-from stages.core.grid.grouping import grouped
-from stages.core.grid.loading import load_grid
-from stages.core.grid.merit import merit_order, rough_production_cost
-from stages.core.grid.shedding import remark_on_dispatch
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.grouping import grouped
+from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.merit import merit_order, rough_production_cost
+from stages.core.model.fleet.shedding import remark_on_dispatch
 from stages.core.papers.household.demand_curve import Curve, load_curve
 from stages.core.runtime.solver.milp import choose_solver
 from stages.core.runtime.steps.context import Context

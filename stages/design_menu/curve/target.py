@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.grid.block import Plan
+from stages.core.model.fleet.block import Plan
 from stages.core.units import Floats
 from stages.design_menu.curve.classes import Classes
 

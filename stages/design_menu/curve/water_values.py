@@ -5,8 +5,8 @@ Costs are convex with few slopes, so it is enough to follow the level that stora
 
 import numpy as np
 
-from stages.core.grid.grid import Grid, PumpedHydro
-from stages.core.grid.merit import MeritOrder
+from stages.core.model.fleet.fleet import Grid, PumpedHydro
+from stages.core.model.fleet.merit import MeritOrder
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
 

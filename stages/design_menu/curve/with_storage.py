@@ -9,8 +9,8 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.grid.grid import Grid, PumpedHydro
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.fleet import Grid, PumpedHydro
+from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 from stages.design_menu.banding import banded

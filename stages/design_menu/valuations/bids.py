@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.merit import MeritOrder
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.merit import MeritOrder
 from stages.core.units import Floats
 from stages.design_menu.valuations.market import Market
 

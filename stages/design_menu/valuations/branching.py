@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.fleet import Grid
 from stages.core.units import Floats, Ints
 from stages.design_menu.valuations.market import Design, Market
 from stages.design_menu.valuations.relaxation import PriceTaker, Proof, Relaxation

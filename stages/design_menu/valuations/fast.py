@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder, Program

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder
 from stages.core.units import Ints

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.supply import Supply, add_supply
+from stages.core.model.fleet.constraints import Supply, add_supply
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats, Ints
 from stages.design_menu.valuations.market import HELD, Design, Market

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from stages.core.grid.dispatch import Dispatcher
+from stages.core.model.fleet.dispatch import Dispatcher
 from stages.core.units import Floats
 from stages.design_menu.valuations.branching import branch
 from stages.design_menu.valuations.fast import design_fast

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.block import BlockModel, Plan
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.grid import Grid
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet.block import BlockModel, Plan
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.units import Floats
 from stages.design_menu.valuations.market import Market

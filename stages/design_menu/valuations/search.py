@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.supply import slots_per_commitment
+from stages.core.model.fleet.constraints import slots_per_commitment
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats

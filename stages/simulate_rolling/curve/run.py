@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.block import Plan
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.grouping import grouped
-from stages.core.grid.interruptions import cut_statistics, served_share
-from stages.core.grid.loading import load_grid
-from stages.core.grid.merit import rough_production_cost
-from stages.core.grid.pooling import blend, pooled
-from stages.core.grid.shedding import remark_on_dispatch
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.grouping import grouped
+from stages.core.model.fleet.interruptions import cut_statistics, served_share
+from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.merit import rough_production_cost
+from stages.core.model.fleet.pooling import blend, pooled
+from stages.core.model.fleet.shedding import remark_on_dispatch
 from stages.core.papers.household.demand_curve import load_curve
 from stages.core.runtime.solver.milp import choose_solver
 from stages.core.runtime.steps.context import Context

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
+from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.panel.ideal import Ideal
 from stages.core.panel.market import left_alone_mw
 from stages.core.panel.outcomes import Replay, replay

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.interruptions import cut_statistics
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
+from stages.core.model.fleet.interruptions import cut_statistics
 from stages.core.panel.market import run_market
 from stages.core.panel.outcomes import Replay
 from stages.core.panel.panel import Panel

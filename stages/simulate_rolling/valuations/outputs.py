@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.interruptions import cut_statistics
+from stages.core.model.fleet.interruptions import cut_statistics
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
 from stages.core.papers.rolling.batches import Results, Simulator

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.shedding import explain_negative_cost, warn_of_shedding
+from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.papers.household.homes import Home, load_homes
 from stages.core.papers.household.offer import Offer, worth_buying
 from stages.core.papers.household.stored_policy import planes_from

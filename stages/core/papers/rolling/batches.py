@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.interruptions import served_share
-from stages.core.grid.merit import MeritOrder
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.interruptions import served_share
+from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.homes import DayTypes
 from stages.core.papers.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
 from stages.core.papers.lattice import Chain, sample_paths

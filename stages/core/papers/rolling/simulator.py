@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.grid.loading import load_grid
+from stages.core.model.fleet.loading import load_grid
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import UNLIMITED_KWH, Offer
 from stages.core.papers.household.policy import Planes

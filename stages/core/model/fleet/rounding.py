@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.grid.supply import Supply
+from stages.core.model.fleet.constraints import Supply
 from stages.core.runtime.solver.exclusive import one_way, overlapping
 from stages.core.runtime.solver.highs import LpSolution, WarmLp
 from stages.core.runtime.solver.narrowing import Narrowed

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stages.core.grid.block import Plan
-from stages.core.grid.interruptions import served_share
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.interruptions import served_share
 from stages.core.units import Floats
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stages.core.errors import NoSolutionError
-from stages.core.grid.grid import Grid
-from stages.core.grid.rounding import round_commitment
-from stages.core.grid.supply import Supply, add_supply
+from stages.core.model.fleet.constraints import Supply, add_supply
+from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.rounding import round_commitment
 from stages.core.runtime.solver.highs import LpSolution, WarmLp
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder, Program, evaluate

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.fleet import Grid
 from stages.core.units import Floats, Ints
 
 _SAME_PRICE_DECIMALS = 6

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from stages.core.grid.block import Extension, Plan, commit_block, hold_block, improve_block, relax_block
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.block import Extension, Plan, commit_block, hold_block, improve_block, relax_block
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.parallel import Executor
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.units import Floats

@@ -4,8 +4,8 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
-from stages.core.grid.supply import needs_own_variables
+from stages.core.model.fleet.constraints import needs_own_variables
+from stages.core.model.fleet.fleet import Grid
 from stages.core.units import Floats
 
 # Counted units may swap roles from one cycle to the next, which a unit-by-unit cycle forbids. That is as

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.solver.program import Builder, Program, Term
 from stages.core.units import Bools, Floats, Ints
 

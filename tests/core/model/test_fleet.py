@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.core.grid import rounding
-from stages.core.grid.block import BlockModel, relax_block
-from stages.core.grid.dispatch import Dispatcher
-from stages.core.grid.grid import PumpedHydro
-from stages.core.grid.grouping import grouped
-from stages.core.grid.interruptions import cut_statistics
-from stages.core.grid.merit import merit_order
+from stages.core.model.fleet import rounding
+from stages.core.model.fleet.block import BlockModel, relax_block
+from stages.core.model.fleet.dispatch import Dispatcher
+from stages.core.model.fleet.fleet import PumpedHydro
+from stages.core.model.fleet.grouping import grouped
+from stages.core.model.fleet.interruptions import cut_statistics
+from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.milp import MilpSolver

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.block import Plan
-from stages.core.grid.grid import Grid
+from stages.core.model.fleet.block import Plan
+from stages.core.model.fleet.fleet import Grid
 from stages.core.runtime.steps.context import Context
 from stages.core.units import HOURS_PER_MONTH, Floats
 

@@ -5,7 +5,7 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from stages.core.grid.grid import Fleet, Grid, PumpedHydro
+from stages.core.model.fleet.fleet import Fleet, Grid, PumpedHydro
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import System

@@ -1,0 +1,1 @@
+"""The population of metered homes, and what one of them does in a period."""

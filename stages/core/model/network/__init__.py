@@ -1,0 +1,1 @@
+"""Streets: what they can carry, and what passing that costs."""

@@ -1,0 +1,1 @@
+"""Tariffs, control and menus, as terms that each home holds."""

@@ -1,0 +1,1 @@
+"""Where homes' energy comes from, year by year."""
