@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.loading import stored_meter_days
+from stages.core.model.loading import stored_meter_days
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import simulation as tables

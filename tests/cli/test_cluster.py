@@ -9,7 +9,8 @@ import threading
 import pytest
 
 from colorpower_cli.api import InputError, run_stage
-from stages.core.panel import ideal, panel
+from stages.core.model.homes import population as panel
+from stages.core.model.ideal import ideal
 from stages.core.runtime.parallel import open_executor
 from tests.helpers import HOMES, LINE, assert_same_tables, history_study, wait_for
 

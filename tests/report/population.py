@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from colorpower_cli.api import run_stage
-from stages.core.panel.answering import tariff_policy
-from stages.core.panel.design.strips import design_strips
-from stages.core.panel.market import run_market
-from stages.core.panel.network import ROUGH
-from stages.core.panel.setting import Setting
+from stages.core.design.closed_loop import Loop
+from stages.core.design.strips import design_strips
+from stages.core.model.policies.responding import tariff_policy
+from stages.core.model.replay.market import run_market
+from stages.core.model.replay.street_limits import ROUGH
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.study import load_study
 from stages.core.units import HOURS_PER_MONTH
@@ -88,7 +89,7 @@ class Population:
     def _replay(self, panel):
         setting, year = replace(self.setting, panel=panel), self.setting.design
         policies = [tariff_policy(setting.threads, panel, year, rates, 1, tolerance=ROUGH) for rates in self.rates]
-        loop = setting.loop(self.study.tariffs[0])
+        loop = Loop.of(setting, self.study.tariffs[0])
         policies.append(loop.policy(design_strips(loop, 2, 0).holding))
         markets = [[run_market(panel, year, policy)] for policy in policies]
         return pd.Series([own.cost_eur_h * HOURS_PER_MONTH for (own,) in markets], self.names), policies, markets

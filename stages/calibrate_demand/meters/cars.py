@@ -8,8 +8,8 @@ from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.inputs.synthetic import belgium as synthetic
-from stages.core.panel.calendar import nearest_days, shift_of_copy, shifted
-from stages.core.panel.inputs import WARM_UP_DAYS
+from stages.core.model.homes.calendar import nearest_days, shift_of_copy, shifted
+from stages.core.model.homes.inputs import WARM_UP_DAYS
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.sources import Charging

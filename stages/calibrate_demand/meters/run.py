@@ -26,8 +26,8 @@ from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.tariff_series import record_warnings
-from stages.core.panel.loading import build_panel
-from stages.core.panel.panel import Panel
+from stages.core.model.homes.population import Panel
+from stages.core.model.loading import build_panel
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households, System

@@ -9,7 +9,7 @@ from stages.calibrate_demand.households import Profiles, equipment_rows
 from stages.calibrate_demand.meters.homes import check_panel_size, finished
 from stages.calibrate_demand.readers.tables import Table
 from stages.core.inputs.readers.log import some
-from stages.core.panel.calendar import shift_of_copy
+from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Network
 from stages.core.units import Floats, Ints

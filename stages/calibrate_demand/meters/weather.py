@@ -8,7 +8,7 @@ import pandas as pd
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.years import on_calendar, resampled_sun, resampled_wind
 from stages.core.inputs.readers.time.timeline import Days
-from stages.core.panel.calendar import nearest_days
+from stages.core.model.homes.calendar import nearest_days
 from stages.core.runtime.steps.context import Context
 from stages.core.units import Floats
 

@@ -13,9 +13,9 @@ from stages.core.errors import InputError
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.inputs.readers.log import some
 from stages.core.model.fleet.loading import build_grid
-from stages.core.panel.panel import Panel
-from stages.core.panel.pooled import hydro_schedule
-from stages.core.panel.years import year_grid
+from stages.core.model.homes.population import Panel
+from stages.core.model.ideal.pooled import hydro_schedule
+from stages.core.model.supply.years import year_grid
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Floats

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stages.core.design.closed_loop import Holding, Loop, Settled
+from stages.core.design.menus import WORTH_IT
 from stages.core.figures import euros
-from stages.core.panel.design.closed_loop import Holding, Loop, Settled
-from stages.core.panel.design.menus import WORTH_IT
-from stages.core.panel.inputs import NO_LIMIT
-from stages.core.panel.policy import CutSchedule
-from stages.core.panel.setting import Setting
+from stages.core.model.homes.inputs import NO_LIMIT
+from stages.core.model.policies.policy import CutSchedule
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
 from stages.core.units import HOURS_PER_MONTH, KW_MONTH_PER_MW_H, KW_PER_MW, Floats

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.answering import tariff_policy
-from stages.core.panel.design.closed_loop import Loop, Settled
-from stages.core.panel.design.durations import design_durations
-from stages.core.panel.design.menus import all_free, as_durations, beats
-from stages.core.panel.design.plans import design_plans
-from stages.core.panel.design.strips import design_strips
-from stages.core.panel.ideal import ideals
-from stages.core.panel.loading import load_expected_cuts, load_menu, load_street_limits
-from stages.core.panel.menu import PanelMenu
-from stages.core.panel.outcomes import profit_eur_month, replay
-from stages.core.panel.policy import rotation_bid
-from stages.core.panel.pricing import as_tuned, menu_tariff
-from stages.core.panel.setting import Setting
+from stages.core.design.closed_loop import Loop, Settled
+from stages.core.design.durations import design_durations
+from stages.core.design.menus import all_free, as_durations, beats
+from stages.core.design.plans import design_plans
+from stages.core.design.strips import design_strips
+from stages.core.model.ideal.ideal import ideals
+from stages.core.model.loading import load_expected_cuts, load_menu, load_street_limits
+from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.policy import rotation_bid
+from stages.core.model.policies.pricing import as_tuned, menu_tariff
+from stages.core.model.policies.responding import tariff_policy
+from stages.core.model.replay.outcomes import profit_eur_month, replay
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System
@@ -31,7 +31,7 @@ _LEAST_ADDED = 0.005  # by durations, of what psp saves. Less is within the sear
 def run(context: Context, system: System, households: Households) -> None:
     setting, keys = Setting.load(context, system, households), context.study.menu
     searched = setting.for_search()
-    loop, promised = searched.loop(menu_tariff(context)), None
+    loop, promised = Loop.of(searched, menu_tariff(context)), None
     if keys.file:
         options = given_options(context)
         free_choice, yardsticks = _given(context, loop, options), _measure(context, searched)

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from stages.core.panel.design.tuning import tune
-from stages.core.panel.setting import Setting
+from stages.core.design.tuning import tune
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.inputs import Contracts, DayAhead
-from stages.core.panel.loading import load_panel, load_years
-from stages.core.panel.panel import Panel
-from stages.core.panel.policy import CutSchedule, traces_of
+from stages.core.model.homes.inputs import Contracts, DayAhead
+from stages.core.model.homes.population import Panel
+from stages.core.model.loading import load_panel, load_years
+from stages.core.model.policies.policy import CutSchedule, traces_of
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import valuation as tables
 from stages.core.study.inputs import Households, System

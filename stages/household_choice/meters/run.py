@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.loading import load_expected_cuts, load_menu
-from stages.core.panel.outcomes import home_outcomes
-from stages.core.panel.pricing import menu_tariff
-from stages.core.panel.setting import Setting
-from stages.core.panel.subscribing import is_exact, subscribe
+from stages.core.design.closed_loop import Loop
+from stages.core.model.loading import load_expected_cuts, load_menu
+from stages.core.model.policies.pricing import menu_tariff
+from stages.core.model.policies.subscribing import is_exact, subscribe
+from stages.core.model.replay.outcomes import home_outcomes
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice as tables
 from stages.core.study.inputs import Households, System
@@ -20,7 +21,7 @@ def run(context: Context, system: System, households: Households) -> None:
         setting.panel,
         setting.homes["household"],
         setting.design,
-        setting.loop(menu_tariff(context)),
+        Loop.of(setting, menu_tariff(context)),
     )
     expected, response, rates = load_expected_cuts(context, context.scheme, panel), loop.response, loop.rates[year.at]
     kw = subscribe(context.executor, panel, loop.day_ahead, menu, expected, response, households.gap)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shedding
-from stages.core.panel.ideal import Ideal
-from stages.core.panel.market import left_alone_mw
-from stages.core.panel.outcomes import Replay, replay
-from stages.core.panel.setting import Setting
-from stages.core.panel.supply import Fleet
+from stages.core.model.ideal.ideal import Ideal
+from stages.core.model.replay.market import left_alone_mw
+from stages.core.model.replay.outcomes import Replay, replay
+from stages.core.model.setting import Setting
+from stages.core.model.supply.supply import Fleet
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats

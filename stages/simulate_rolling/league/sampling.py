@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.calendar import shift_of_copy
-from stages.core.panel.inputs import NO_LIMIT
-from stages.core.panel.market import Market, run_market
-from stages.core.panel.outcomes import Replay
-from stages.core.panel.panel import Panel
-from stages.core.panel.policy import Policy
-from stages.core.panel.setting import Setting
-from stages.core.panel.years import Year
+from stages.core.model.homes.calendar import shift_of_copy
+from stages.core.model.homes.inputs import NO_LIMIT
+from stages.core.model.homes.population import Panel
+from stages.core.model.policies.policy import Policy
+from stages.core.model.replay.market import Market, run_market
+from stages.core.model.replay.outcomes import Replay
+from stages.core.model.setting import Setting
+from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import Executor
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables

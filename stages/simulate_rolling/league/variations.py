@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.market import run_market
-from stages.core.panel.outcomes import Replay
-from stages.core.panel.policy import Policy
-from stages.core.panel.setting import Setting
+from stages.core.model.policies.policy import Policy
+from stages.core.model.replay.market import run_market
+from stages.core.model.replay.outcomes import Replay
+from stages.core.model.setting import Setting
 from stages.core.runtime.parallel import ThreadExecutor
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables

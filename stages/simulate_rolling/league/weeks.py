@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.inputs import NO_LIMIT
-from stages.core.panel.outcomes import Replay
-from stages.core.panel.policy import CutSchedule, Policy, traces_of, unlimited
-from stages.core.panel.replay import add_up
-from stages.core.panel.setting import Setting
+from stages.core.model.homes.inputs import NO_LIMIT
+from stages.core.model.policies.policy import CutSchedule, Policy, traces_of, unlimited
+from stages.core.model.replay.outcomes import Replay
+from stages.core.model.replay.tracing import add_up
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import Floats, Ints

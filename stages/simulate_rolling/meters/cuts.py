@@ -7,10 +7,10 @@ import pandas as pd
 
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.model.fleet.interruptions import cut_statistics
-from stages.core.panel.market import run_market
-from stages.core.panel.outcomes import Replay
-from stages.core.panel.panel import Panel
-from stages.core.panel.policy import Policy
+from stages.core.model.homes.population import Panel
+from stages.core.model.policies.policy import Policy
+from stages.core.model.replay.market import run_market
+from stages.core.model.replay.outcomes import Replay
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design
 from stages.core.runtime.tables import simulation as tables

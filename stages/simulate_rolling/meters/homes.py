@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.outcomes import Replay
-from stages.core.panel.panel import Panel
-from stages.core.panel.policy import Policy
-from stages.core.panel.setting import Setting
+from stages.core.model.homes.population import Panel
+from stages.core.model.policies.policy import Policy
+from stages.core.model.replay.outcomes import Replay
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import simulation as tables

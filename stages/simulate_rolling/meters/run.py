@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from stages.core.panel.answering import tariff_policy
-from stages.core.panel.design.closed_loop import Holding
-from stages.core.panel.design.menus import design_again
-from stages.core.panel.inputs import NO_LIMIT
-from stages.core.panel.loading import load_menu, load_street_limits
-from stages.core.panel.market import left_alone_mw, supply_for
-from stages.core.panel.menu import PanelMenu
-from stages.core.panel.outcomes import Replay, replay
-from stages.core.panel.policy import Policy, Response
-from stages.core.panel.pricing import menu_tariff, plain_rates
-from stages.core.panel.setting import Setting
+from stages.core.design.closed_loop import Holding, Loop
+from stages.core.design.menus import design_again
+from stages.core.model.homes.inputs import NO_LIMIT
+from stages.core.model.loading import load_menu, load_street_limits
+from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.policy import Policy, Response
+from stages.core.model.policies.pricing import menu_tariff, plain_rates
+from stages.core.model.policies.responding import tariff_policy
+from stages.core.model.replay.market import left_alone_mw, supply_for
+from stages.core.model.replay.outcomes import Replay, replay
+from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice, design
 from stages.core.runtime.tables import simulation as tables
@@ -59,7 +59,7 @@ def run(context: Context, system: System, households: Households) -> None:
 
 
 def _entrant(context: Context, setting: Setting, holding: Holding) -> Entrant:
-    keys, loop, rows = context.study.menu, setting.loop(menu_tariff(context)), setting.panel.varied[0]
+    keys, loop, rows = context.study.menu, Loop.of(setting, menu_tariff(context)), setting.panel.varied[0]
     menu, kw = holding.menu, holding.kw[loop.response.rows(rows)]
     psp = None if keys.file else load_menu(context, "psp")
     if psp and not menu.has_credits:  # durations added nothing
@@ -75,7 +75,7 @@ class _OnSale:
     energy: Tariff
 
     def chosen_again(self, varied: Setting) -> Policy:
-        loop = varied.loop(self.energy)
+        loop = Loop.of(varied, self.energy)
         start = replace(self.holding, kw=self.holding.kw.repeat(len(loop.response.shares), axis=0))
         return loop.policy(loop.settle(loop.as_held(loop.limited(start)), most_rounds=1).holding)
 
@@ -86,7 +86,7 @@ class _OnSale:
         return _OnSale(replace(self.holding, menu=menu), self.energy).chosen_again(varied)
 
     def designed_again(self, psp: PanelMenu, holds_prices: bool, varied: Setting, factor: float) -> Policy:
-        loop, menu = varied.loop(self.energy), self.holding.menu
+        loop, menu = Loop.of(varied, self.energy), self.holding.menu
         durations = np.unique(menu.duration_h) if menu.has_credits else None
         return loop.policy(design_again(loop, psp, factor, durations, holds_prices).holding)
 

@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.design.tuning import tune
+from stages.core.model.ideal.ideal import ideals
+from stages.core.model.policies.policy import CutSchedule, Policy, traces_of, unlimited
+from stages.core.model.policies.pricing import as_tuned
+from stages.core.model.policies.responding import learn_habits, tariff_policy
+from stages.core.model.replay.street_limits import ROUGH
+from stages.core.model.setting import Setting
 from stages.core.model.tariffs.rates import Rates, late_changes
-from stages.core.panel.answering import learn_habits, tariff_policy
-from stages.core.panel.design.tuning import tune
-from stages.core.panel.ideal import ideals
-from stages.core.panel.network import ROUGH
-from stages.core.panel.policy import CutSchedule, Policy, traces_of, unlimited
-from stages.core.panel.pricing import as_tuned
-from stages.core.panel.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import simulation as tables

@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.model.homes.inputs import DayAhead
+from stages.core.model.homes.population import Panel
+from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
+from stages.core.model.policies.pricing import plain_rates
+from stages.core.model.setting import Setting
 from stages.core.model.tariffs.booking import Tariff
 from stages.core.model.tariffs.rates import Rates
-from stages.core.panel.inputs import DayAhead
-from stages.core.panel.panel import Panel
-from stages.core.panel.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
-from stages.core.panel.pricing import plain_rates
-from stages.core.panel.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System

@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from stages.core.panel.menu import PanelMenu
-from stages.core.panel.subscribing import search_moves
+from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.subscribing import search_moves
 from stages.core.papers.household.offer import Offer
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import HOURS_PER_DAY, Floats

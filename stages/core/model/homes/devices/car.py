@@ -1,0 +1,258 @@
+"""A car and its charger. It comes wanting so many kWh, and what it lacks when it leaves is lost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stages.core.model.homes.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
+from stages.core.model.homes.foresight import ahead, device_kw, share_above, spare_kw, usual_net_kw
+from stages.core.model.homes.inputs import NO_LIMIT, SAME_PRICE, ReplayInputs
+from stages.core.runtime.solver.compiled import compiled_inline
+from stages.core.runtime.solver.program import Builder, Term
+from stages.core.units import KW_PER_MW, Floats, Ints
+
+_COUNTED_ON = 0.5  # of the time after a cut, as cuts may last
+_WORTH_WAITING = 0.125  # of the charge's value: how much dearer that time may be, at worst
+# A street's cuts are not announced, and come when cars charge. A car reckons with them in a share of every later
+# period: the promised hours over these, up to the most.
+_CHARGING_HOURS_YEAR, _MOST_DOUBT = 550.0, 0.5
+
+
+class Sessions(NamedTuple):
+    of_home: Ints  # [home, 2] its first, and the one after its last
+    slots: Ints  # [session, 2] the first plugged in, and the one after the last
+    kwh: Floats
+    eur_kwh: float  # of charge that is missing at plug-out
+
+    @classmethod
+    def of(cls, car: pd.Series, charging: pd.DataFrame, eur_kwh: float) -> "Sessions":
+        """`car` is by home, and names a car of the charging table."""
+        own, cars = car.fillna(-1).to_numpy(np.int64), charging["car"].to_numpy(np.int64)
+        start = charging["period"].to_numpy(np.int64) - 1
+        return cls(
+            np.column_stack([np.searchsorted(cars, own), np.searchsorted(cars, own, "right")]),
+            np.column_stack([start, start + charging["periods"].to_numpy(np.int64)]),
+            charging["kwh"].to_numpy(float),
+            eur_kwh,
+        )
+
+    @property
+    def counts(self) -> Ints:
+        """[home]"""
+        return self.of_home[:, 1] - self.of_home[:, 0]
+
+    @property
+    def wanted_kwh(self) -> Floats:
+        """[home]"""
+        return np.diff(np.r_[0, self.kwh.cumsum()][self.of_home]).ravel()
+
+    def moved(self, by_slots: Ints, ring_slots: int) -> "Sessions":
+        """Each home's by so many slots around the ring."""
+        own = self.take(np.arange(len(by_slots)))
+        home = np.repeat(np.arange(len(by_slots)), own.counts)
+        start = (own.slots[:, 0] + by_slots[home]) % ring_slots
+        order = np.lexsort((start, home))
+        return own._replace(slots=(own.slots + (start - own.slots[:, 0])[:, None])[order], kwh=own.kwh[order])
+
+    def take(self, homes: Ints) -> "Sessions":
+        """In arrays of their own: the engine is compiled again for every read-only or strided one."""
+        counts = self.counts[homes]
+        ends = np.cumsum(counts)
+        kept = np.repeat(self.of_home[homes, 1] - ends, counts) + np.arange(counts.sum())
+        return Sessions(np.column_stack([ends - counts, ends]), self.slots[kept], self.kwh[kept], float(self.eur_kwh))
+
+
+@compiled_inline
+def _await(inputs: ReplayInputs, state: State, now: Now, session: int) -> None:
+    """That session, or the home's first after its last."""
+    sessions, car = inputs.devices.car, state.devices[now.contract]
+    first, after_last = sessions.of_home[now.home, 0], sessions.of_home[now.home, 1]
+    car.next_session = session if session < after_last else first
+    car.comes_in_slot = sessions.slots[car.next_session, 0] if first < after_last else -1
+
+
+@compiled_inline
+def _begin(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    sessions = inputs.devices.car
+    session = sessions.of_home[now.home, 1]
+    while session > sessions.of_home[now.home, 0] and sessions.slots[session - 1, 0] >= now.slot:
+        session -= 1
+    _await(inputs, state, now, session)
+    state.devices[now.contract].wanted_kwh = 0.0
+    return nothing
+
+
+@compiled_inline
+def _idle_slots(at_most: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    car = state.devices[now.contract]
+    if car.wanted_kwh > 0:
+        return 0
+    return min(at_most, car.comes_in_slot - now.slot) if car.comes_in_slot >= now.slot else at_most
+
+
+@compiled_inline
+def _arrive(lost_eur_h: float, inputs: ReplayInputs, state: State, now: Now) -> float:
+    sessions, car = inputs.devices.car, state.devices[now.contract]
+    if car.wanted_kwh > 0:
+        car.slots_left -= 1
+        if car.slots_left == 0:
+            lost_eur_h, car.wanted_kwh = lost_eur_h + car.wanted_kwh * sessions.eur_kwh / inputs.day_ahead.step_h, 0.0
+    if car.comes_in_slot == now.slot:
+        car.wanted_kwh, car.slots_left = sessions.kwh[car.next_session], sessions.slots[car.next_session, 1] - now.slot
+        _await(inputs, state, now, car.next_session + 1)
+    return lost_eur_h
+
+
+@compiled_inline
+def _most_kw(inputs: ReplayInputs, state: State, now: Now) -> float:
+    charger_kw = min(inputs.homes.equipment[now.home].ev_kw, device_kw(inputs, now.contract, now.off))
+    return min(charger_kw, state.devices[now.contract].wanted_kwh / inputs.day_ahead.step_h)
+
+
+@compiled_inline
+def _plans(plans: bool, inputs: ReplayInputs, state: State, now: Now) -> bool:
+    waits = inputs.day_ahead.prices_vary or now.off > 0 or now.price >= inputs.devices.car.eur_kwh
+    return plans or (waits and state.devices[now.contract].wanted_kwh > 0)
+
+
+@compiled_inline
+def _at_once(net_kw: float, inputs: ReplayInputs, state: State, now: Now) -> float:
+    kw = state.flows[now.off, now.contract].car_kw = _most_kw(inputs, state, now)
+    return net_kw + kw
+
+
+@compiled_inline
+def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    """For what it must take now to be full in time. It also notes what it should, as no better period will do."""
+    car, eur_kwh, step_h = state.devices[now.contract], inputs.devices.car.eur_kwh, inputs.day_ahead.step_h
+    urgent_kw = car.timely_kw = most_kw = _most_kw(inputs, state, now)
+    has_choice = now.room_kw < NO_LIMIT or now.off > 0 or inputs.day_ahead.prices_vary
+    if most_kw > 0 and inputs.contracts.answers[now.contract] and has_choice:
+        at_all_kwh, better_kwh = _can_wait_kwh(inputs, now, car.slots_left, car.wanted_kwh)
+        urgent_kw = max((car.wanted_kwh - at_all_kwh) / step_h, 0.0)
+        if urgent_kw > 0 and car.stored_kwh > 0:  # what the grid cannot give, a battery gives evenly
+            grid_kw = max(now.room_kw - share_above(inputs, eur_kwh) * inputs.homes.load_kw[now.home, now.slot], 0.0)
+            urgent_kw = min(urgent_kw, grid_kw + (urgent_kw - grid_kw) / car.slots_left)
+        urgent_kw = min(urgent_kw, most_kw)
+        car.timely_kw = min((car.wanted_kwh - better_kwh) / step_h, most_kw) if now.price < eur_kwh else 0.0
+    return ask_for(asks, state, urgent_kw, eur_kwh, 0.0)
+
+
+@compiled_inline
+def _can_wait_kwh(inputs: ReplayInputs, now: Now, slots_left: int, need_kwh: float) -> tuple[float, float]:
+    """What it could still take before it leaves: at all, and at a lower price or outside the cuts."""
+    day_ahead, contracts, eur_kwh = inputs.day_ahead, inputs.contracts, inputs.devices.car.eur_kwh
+    share, charger_kw = share_above(inputs, eur_kwh), inputs.homes.equipment[now.home].ev_kw
+    in_cut = (now.room_kw < NO_LIMIT or now.off > 0) and contracts.limit_kw[now.contract, 0] >= NO_LIMIT
+    doubt = min(contracts.street_hours_year / _CHARGING_HOURS_YEAR, _MOST_DOUBT)
+    at_all_kwh = better_kwh = 0.0
+    for by in range(1, slots_left):
+        known = by < day_ahead.periods
+        later = ahead(inputs, now.slot, by if known else by % day_ahead.periods)
+        price = day_ahead.price_eur_kwh[later] + contracts.surcharge_eur_kwh[now.contract] if known else now.price
+        if price < eur_kwh:
+            levels_off = day_ahead.announced[later] if known else 0.0
+            taken_kw = usual_net_kw(inputs, now.home, later, share)
+            kwh = spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, charger_kw, True) * day_ahead.step_h
+            at_all_kwh += kwh
+            if doubt > 0 and levels_off < 1:
+                held_kw = spare_kw(inputs, now.contract, later, 1.0, taken_kw, 0.0, charger_kw, True)
+                at_all_kwh -= doubt * (kwh - held_kw * day_ahead.step_h)
+            if price < now.price - SAME_PRICE:
+                better_kwh += kwh
+            elif in_cut and levels_off == 0 and price <= now.price + _WORTH_WAITING * eur_kwh:
+                better_kwh += _COUNTED_ON * kwh
+        if at_all_kwh >= need_kwh and (better_kwh >= need_kwh or not (day_ahead.prices_vary or in_cut)):
+            break
+    return at_all_kwh, better_kwh
+
+
+@compiled_inline
+def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
+    ask, timely_kw = state.asks[spare.ask], state.devices[now.contract].timely_kw
+    spare, more_kw = take_spare(spare, 1, _most_kw(inputs, state, now) - ask.kw, timely_kw - ask.kw)
+    state.flows[now.off, now.contract].car_kw = ask.kw - ask.unmet_kw + more_kw
+    return spare
+
+
+@compiled_inline
+def _move(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    car, kw = state.devices[now.contract], state.flows[now.off, now.contract].car_kw
+    if kw > 0:
+        left_kwh = car.wanted_kwh - kw * inputs.day_ahead.step_h
+        car.wanted_kwh = left_kwh if left_kwh > 1e-9 else 0.0
+    return nothing
+
+
+@dataclass(frozen=True)
+class PooledCars:
+    plugged_mw: Floats  # [slot]
+    at_once_mw: Floats  # [slot] if each charges as it arrives
+    slack_mw_slots: Floats  # [slot] how far behind that they may be at its end
+    unreachable_mw: float  # the mean of what chargers cannot deliver before the cars leave
+    eur_mwh: float
+
+    @classmethod
+    def of(cls, panel: Any) -> "PooledCars":
+        sessions, step_h = panel.sessions.take(np.arange(len(panel))), panel.step_h
+        home = np.repeat(np.arange(len(panel)), sessions.counts)
+        (start, end), weight, power_kw = sessions.slots.T, panel.count[home] / KW_PER_MW, panel.equipment["ev_kw"][home]
+        kwh = np.minimum(sessions.kwh, power_kw * (end - start) * step_h)
+        session = np.repeat(np.arange(len(home)), end - start)
+        since = np.arange(len(session)) - np.repeat(np.cumsum(end - start) - (end - start), end - start)
+        step_kwh, slot = (power_kw * step_h)[session], (start[session] + since) % panel.slots
+        earliest = np.minimum(kwh[session], (since + 1) * step_kwh)
+        latest = (kwh[session] - ((end - start)[session] - since - 1) * step_kwh).clip(min=0)
+        at_once_kw = (earliest - np.minimum(kwh[session], since * step_kwh)) / step_h
+        plugged_mw, at_once_mw, slack = (
+            np.bincount(slot, weight[session] * each, panel.slots).astype(float)
+            for each in (power_kw[session], at_once_kw, (earliest - latest) / step_h)
+        )
+        unreachable_mw = float(weight @ (sessions.kwh - kwh)) / (panel.slots * step_h)
+        return cls(plugged_mw, at_once_mw, slack, unreachable_mw, sessions.eur_kwh * KW_PER_MW)
+
+    @property
+    def reach_mw(self) -> tuple[Floats, Floats]:
+        return np.zeros(len(self.plugged_mw)), self.plugged_mw
+
+    def add_to(self, lp: Builder, slots: Ints) -> tuple[list[Term], list[Term], Stock]:
+        """Their stock is how far they are behind charging at once, so it is never above 0."""
+        into, missed = lp.variables(len(slots), upper=self.plugged_mw[slots]), lp.variables(len(slots))
+        unreachable = lp.variables(1, self.unreachable_mw * len(slots), self.unreachable_mw * len(slots))
+        least = -self.slack_mw_slots[np.r_[slots[0] - 1, slots]]
+        stock = Stock([(1, into), (1, missed)], self.at_once_mw[slots], least, 0)
+        return [(1, into)], [(self.eur_mwh, missed), (self.eur_mwh, unreachable)], stock
+
+
+def _pool(panel: Any, year: Any) -> Iterator[PooledCars]:
+    if panel.sessions.counts.any():
+        yield PooledCars.of(panel)
+
+
+CAR = Device(
+    "car",
+    equipment=("ev_kw",),
+    state=(
+        ("wanted_kwh", float),
+        ("timely_kw", float),
+        ("slots_left", int),
+        ("next_session", int),
+        ("comes_in_slot", int),
+    ),
+    flows=("car_kw",),
+    asks=lambda sessions: 1,
+    owned=lambda panel: panel.sessions.counts > 0,
+    prepare=lambda panel, day_ahead: panel.sessions.take(np.arange(len(panel))),
+    pool=_pool,
+    begin=_begin,
+    idle_slots=_idle_slots,
+    arrive=_arrive,
+    plans=_plans,
+    unhindered=_at_once,
+    ask=_ask,
+    take=_take,
+    move=_move,
+)

@@ -1,0 +1,321 @@
+"""A heat pump, in a building with one time constant. Kelvins count from the set point.
+
+With x the kelvins, p the pump's kW and a the share of x that a period keeps:
+x′ = a·x + (1 − a)·(COP·p / heat loss − need), where the need is how far the outdoors lies below `below_c`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stages.core.model.homes.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
+from stages.core.model.homes.foresight import ahead, device_kw, limit_in_sight, spare_kw, usual_net_kw
+from stages.core.model.homes.inputs import NO_LIMIT, DayAhead, ReplayInputs, slots_until
+from stages.core.runtime.solver.compiled import compiled, compiled_inline
+from stages.core.runtime.solver.program import Builder, Term
+from stages.core.units import KW_PER_MW, Floats, Ints
+
+_COLUMNS = ("heat_pump_kw", "heat_loss_kw_k", "time_constant_h")
+_PLANS_A_DAY = 8
+_RESERVES_AT_ONCE = 12  # slots that one backward pass serves, at most
+_CUT_GOES_ON_H = 2.0  # as a home expects of one that was not announced
+_COUNTED_ON = 0.5  # of the power that is spare before a cut: all pumps at the last moment would bring it forward
+_SETTLED_K = 1e-7
+
+
+class Heating(NamedTuple):
+    """The study's keys."""
+
+    below_c: float = 0.0
+    cop: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
+    preheat_k: float = 0.0
+    cold_eur_k_h: float = 0.0
+
+    def need_and_cop(self, outdoor_c: Floats) -> tuple[Floats, Floats]:
+        at_c, cop = np.array(self.cop, dtype=float).T
+        return (self.below_c - outdoor_c).clip(min=0), np.interp(outdoor_c, at_c, cop)
+
+
+class _Pumps(NamedTuple):
+    need_k: Floats  # [slot]
+    cop: Floats
+    slots_to_heat: Ints  # [slot] until any pump could run
+    kind: Ints  # [home] of pump and building; −1 for none
+    kept: Floats  # [kind] a
+    warm_to_k: Floats  # [kind, slot] where a kelvin is just worth its price
+    preheat_k: float
+    cold_eur_k_h: float
+
+
+def _kinds(panel: Any) -> tuple[Floats, Ints]:
+    """Their `_COLUMNS`, and each home's."""
+    rows, kind = np.column_stack([panel.equipment[name] for name in _COLUMNS]), np.full(len(panel), -1)
+    kinds, found = np.unique(rows[rows[:, 0] > 0], axis=0, return_inverse=True)
+    kind[rows[:, 0] > 0] = found.ravel()
+    return kinds, kind
+
+
+def _prepare(panel: Any, day_ahead: DayAhead) -> _Pumps:
+    (kinds, kind), heating = _kinds(panel), panel.heating
+    known = slice(None if len(kinds) else 0)
+    need_k, cop = heating.need_and_cop(day_ahead.outdoor_c[known])
+    series = day_ahead.price_eur_kwh.tobytes(), day_ahead.outdoor_c.tobytes()
+    plans = [_planned_k(heating, *own, day_ahead.periods, *series) for own in kinds.tolist()]
+    warm_to_k = np.array(plans).reshape(len(kinds), len(need_k))
+    runs = (need_k > 0) | (warm_to_k > 0).any(axis=0)
+    kept = np.exp(-day_ahead.step_h / kinds[:, 2])
+    return _Pumps(need_k, cop, slots_until(runs), kind, kept, warm_to_k, *map(float, heating[2:]))
+
+
+@lru_cache(maxsize=32)  # a search replays the same prices many times
+def _planned_k(
+    heating: Heating,
+    pump_kw: float,
+    loss_kw_k: float,
+    time_constant_h: float,
+    periods: int,
+    price: bytes,
+    outdoor: bytes,
+) -> Floats:
+    (need_k, cop), step_h = heating.need_and_cop(np.frombuffer(outdoor)), 24 / periods
+    kept = float(np.exp(-step_h / time_constant_h))
+    k_per_kw = (1 - kept) * cop / loss_kw_k
+    # One price is nothing to answer to. Chasing the afternoon's COP would save a home cents, start all pumps at once,
+    # and so flatter every rival of a flat tariff.
+    eur_kwh = np.frombuffer(price)
+    eur_k, top_k = eur_kwh * step_h / k_per_kw, float(heating.preheat_k if np.ptp(eur_kwh) else 0)
+    return warm_to_k(
+        eur_k, k_per_kw * pump_kw, (1 - kept) * need_k, kept, top_k, heating.cold_eur_k_h * step_h, periods
+    )
+
+
+@compiled
+def warm_to_k(
+    eur_k: Floats, most_k: Floats, drain_k: Floats, kept: float, top_k: float, cold_eur_k: float, periods: int
+) -> Floats:
+    """[slot] by a backward recursion on a day of prices and weather, made anew several times a day.
+
+    A kelvin's worth at a period's end is a staircase that rises as the home cools: `worth[step]` holds down to
+    `down_to_k[step]`. Heating in the period before puts in one more step, at its price.
+    """
+    slots, every = len(eur_k), max(periods // _PLANS_A_DAY, 1)
+    planned, down_to_k, worth = np.zeros(slots), np.zeros(2 * periods + 3), np.zeros(2 * periods + 3)
+    for first in range(0, slots, every):
+        down_to_k[0], worth[0], down_to_k[1], steps = 0.0, 0.0, -NO_LIMIT, 2
+        worth[1] = cold_eur_k + max(eur_k[(first + periods - 1) % slots], 0.0)
+        for at in range(first + periods - 1, first - 1, -1):
+            slot, cheaper = at % slots, 0
+            while cheaper < steps and worth[cheaper] <= eur_k[slot]:
+                cheaper += 1
+            target_k = min(down_to_k[cheaper - 1], top_k) if cheaper else top_k
+            if at < min(first + every, slots):
+                planned[slot] = target_k
+            if cheaper < steps:
+                for step in range(steps, cheaper, -1):
+                    down_to_k[step], worth[step] = down_to_k[step - 1] - most_k[slot], worth[step - 1]
+                down_to_k[cheaper], worth[cheaper], steps = target_k - most_k[slot], eur_k[slot], steps + 1
+            within = warm = 0
+            for step in range(steps):  # as the period before ends
+                edge_k = (down_to_k[step] + drain_k[slot]) / kept
+                if edge_k < top_k:
+                    down_to_k[within], worth[within], within = max(edge_k, -NO_LIMIT), worth[step] * kept, within + 1
+                    warm += edge_k >= 0
+            for step in range(within, warm, -1):
+                down_to_k[step], worth[step] = down_to_k[step - 1], worth[step - 1] + cold_eur_k
+            down_to_k[warm], steps = 0.0, within + 1
+    return planned
+
+
+@compiled_inline
+def _after_k(inputs: ReplayInputs, home: int, slot: int, kelvin: float, kw: float) -> float:
+    pumps = inputs.devices.heat_pump
+    kept, heat_k = pumps.kept[pumps.kind[home]], pumps.cop[slot] * kw / inputs.homes.equipment[home].heat_loss_kw_k
+    return kept * kelvin + (1 - kept) * (heat_k - pumps.need_k[slot])
+
+
+@compiled_inline
+def _kw_to_reach(inputs: ReplayInputs, state: State, now: Now, target_k: float) -> float:
+    pumps, own = inputs.devices.heat_pump, inputs.homes.equipment[now.home]
+    kept = pumps.kept[pumps.kind[now.home]]
+    heat_k = (target_k - kept * state.devices[now.contract].indoor_k) / (1 - kept) + pumps.need_k[now.slot]
+    most_kw = min(own.heat_pump_kw, device_kw(inputs, now.contract, now.off))
+    return min(max(heat_k * own.heat_loss_kw_k / pumps.cop[now.slot], 0.0), most_kw)
+
+
+@compiled_inline
+def _target_k(inputs: ReplayInputs, now: Now) -> float:
+    """Warming ahead for the price's sake waits out a cut that was not announced, as a street's are not."""
+    pumps = inputs.devices.heat_pump
+    target_k = pumps.warm_to_k[pumps.kind[now.home], now.slot] if inputs.contracts.answers[now.contract] else 0.0
+    return min(target_k, 0.0) if now.off and inputs.day_ahead.announced[now.slot] == 0 else target_k
+
+
+@compiled_inline
+def _begin(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    state.devices[now.contract].indoor_k, state.devices[now.contract].reserves_from = 0.0, -1
+    return nothing
+
+
+@compiled_inline
+def _idle_slots(at_most: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    if inputs.devices.heat_pump.kind[now.home] < 0:
+        return at_most
+    return 0 if state.devices[now.contract].indoor_k else min(at_most, inputs.devices.heat_pump.slots_to_heat[now.slot])
+
+
+@compiled_inline
+def _arrive(lost_eur_h: float, inputs: ReplayInputs, state: State, now: Now) -> float:
+    return lost_eur_h + max(-state.devices[now.contract].indoor_k, 0.0) * inputs.devices.heat_pump.cold_eur_k_h
+
+
+@compiled_inline
+def _plans(plans: bool, inputs: ReplayInputs, state: State, now: Now) -> bool:
+    return plans or (inputs.devices.heat_pump.kind[now.home] >= 0 and limit_in_sight(inputs, now.contract, now.slot))
+
+
+@compiled_inline
+def _unhindered(net_kw: float, inputs: ReplayInputs, state: State, now: Now) -> float:
+    if inputs.devices.heat_pump.kind[now.home] < 0:
+        return net_kw
+    kw = state.flows[now.off, now.contract].heat_pump_kw = _kw_to_reach(inputs, state, now, _target_k(inputs, now))
+    return net_kw + kw
+
+
+@compiled_inline
+def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    """For what keeps the home from the cold. Warming it beyond the set point can wait."""
+    kw = eur_kwh = 0.0
+    if inputs.devices.heat_pump.kind[now.home] >= 0:
+        kw, eur_kwh = _kw_to_reach(inputs, state, now, min(_target_k(inputs, now), 0.0)), now.price + 1e-6
+        if kw > 0 and now.room_kw < NO_LIMIT and inputs.contracts.answers[now.contract]:
+            eur_kwh += _cold_eur_kwh(inputs, state, now)
+    return ask_for(asks, state, kw, eur_kwh, 0.0)
+
+
+@compiled_inline
+def _later_k(inputs: ReplayInputs, now: Now, later: int, levels_off: float, kelvin: float) -> float:
+    """After a later period in which the pump takes all that the home's usual load leaves."""
+    taken_kw, most_kw = usual_net_kw(inputs, now.home, later, 1.0), inputs.homes.equipment[now.home].heat_pump_kw
+    kw = spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, most_kw, True)
+    return _after_k(inputs, now.home, later, kelvin, kw)
+
+
+@compiled_inline
+def _cold_eur_kwh(inputs: ReplayInputs, state: State, now: Now) -> float:
+    """The cold that a kWh now would spare, until the pump has caught up on what it can expect to get."""
+    pumps, day_ahead, own = inputs.devices.heat_pump, inputs.day_ahead, inputs.homes.equipment[now.home]
+    kept, left_kw = pumps.kept[pumps.kind[now.home]], max(now.room_kw - inputs.homes.load_kw[now.home, now.slot], 0.0)
+    kelvin = _after_k(inputs, now.home, now.slot, state.devices[now.contract].indoor_k, min(left_kw, own.heat_pump_kw))
+    cold_slots = share = 1.0
+    for by in range(1, day_ahead.periods):
+        later = ahead(inputs, now.slot, by)
+        levels_off = max(day_ahead.announced[later], now.off if by * day_ahead.step_h < _CUT_GOES_ON_H else 0)
+        kelvin, share = _later_k(inputs, now, later, levels_off, kelvin), share * kept
+        if kelvin >= 0:
+            break
+        cold_slots += share
+    return (1 - kept) * pumps.cop[now.slot] / own.heat_loss_kw_k * pumps.cold_eur_k_h * cold_slots
+
+
+@compiled_inline
+def _reserve_k(inputs: ReplayInputs, state: State, now: Now) -> float:
+    """How warm the home must be now to stay at its set point under the limits of the next half day or so."""
+    pumps, day_ahead, contracts = inputs.devices.heat_pump, inputs.day_ahead, inputs.contracts
+    always, own = contracts.limit_kw[now.contract, 0] < NO_LIMIT, state.devices[now.contract]
+    slots = min(max(day_ahead.periods // 4, 1), _RESERVES_AT_ONCE)
+    first = now.slot - now.slot % slots
+    if own.reserves_from != first:
+        own.reserves_from, kept, kelvin = first, pumps.kept[pumps.kind[now.home]], 0.0
+        own.reserves_k[0] = 0.0
+        for by in range(slots - 1 + day_ahead.periods // 2, 0, -1):
+            later = ahead(inputs, first, by)
+            if always or kelvin > 0 or day_ahead.announced[later] > 0:
+                rise_k = _later_k(inputs, now, later, day_ahead.announced[later], 0.0)
+                kelvin = (kelvin - (_COUNTED_ON * rise_k if rise_k > 0 else rise_k)) / kept
+                kelvin = min(max(kelvin, 0.0), pumps.preheat_k)
+            if by <= slots:
+                own.reserves_k[by - 1] = kelvin
+    # A home that is always limited cannot foresee its own peaks.
+    keeps = always and pumps.need_k[now.slot] > 0
+    return max(own.reserves_k[now.slot - first], contracts.reserve[now.contract] * pumps.preheat_k if keeps else 0.0)
+
+
+@compiled_inline
+def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
+    ask, more_kw = state.asks[spare.ask], 0.0
+    if inputs.devices.heat_pump.kind[now.home] >= 0 and inputs.contracts.answers[now.contract] and ask.unmet_kw == 0:
+        target_k = _target_k(inputs, now)
+        if 0 <= target_k < inputs.devices.heat_pump.preheat_k and limit_in_sight(inputs, now.contract, now.slot):
+            target_k = max(target_k, _reserve_k(inputs, state, now))
+        more_kw = _kw_to_reach(inputs, state, now, target_k) - ask.kw
+    spare, more_kw = take_spare(spare, 1, more_kw, more_kw)
+    state.flows[now.off, now.contract].heat_pump_kw = ask.kw - ask.unmet_kw + more_kw
+    return spare
+
+
+@compiled_inline
+def _move(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
+    if inputs.devices.heat_pump.kind[now.home] >= 0:
+        own, flows = state.devices[now.contract], state.flows[now.off, now.contract]
+        kelvin = _after_k(inputs, now.home, now.slot, own.indoor_k, flows.heat_pump_kw)
+        own.indoor_k = flows.indoor_k = kelvin if abs(kelvin) > _SETTLED_K else 0.0
+    return nothing
+
+
+@dataclass(frozen=True)
+class PooledPumps:
+    """Those of one kind. Their stock is in kelvins times thousands of homes."""
+
+    power_mw: float
+    k_per_kw: Floats  # [slot]
+    drain: Floats
+    kept: float
+    most: float
+    eur_h: float  # for each unit of stock below 0
+
+    @property
+    def reach_mw(self) -> tuple[float, float]:
+        return 0.0, self.power_mw
+
+    def add_to(self, lp: Builder, slots: Ints) -> tuple[list[Term], list[Term], Stock]:
+        mw, unheated = lp.variables(len(slots), upper=self.power_mw), -self.drain.max() / (1 - self.kept)
+        stock = Stock([(self.k_per_kw[slots], mw)], self.drain[slots], unheated, self.most, self.kept, self.eur_h)
+        return [(1, mw)], [], stock
+
+
+def _pool(panel: Any, year: Any) -> Iterator[PooledPumps]:
+    (kinds, kind), heating = _kinds(panel), panel.heating
+    need_k, cop = heating.need_and_cop(year.outdoor_c)
+    for at, (pump_kw, loss_kw_k, time_constant_h) in enumerate(kinds):
+        thousands, kept = panel.count[kind == at].sum() / KW_PER_MW, np.exp(-panel.step_h / time_constant_h)
+        yield PooledPumps(
+            pump_kw * thousands,
+            (1 - kept) * cop / loss_kw_k,
+            (1 - kept) * need_k * thousands,
+            kept,
+            heating.preheat_k * thousands,
+            heating.cold_eur_k_h * KW_PER_MW,
+        )
+
+
+HEAT_PUMP = Device(
+    "heat_pump",
+    equipment=_COLUMNS,
+    state=(("indoor_k", float), ("reserves_from", np.int64), ("reserves_k", (float, _RESERVES_AT_ONCE))),
+    flows=("heat_pump_kw", "indoor_k"),
+    asks=lambda pumps: 1,
+    owned=lambda panel: panel.equipment["heat_pump_kw"] > 0,
+    prepare=_prepare,
+    pool=_pool,
+    begin=_begin,
+    idle_slots=_idle_slots,
+    arrive=_arrive,
+    plans=_plans,
+    unhindered=_unhindered,
+    ask=_ask,
+    take=_take,
+    move=_move,
+)

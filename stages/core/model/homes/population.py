@@ -1,0 +1,283 @@
+"""The panel of homes. It holds each meter once, and lays homes out only a few at a time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stages.core.model.homes.calendar import shifted
+from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
+from stages.core.model.homes.devices.car import PooledCars, Sessions
+from stages.core.model.homes.devices.heat_pump import Heating
+from stages.core.model.homes.inputs import Contracts, DayAhead, Homes, Records, ReplayInputs, Uses
+from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
+
+SAMPLED_ABOVE, _SAMPLE = 2000, 1500
+_CHUNK_HOME_SLOTS = 500_000
+_KEPT_HOME_SLOTS = 12_000_000  # up to this, chunks stay laid out
+_HABIT_DAYS = 14
+_SEARCHED_HOMES = 400
+_VARIED_HOME_SLOTS, _LEAST_VARIED_HOMES = 3_000_000, 200
+_WEEKS_MOVED = np.array([-3, -2, -1, 1, 2, 3])
+
+
+class Network(NamedTuple):
+    eur_kw_year: float
+    built_kw: float  # a home
+
+
+@dataclass(frozen=True)
+class Panel:
+    dates: pd.DatetimeIndex
+    meter_kw: Singles  # [meter, day, period]
+    meter: Ints  # [home]
+    shift_days: Ints
+    count: Floats
+    equipment: Records  # [home]
+    sessions: Sessions
+    uses: Uses
+    injection_limit_kw: float
+    street: Ints  # [home] from 0, rising. Without a network, all are on one
+    network: Network | None = None
+    heating: Heating = Heating()  # noqa: RUF009
+    moves: Ints | None = None  # [home, 2] draws that move its meter and its car in unseen years; None if they stay
+    year_at: int = 0  # the year that they are moved for
+
+    @classmethod
+    def of(
+        cls, dates: pd.DatetimeIndex, meter_kw: Singles, homes: pd.DataFrame, sessions: Sessions, uses: Uses,
+        injection_limit_kw: float,
+    ) -> "Panel":  # fmt: skip
+        """`homes` has the columns of the homes and households tables. `meter_kw` is in the order of its meters."""
+        columns = homes.assign(charge_kw=homes["charge_kw"].fillna(homes["battery_kw"])).reindex(
+            columns=EQUIPMENT.names
+        )
+        return cls(
+            dates,
+            meter_kw,
+            pd.factorize(homes["meter"])[0].astype(np.int64),
+            homes["shift_days"].to_numpy(np.int64),
+            homes["count"].to_numpy(float, copy=True),
+            np.ascontiguousarray(columns.fillna(0).to_numpy(float)).view(EQUIPMENT).ravel(),
+            sessions,
+            uses,
+            injection_limit_kw,
+            np.zeros(len(homes), dtype=np.int64),
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which is far larger and quickly made again."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @property
+    def periods(self) -> int:
+        return int(self.meter_kw.shape[2])
+
+    @property
+    def slots(self) -> int:
+        return len(self.dates) * self.periods
+
+    @property
+    def step_h(self) -> float:
+        return 24 / self.periods
+
+    @property
+    def stores(self) -> Bools:
+        """Which homes have a device that carries something over, such as a car or a battery."""
+        return np.asarray(sum(device.owned(self) for device in DEVICES) > 0)
+
+    @cached_property
+    def mean_kw(self) -> Floats:
+        """[home] its load alone."""
+        return self.meter_kw.mean(axis=(1, 2), dtype=np.float64)[self.meter]
+
+    @property
+    def car_kw(self) -> Floats:
+        """[home] the mean of what its car wants."""
+        return self.sessions.wanted_kwh / (self.slots * self.step_h)
+
+    @property
+    def value_eur_h(self) -> float:
+        """Of all that the homes want."""
+        return float(self.count @ (self.uses.mean_eur_kwh * self.mean_kw + self.sessions.eur_kwh * self.car_kw))
+
+    @property
+    def size_kw(self) -> Floats:
+        """[home] the scale of the limits that are worth trying for it."""
+        devices_kw = (self.car_kw if self.network else 0) + self.equipment["heat_pump_kw"] / 10
+        return np.asarray(self.mean_kw + devices_kw)
+
+    @property
+    def most_kw(self) -> Floats:
+        """[home] more than it can draw or give."""
+        powers_kw = sum(self.equipment[name] for name in EQUIPMENT.names or () if name.endswith("_kw"))
+        return np.asarray(powers_kw + self.meter_kw.max(axis=(1, 2))[self.meter])
+
+    @property
+    def street_homes(self) -> Ints:
+        """[street]"""
+        return np.bincount(self.street)
+
+    @property
+    def street_count(self) -> Floats:
+        """[street] the homes that each of its own stands for."""
+        return np.bincount(self.street, self.count) / self.street_homes
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """For what is dear to work out from the panel. It must not hold the panel itself, which would then linger."""
+        return {}
+
+    def in_year(self, at: int) -> "Panel":
+        """In an unseen year, a street should not meet the very peaks that it was designed on."""
+        if self.moves is None or at == self.year_at:
+            return self
+        if ("year", at) not in self.memo:
+            days = self._days_moved(at)[:, 1] - self._days_moved(self.year_at)[:, 1]
+            self.memo["year", at] = replace(
+                self, year_at=at, sessions=self.sessions.moved(days * self.periods, self.slots)
+            )
+        return self.memo["year", at]
+
+    def _days_moved(self, at: int) -> Ints:
+        """[home, 2]"""
+        if self.moves is None or not at:
+            return np.zeros((len(self), 2), dtype=np.int64)
+        return np.asarray(7 * _WEEKS_MOVED[(self.moves + at) % len(_WEEKS_MOVED)])
+
+    def load_kw(self) -> Singles:
+        """[home, day, period]"""
+        days = (shifted(self.dates, self.shift_days) - self._days_moved(self.year_at)[:, :1]) % len(self.dates)
+        return self.meter_kw[self.meter[:, None], days]
+
+    @cached_property
+    def homes(self) -> Homes:
+        """As the engine takes them. Only for a chunk or the sample."""
+        load_kw = self.load_kw()
+        load_kw, usual_kw = (each.reshape(len(self), -1) for each in (load_kw, usual(load_kw)))
+        # A fresh copy, since the engine is compiled again for every read-only or strided array.
+        return Homes(load_kw, usual_kw, np.array(self.equipment, order="C"), self.street.copy())
+
+    def replay_inputs(self, day_ahead: DayAhead, contracts: Contracts) -> ReplayInputs:
+        return ReplayInputs(self.homes, day_ahead, contracts, prepare(self, day_ahead))
+
+    def changed(self, **fields: Any) -> "Panel":
+        """The same homes with other counts or values, laid out once for both."""
+        other = replace(self, **fields)
+        vars(other)["homes"] = self.homes
+        return other
+
+    def revalued(self, factor: float) -> "Panel":
+        """With all that homes can lose worth so many times as much."""
+        return self.changed(
+            uses=self.uses.scaled(factor),
+            sessions=self.sessions._replace(eur_kwh=self.sessions.eur_kwh * factor),
+            heating=self.heating._replace(cold_eur_k_h=self.heating.cold_eur_k_h * factor),
+        )
+
+    def take(self, rows: Ints) -> "Panel":
+        meters, meter = np.unique(self.meter[rows], return_inverse=True)
+        in_one_piece = len(meters) and meters[-1] - meters[0] + 1 == len(meters)
+        return replace(
+            self,
+            meter_kw=self.meter_kw[meters[0] : meters[-1] + 1] if in_one_piece else self.meter_kw[meters],
+            meter=meter,
+            shift_days=self.shift_days[rows],
+            count=self.count[rows],
+            equipment=self.equipment[rows],
+            sessions=self.sessions.take(rows),
+            street=np.unique(self.street[rows], return_inverse=True)[1],
+            moves=None if self.moves is None else self.moves[rows],
+        )
+
+    def chunks(self) -> Iterable[tuple[Ints, "Panel"]]:
+        """Each small enough for one task, with its rows. With a network, each is a street."""
+        if "chunks" not in self.memo:
+            count = min(-(-len(self) * self.slots // _CHUNK_HOME_SLOTS), len(self))
+            pieces = np.array_split(np.arange(len(self)), self.street_homes.cumsum()[:-1] if self.network else count)
+            if len(self) * self.slots > _KEPT_HOME_SLOTS:
+                return ((rows, self.take(rows)) for rows in pieces)
+            self.memo["chunks"] = [(rows, self.take(rows)) for rows in pieces]
+        return self.memo["chunks"]
+
+    @property
+    def is_light(self) -> bool:
+        """Whether it is done before a worker has started."""
+        return len(self) * self.slots <= _CHUNK_HOME_SLOTS
+
+    @property
+    def sample(self) -> tuple[Ints, "Panel"]:
+        """The homes that stand for all in the system, and their rows: every home, unless there are very many."""
+        return (np.arange(len(self)), self) if len(self) <= SAMPLED_ABOVE else self._thinned(_SAMPLE)
+
+    @property
+    def varied(self) -> tuple[Ints, "Panel"]:
+        """The homes on which other assumptions are tried, each of which takes about as long as a design."""
+        homes = max(_VARIED_HOME_SLOTS // self.slots, _LEAST_VARIED_HOMES)
+        return self._thinned(homes) if 1.5 * homes < len(self.sample[0]) else self.sample
+
+    def _thinned(self, homes: int) -> tuple[Ints, "Panel"]:
+        """To about so many."""
+        if ("thinned", homes) not in self.memo:
+            self.memo["thinned", homes] = self._some_streets(homes) if self.network else self._some_homes(homes)
+        return self.memo["thinned", homes]
+
+    def _some_homes(self, homes: int) -> tuple[Ints, "Panel"]:
+        """Within each kind of equipment, spread evenly by count over the homes' sizes, which keeps its energy."""
+        count = np.zeros(len(self))
+        kinds = np.unique(self.equipment, return_inverse=True)[1]
+        for kind in np.unique(kinds[self.count > 0]):
+            rows = np.flatnonzero(kinds == kind)
+            rows = rows[np.argsort(self.mean_kw[rows], kind="stable")]
+            reach = np.cumsum(self.count[rows])
+            wanted = int(np.ceil(homes * reach[-1] / self.count.sum()))
+            np.add.at(
+                count, rows[np.searchsorted(reach, (np.arange(wanted) + 0.5) / wanted * reach[-1])], reach[-1] / wanted
+            )
+        rows = np.flatnonzero(count)
+        return rows, replace(self.take(rows), count=count[rows])
+
+    def searched(self, streets_stand_alone: bool) -> tuple[Ints, "Panel"]:
+        """The homes that a design is searched on. A few streets will do where no supply ties them to the others."""
+        if self.network and streets_stand_alone and len(self) > 1.5 * _SEARCHED_HOMES:
+            return self._thinned(_SEARCHED_HOMES)
+        return self.sample
+
+    def _some_streets(self, homes: int) -> tuple[Ints, "Panel"]:
+        """Spread evenly over the streets' loads a home."""
+        by_load = np.argsort(np.bincount(self.street, self.size_kw) / self.street_homes, kind="stable")
+        wanted = -(-homes * len(by_load) // len(self))
+        rows = np.flatnonzero(np.isin(self.street, by_load[(2 * np.arange(wanted) + 1) * len(by_load) // (2 * wanted)]))
+        return rows, replace(self.take(rows), count=self.count[rows] * self.count.sum() / self.count[rows].sum())
+
+    def pooled_load_mw(self) -> Floats:
+        """[slot] without cars, panels or batteries."""
+        return (
+            np.sum([chunk.count @ chunk.load_kw().reshape(len(chunk), -1) for _, chunk in self.chunks()], axis=0)
+            / KW_PER_MW
+        )
+
+    @property
+    def pv_mw(self) -> float:
+        return float(self.count @ self.equipment["pv_kw"] / KW_PER_MW)
+
+    def pooled_cars(self) -> PooledCars:
+        return PooledCars.of(self)
+
+
+def usual(by_day: np.ndarray) -> np.ndarray:
+    """For [..., day, period]: the mean of the days before, which wrap around the ring."""
+    days = by_day.shape[-2]
+    total = by_day[..., np.arange(-_HABIT_DAYS, 0) % days, :].sum(axis=-2, dtype=np.float64)
+    expected = np.empty_like(by_day)
+    for day in range(days):
+        expected[..., day, :] = total / _HABIT_DAYS
+        total += by_day[..., day, :]
+        total -= by_day[..., (day - _HABIT_DAYS) % days, :]
+    return expected

@@ -1,0 +1,132 @@
+"""A policy is a tariff or a menu, with what each home holds under it. Every one is replayed and billed alike."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
+from stages.core.model.homes.population import Panel
+from stages.core.model.replay.tracing import Cuts, trace_each
+from stages.core.model.tariffs.rates import Rates
+from stages.core.units import KW_PER_MW, Bools, Floats, Ints
+
+
+class CutSchedule(NamedTuple):
+    """When levels are off, and what homes were told of it. A street's own cuts are not announced."""
+
+    levels_off: Floats  # [street, slot] the deeper of the system's cut and the street's
+    system_off: Floats  # [slot]
+    announced: Floats  # [slot]
+
+    @classmethod
+    def of_system(cls, levels_off: Floats, announced: Floats, streets: int = 1) -> "CutSchedule":
+        return cls(np.tile(levels_off, (streets, 1)), levels_off, announced)
+
+    @classmethod
+    def none(cls, panel: Panel) -> "CutSchedule":
+        return cls.of_system(np.zeros(panel.slots), np.zeros(panel.slots), len(panel.street_homes))
+
+    @property
+    def cuts(self) -> Cuts:
+        return Cuts.of(self.levels_off)
+
+    def for_homes(self, panel: Panel, rows: Ints) -> "CutSchedule":
+        return self._replace(levels_off=self.levels_off[np.unique(panel.street[rows])])
+
+    def served(self, panel: Panel, levels: int) -> Floats:
+        """[level, slot] the share of homes for which it is on."""
+        homes = panel.street_homes / len(panel)
+        return np.array([homes @ (level - self.levels_off).clip(0, 1) for level in range(1, levels + 1)]).clip(0, 1)
+
+    def state_shares(self, panel: Panel, levels: int) -> Floats:
+        """[levels off] the share of time."""
+        return np.diff(self.served(panel, levels).mean(axis=1), prepend=0, append=1).clip(min=0)
+
+    @property
+    def unannounced_share(self) -> float:
+        """Of the periods in which the system cuts."""
+        is_cut = self.system_off > 0
+        return float((self.announced[is_cut] == 0).mean()) if is_cut.any() else 0.0
+
+
+class Response(NamedTuple):
+    """The parts of each home's count: that which answers, and that which does not. Each has its own contract."""
+
+    answers: Bools  # [part]
+    shares: Floats
+
+    @classmethod
+    def of(cls, responsive_share: float) -> "Response":
+        shares = np.array([responsive_share, 1 - responsive_share], dtype=float)
+        return cls(np.array([True, False])[shares > 0], shares[shares > 0])
+
+    def assign(self, contracts: Contracts) -> Contracts:
+        """To contracts that lie side by side for each home's parts."""
+        rows = np.arange(len(contracts.home))
+        return contracts._replace(home=rows // len(self.shares), answers=self.answers[rows % len(self.shares)])
+
+    def rows(self, homes: Ints) -> Ints:
+        """Those homes' contracts."""
+        return (homes[:, None] * len(self.shares) + np.arange(len(self.shares))).ravel()
+
+    def mean(self, by_contract: Floats) -> Floats:
+        """[home, ...]"""
+        return np.tensordot(self.shares, by_contract.reshape(-1, len(self.shares), *by_contract.shape[1:]), (0, 1))
+
+
+@dataclass(frozen=True)
+class Policy:
+    rates: dict[int, Rates]  # by `Year.at`
+    bids_eur_mwh: Floats  # [level]
+    contracts: Contracts
+    response: Response
+    held_eur_month: Floats  # [contract] for kW or bookings
+    street_limit_kw: Floats  # [home] that of its street
+
+    @classmethod
+    def of(
+        cls, rates: dict[int, Rates], bids_eur_mwh: Floats, contracts: Contracts, response: Response,
+        held_eur_month: Floats | float = 0.0,
+    ) -> "Policy":  # fmt: skip
+        """With no limit on any street."""
+        held, homes = np.zeros(len(contracts.home)) + held_eur_month, len(contracts.home) // len(response.shares)
+        return cls(rates, bids_eur_mwh, response.assign(contracts), response, held, np.full(homes, NO_LIMIT))
+
+    @property
+    def shares(self) -> Floats:
+        return self.response.shares
+
+    def take(self, homes: Ints) -> "Policy":
+        rows = self.response.rows(homes)
+        return replace(
+            self,
+            contracts=self.contracts.take(rows, len(self.shares)),
+            held_eur_month=self.held_eur_month[rows],
+            street_limit_kw=self.street_limit_kw[homes],
+        )
+
+    def promising(self, street_hours_year: float) -> "Policy":
+        return replace(self, contracts=self.contracts._replace(street_hours_year=float(street_hours_year)))
+
+    def in_year(self, at: int) -> "Policy":
+        """Without the other years' rates, for a task."""
+        return replace(self, rates={at: self.rates[at]})
+
+
+def unlimited(panel: Panel, answers: bool) -> Contracts:
+    """One a home."""
+    contracts = Contracts.of(np.full((len(panel), 1), NO_LIMIT), panel.injection_limit_kw)
+    return contracts._replace(answers=np.full(len(panel), answers))
+
+
+def rotation_bid(panel: Panel) -> Floats:
+    """Under a tariff, homes are blacked out once supply costs more than their mean use is worth."""
+    return np.array([panel.uses.mean_eur_kwh * KW_PER_MW])
+
+
+def traces_of(
+    panel: Panel, contracts: Contracts, day_ahead: DayAhead, schedule: CutSchedule, *more: str
+) -> dict[str, Floats]:
+    """[contract, slot] by flow: `drawn_kw`, `injected_kw`, `lost_eur_h` and any `more`."""
+    return trace_each(panel.replay_inputs(day_ahead.announcing(schedule.announced), contracts), schedule.cuts, *more)

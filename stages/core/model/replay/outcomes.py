@@ -1,0 +1,118 @@
+"""What policies come to in each year: for the system, for each street and for each home."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stages.core.model.homes.inputs import Contracts, DayAhead
+from stages.core.model.homes.population import Panel
+from stages.core.model.policies.policy import CutSchedule, Policy, traces_of
+from stages.core.model.replay.market import Market, run_market
+from stages.core.model.replay.street_limits import clear_streets
+from stages.core.model.supply.years import Year
+from stages.core.model.tariffs.billing import mean_month_eur
+from stages.core.model.tariffs.rates import Rates
+from stages.core.runtime.parallel import Executor, ThreadExecutor
+from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One policy in one year."""
+
+    year: Year
+    market: Market  # of the sample
+    served: Floats  # [level, slot] the share of homes for which it is on
+    homes: pd.DataFrame  # as `home_outcomes` has them
+    streets: pd.DataFrame  # peak_kw and limited_hours; no rows without a network
+
+
+def replay(executor: Executor, panel: Panel, years: list[Year], policies: list[Policy]) -> list[list[Replay]]:
+    """[policy][year]. The sample decides the system's cuts, and then every street and home lives through them."""
+    (rows, sample), cases = panel.sample, [(policy.in_year(year.at), year) for policy in policies for year in years]
+    tasks = [(sample, year, policy.take(rows)) for policy, year in cases]
+    markets = ThreadExecutor.beside(executor).map(run_market, tasks, "years")
+    told = [
+        (
+            year.at,
+            year.day_ahead(policy.rates[year.at]).announcing(market.schedule.announced),
+            market.schedule.system_off,
+        )
+        for (policy, year), market in zip(cases, markets, strict=True)
+    ]
+    chunks = [(chunk, [policy.take(own) for policy, _ in cases], told) for own, chunk in panel.chunks()]
+    figures = zip(*executor.map(_chunk_outcomes, chunks, "homes' years", light=panel.is_light), strict=True)
+    replays = [
+        Replay(
+            year,
+            market,
+            market.schedule.served(sample, len(policy.bids_eur_mwh)),
+            *(pd.concat(frames, ignore_index=True) for frames in zip(*own, strict=True)),
+        )
+        for (policy, year), market, own in zip(cases, markets, figures, strict=True)
+    ]
+    return [replays[at : at + len(years)] for at in range(0, len(replays), len(years))]
+
+
+def _chunk_outcomes(
+    chunk: Panel, policies: list[Policy], told: list[tuple[int, DayAhead, Floats]]
+) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+    found = []
+    for policy, (at, day_ahead, system_off) in zip(policies, told, strict=True):
+        panel, schedule = chunk.in_year(at), CutSchedule.of_system(system_off, day_ahead.announced)
+        streets = pd.DataFrame({"peak_kw": [], "limited_hours": []})
+        if panel.network:
+            cleared = clear_streets(panel, policy, day_ahead, system_off)
+            schedule = schedule._replace(levels_off=cleared.levels_off)
+            streets.loc[0] = cleared.net_kw.max(), cleared.levels_off.clip(max=1).mean() * HOURS_PER_YEAR
+        found.append((home_outcomes(panel, policy, policy.rates[at], day_ahead, schedule), streets))
+    return found
+
+
+def home_outcomes(
+    panel: Panel, policy: Policy, rates: Rates, day_ahead: DayAhead, schedule: CutSchedule
+) -> pd.DataFrame:
+    """A row a home, averaged over its contracts."""
+    heated = panel.equipment["heat_pump_kw"] > 0
+    traces = traces_of(panel, policy.contracts, day_ahead, schedule, *["indoor_k"][: int(heated.any())])
+    drawn_kw, cold_k = (
+        traces["drawn_kw"],
+        -traces.get("indoor_k", np.zeros((len(policy.held_eur_month), 1))).clip(max=0),
+    )
+    booked_eur_month = _booked_eur_month(policy.contracts, drawn_kw)
+    figures = {
+        "bill_eur_month": monthly_bill(rates, traces) + booked_eur_month + policy.held_eur_month,
+        "energy_eur_month": drawn_kw @ rates.offtake_eur_kwh / panel.slots * HOURS_PER_MONTH + booked_eur_month,
+        "shortage_eur_month": traces["lost_eur_h"].mean(axis=1) * HOURS_PER_MONTH,
+        "drawn_kwh_day": drawn_kw.mean(axis=1) * HOURS_PER_DAY,
+        "injected_kwh_day": traces["injected_kw"].mean(axis=1) * HOURS_PER_DAY,
+        "peak_kw": drawn_kw.max(axis=1),
+        "cold_k_h_year": cold_k.mean(axis=1) * HOURS_PER_YEAR,
+        "coldest_k": cold_k.max(axis=1),
+    }
+    homes = pd.DataFrame({name: policy.response.mean(values) for name, values in figures.items()})
+    homes.loc[~heated, ["cold_k_h_year", "coldest_k"]] = np.nan
+    return homes
+
+
+def monthly_bill(rates: Rates, traces: dict[str, Floats]) -> Floats:
+    """[contract]"""
+    step_h, injects = rates.clock.step_minutes / 60, traces["injected_kw"].any()
+    return mean_month_eur(rates, traces["drawn_kw"] * step_h, traces["injected_kw"] * step_h if injects else None)
+
+
+def _booked_eur_month(contracts: Contracts, drawn_kw: Floats) -> Floats | float:
+    """What bookings take off the price of energy, and add to it where they are passed."""
+    if not contracts.booking.size:
+        return 0.0
+    booked_kw, beyond, within = contracts.booking.T
+    by_day = drawn_kw.reshape(len(drawn_kw), -1, contracts.booking.shape[1])
+    extra_eur_kwh = within.T[:, None] + beyond.T[:, None] * (by_day > booked_kw.T[:, None] + 1e-9)
+    return np.asarray((by_day * extra_eur_kwh).mean(axis=(1, 2)) * HOURS_PER_MONTH)
+
+
+def profit_eur_month(panel: Panel, replayed: Replay) -> float:
+    """The utility recovers the network's cost too."""
+    spent_eur_h = replayed.market.production_eur_h + replayed.market.network_eur_h
+    return float(panel.count @ replayed.homes["bill_eur_month"] - spent_eur_h * HOURS_PER_MONTH)

@@ -1,0 +1,108 @@
+"""Streets: what their peaks cost, and the limits that keep a promise."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from stages.core.model.homes.inputs import NO_LIMIT, DayAhead
+from stages.core.model.homes.population import Panel
+from stages.core.model.policies.policy import CutSchedule, Policy
+from stages.core.model.replay.clearing import Cleared, Limits, clear
+from stages.core.runtime.parallel import Executor
+from stages.core.units import HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
+
+EXACT, ROUGH = 0.002, 0.04  # the share of its promised hours that a street may leave unused
+_MOST_TRIALS = 30
+_USUAL_SLOPE = -7.0  # of a street's hours against its limit, both in logarithms
+_LEAST_KW = 1e-3
+
+
+def peak_eur_kw_h(panel: Panel) -> float:
+    """A twelfth of the year's price a month."""
+    return panel.network.eur_kw_year / 12 / HOURS_PER_MONTH if panel.network else 0.0
+
+
+def built_kw(panel: Panel) -> Floats:
+    """[street]"""
+    return (panel.network.built_kw if panel.network else 0.0) * panel.street_homes.astype(float)
+
+
+def network_eur_h(panel: Panel, peak_kw: Floats) -> float:
+    return float(peak_eur_kw_h(panel) * panel.street_count @ (peak_kw - built_kw(panel)).clip(min=0))
+
+
+def limited_hours(levels_off: Floats, system_off: Floats) -> Floats:
+    """[street] a year, for which a home goes without level 1 for the street's sake alone."""
+    return np.asarray((levels_off.clip(max=1) - system_off.clip(max=1)).mean(axis=-1) * HOURS_PER_YEAR)
+
+
+def clear_streets(panel: Panel, policy: Policy, day_ahead: DayAhead, system_off: Floats) -> Cleared:
+    """Under the system's cuts as given."""
+    plenty_mw = np.full((panel.slots, len(policy.bids_eur_mwh)), NO_LIMIT)
+    return clear_panel(panel, policy, day_ahead, plenty_mw, system_off)
+
+
+def clear_panel(panel: Panel, policy: Policy, day_ahead: DayAhead, supply_mw: Floats, least_off: Floats) -> Cleared:
+    """A street's flows count each of its homes once, on average."""
+    each_count = panel.street_count
+    weight = np.outer(panel.count / each_count.clip(min=1e-300)[panel.street], policy.shares).ravel()
+    limits = Limits(supply_mw, least_off, policy.street_limit_kw[panel.street_homes.cumsum() - 1])
+    return clear(panel.replay_inputs(day_ahead, policy.contracts), limits, weight, each_count / 1000, panel.stores)
+
+
+def keep_promise(
+    executor: Executor, panel: Panel, policy: Policy, day_ahead: DayAhead, system: CutSchedule, tolerance: float
+) -> tuple[Policy, CutSchedule]:
+    """With each street's least limit that holds its homes for no more than their contracts promise, and its cuts.
+
+    The search starts from the limits that the policy has.
+    """
+    told = day_ahead.announcing(system.announced)
+    tasks = [(street, policy.take(rows), told, system.system_off, tolerance) for rows, street in panel.chunks()]
+    limit_kw, levels_off = zip(*executor.map(_least_limit, tasks, "streets' limits", light=panel.is_light), strict=True)
+    limited = replace(policy, street_limit_kw=np.array(limit_kw)[panel.street])
+    return limited, system._replace(levels_off=np.vstack(levels_off))
+
+
+def _least_limit(
+    street: Panel, policy: Policy, day_ahead: DayAhead, system_off: Floats, tolerance: float
+) -> tuple[float, Floats]:
+    """No limit lies below what is built already, as that would save nothing."""
+    promised, start_kw, tried = policy.contracts.street_hours_year, float(policy.street_limit_kw[0]), {}
+
+    def hours_at(limit_kw: float) -> float:
+        limited = replace(policy, street_limit_kw=np.full(len(street), limit_kw))
+        tried[limit_kw] = clear_streets(street, limited, day_ahead, system_off)
+        return float(limited_hours(tried[limit_kw].levels_off[0], system_off))
+
+    if start_kw >= NO_LIMIT or not promised:
+        hours_at(NO_LIMIT)
+        if not promised:
+            return NO_LIMIT, tried[NO_LIMIT].levels_off[0]
+        start_kw = np.quantile(tried[NO_LIMIT].net_kw[0], max(1 - 2 * promised / HOURS_PER_YEAR, 0.1))
+    least_kw = max(float(built_kw(street)[0]), _LEAST_KW)
+    limit_kw = least_within(hours_at, promised, max(start_kw, least_kw), least_kw, tolerance)
+    return limit_kw, tried[limit_kw].levels_off[0]
+
+
+def least_within(
+    hours_at: Callable[[float], float], promised: float, kw: float, least_kw: float, tolerance: float
+) -> float:
+    """By secants in logarithms, within a bracket. Returns a limit that was tried, and that kept the promise."""
+    too_low, enough, slope, last = 0.0, np.inf, _USUAL_SLOPE, None
+    for trial in range(10 * _MOST_TRIALS):
+        hours = hours_at(kw)
+        too_low, enough = (too_low, kw) if hours <= promised else (kw, enough)
+        is_close = hours >= (1 - tolerance) * promised or kw == least_kw
+        if (hours <= promised and is_close) or enough - too_low <= tolerance / 20 * kw:
+            break
+        if trial >= _MOST_TRIALS and enough < np.inf:
+            break
+        miss = np.log(max(hours, 1e-3 * promised) / ((1 - tolerance / 2) * promised))
+        if last and last[1] != miss:
+            slope = min((miss - last[1]) / np.log(kw / last[0]), -0.3)
+        last, kw = (kw, miss), max(kw * np.exp(np.clip(-miss / slope, -0.7, 0.7)), least_kw)
+        if too_low and enough < np.inf and (trial % 4 == 3 or not too_low < kw < enough):
+            kw = (too_low + enough) / 2
+    return float(enough)

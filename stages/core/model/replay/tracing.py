@@ -1,0 +1,97 @@
+"""Replay one home after another through the horizon, under cuts that are given.
+
+A level that is off for a share of homes rotates among them within the period. A contract stands for many homes, so
+it takes the mean of its two decisions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stages.core.model.homes.devices import FLOWS, new_state
+from stages.core.model.homes.devices.device import State, net_load_kw
+from stages.core.model.homes.home import close_period, decide, empty_home, just_draws_slots, moment, open_period
+from stages.core.model.homes.inputs import ReplayInputs, slots_until
+from stages.core.runtime.solver.compiled import compiled_inner
+from stages.core.units import Floats, Ints
+
+BALANCE = FLOWS[:3]  # kW drawn, kW injected and € an hour lost: every trace begins with these
+
+
+class Cuts(NamedTuple):
+    levels_off: Floats  # [street, slot]
+    slots_to_cut: Ints  # [street, slot] until the next
+
+    @classmethod
+    def of(cls, levels_off: Floats) -> "Cuts":
+        by_street = np.array(levels_off, dtype=float, order="C", ndmin=2)
+        return cls(by_street, np.array([slots_until(own > 0) for own in by_street]))
+
+
+class Trace(NamedTuple):
+    """Where a home's flows are added up."""
+
+    fields: Ints  # of FLOWS; none for no trace
+    sums: Floats  # [row, field, slot]
+
+
+@compiled_inner
+def replay_home(
+    inputs: ReplayInputs, state: State, cuts: Cuts, contract: int, trace: Trace, row: int, weight: float
+) -> float:
+    """Returns the € that it loses and pays for energy, beyond paying for its load less its sun."""
+    day_ahead, home, sums = inputs.day_ahead, inputs.contracts.home[contract], trace.sums
+    slots, street = len(day_ahead.sun), inputs.homes.street[home]
+    at, day, eur_h = empty_home(inputs, state, contract), -slots - day_ahead.periods, 0.0
+    while at < slots:
+        slot = at + slots if at < 0 else at
+        if cuts.slots_to_cut[street, slot]:
+            uncut = min(cuts.slots_to_cut[street, slot], slots - slot)
+            quiet = just_draws_slots(inputs, state, moment(inputs, contract, slot, 0, 0), uncut)
+            for each in range(slot, slot + quiet if at >= 0 and len(trace.fields) else 0):
+                net_kw = net_load_kw(inputs, home, each)
+                sums[row, 0, each] += weight * max(net_kw, 0.0)
+                sums[row, 1, each] += weight * min(max(-net_kw, 0.0), inputs.contracts.injection_limit_kw)
+            if quiet:
+                at += quiet
+                continue
+        new_day = at >= day + day_ahead.periods
+        if new_day:
+            day = at - at % day_ahead.periods
+        off = int(cuts.levels_off[street, slot])
+        now, deeper = moment(inputs, contract, slot, at - day, off), cuts.levels_off[street, slot] - off
+        lost_eur_h = open_period(inputs, state, now, new_day)
+        for more in range(2 if deeper > 0 else 1):
+            decide(inputs, state, moment(inputs, contract, slot, at - day, off + more))
+        mean = close_period(inputs, state, now, deeper)
+        if at >= 0:
+            flows = state.flows[mean, contract]
+            flows.lost_eur_h += lost_eur_h
+            beyond_kw = flows.drawn_kw - max(net_load_kw(inputs, home, slot), 0.0)
+            eur_h += flows.lost_eur_h + day_ahead.price_eur_kwh[slot] * beyond_kw
+            for field in range(len(trace.fields)):
+                sums[row, field, slot] += weight * state.flow_values[mean, contract, trace.fields[field]]
+        at += 1
+    return eur_h * day_ahead.step_h
+
+
+@compiled_inner
+def _trace_all(inputs: ReplayInputs, state: State, cuts: Cuts, trace: Trace, rows: Ints, weights: Floats) -> None:
+    for contract in range(len(rows)):
+        if weights[contract]:
+            replay_home(inputs, state, cuts, contract, trace, rows[contract], weights[contract])
+
+
+def add_up(inputs: ReplayInputs, cuts: Cuts, rows: Ints, weights: Floats, more: tuple[str, ...] = ()) -> Floats:
+    """[row, flow, slot] the weighted sums of each row's contracts: of `BALANCE`, and then of `more`."""
+    fields = np.array([FLOWS.index(name) for name in (*BALANCE, *more)])
+    trace = Trace(fields, np.zeros((rows.max() + 1, len(fields), len(inputs.day_ahead.sun))))
+    _trace_all(inputs, new_state(inputs), cuts, trace, rows, weights)
+    return trace.sums
+
+
+def trace_each(inputs: ReplayInputs, cuts: Cuts, *more: str) -> dict[str, Floats]:
+    """[contract, slot] by the flow's name."""
+    count = len(inputs.contracts.home)
+    sums = add_up(inputs, cuts, np.arange(count), np.ones(count), more)
+    return {name: sums[:, at] for at, name in enumerate((*BALANCE, *more))}

@@ -1,0 +1,58 @@
+"""A study on the meters route as the stages after calibration find it: its homes, its years and its prices."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from stages.core.model.homes.population import Panel
+from stages.core.model.loading import load_panel, load_years
+from stages.core.model.policies.pricing import RateBook
+from stages.core.model.supply.years import Year
+from stages.core.runtime.parallel import ThreadExecutor
+from stages.core.runtime.steps.context import Context
+from stages.core.study.inputs import Households, System
+from stages.core.units import Ints
+
+
+@dataclass(frozen=True)
+class Setting:
+    panel: Panel
+    homes: pd.DataFrame  # a row for each
+    design: Year
+    years: list[Year]  # to replay: the others, or the design's if there are none
+    book: RateBook
+    responsive_share: float
+    gap: float  # of a home's search
+    threads: ThreadExecutor
+
+    @classmethod
+    def load(cls, context: Context, system: System, households: Households) -> "Setting":
+        (panel, homes), years = load_panel(context, households), load_years(context, system)
+        book, threads = RateBook.read(context, panel), ThreadExecutor.beside(context.executor)
+        return cls(panel, homes, *years, book, households.responsive_share, households.gap, threads)
+
+    @property
+    def every_year(self) -> list[Year]:
+        return list({year.at: year for year in (self.design, *self.years)}.values())
+
+    @property
+    def searched_rows(self) -> Ints:
+        return self.panel.searched(not self.design.supply.is_shared)[0]
+
+    def for_search(self) -> "Setting":
+        """With only the homes that designs are searched on."""
+        return self.with_only(*self.panel.searched(not self.design.supply.is_shared))
+
+    def with_only(self, rows: Ints, panel: Panel) -> "Setting":
+        return replace(self, panel=panel, homes=self.homes.iloc[rows])
+
+    def revalued(self, factor: float) -> "Setting":
+        """With all that can be lost, by homes and by other load, worth so many times as much."""
+        design, years = self.design.revalued(factor), [year.revalued(factor) for year in self.years]
+        return replace(
+            self, panel=self.panel.revalued(factor), design=design, years=years, book=self.book.revalued(factor)
+        )
+
+    @property
+    def street_names(self) -> list[str]:
+        return list(self.homes["street"].dropna().unique())

@@ -1,0 +1,89 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stages.core.model.policies.policy import CutSchedule, Response
+from stages.core.model.policies.pricing import RateBook
+from stages.core.model.policies.responding import tariff_policy
+from stages.core.model.policies.subscribing import subscribe, try_out
+from stages.core.model.replay.outcomes import home_outcomes
+from stages.core.runtime.parallel import SerialExecutor
+from stages.core.study.tariffs.tariff import Tariff
+from tests.core.model.literal import least_home_cost
+from tests.core.model.made_up import make_panel, random_menu, random_panel, random_year
+
+seeds = st.integers(0, 10**6)
+
+
+def regret(seed, kinds, menu, trials, answers=True):
+    """The share of its cost that each home would save with the best of the trials."""
+    panel = random_panel(seed, kinds)
+    off = np.random.default_rng(seed).uniform(-4, 3, panel.slots // 4).clip(min=0).repeat(4)
+    day_ahead, schedule = random_year(seed, panel).day_ahead(0.05), CutSchedule.of_system(off, off)
+    response = Response.of(answers)
+    kw = subscribe(SerialExecutor(), panel, day_ahead, menu, schedule, response, 1e-4)
+    assert (kw >= 0).all()
+    tried = np.stack([np.vstack([own, trials(own)]) for own in kw])
+    costs = (
+        720 * (try_out(panel, day_ahead, menu, schedule, response, tried) + 0.05 * panel.mean_kw[:, None])
+        + tried @ menu.price_eur_kw_month
+    )
+    return costs[:, 0] / costs.min(axis=1) - 1
+
+
+@given(seed=seeds, firm_kw=st.sampled_from([0.0, 0.4]), answers=st.booleans())
+def test_no_home_without_storage_gains_by_buying_otherwise(seed, firm_kw, answers):
+    grid, nudges = (np.array(list(product(each, repeat=3))) for each in (np.linspace(0, 2.4, 7), (-0.01, 0, 0.01)))
+    menu = random_menu(seed, firm_kw=firm_kw)
+    assert (
+        regret(
+            seed, ("plain", "panels"), menu, lambda own: np.vstack([grid, (own + nudges).clip(min=0)]), answers
+        ).max()
+        < 1e-6
+    )
+
+
+@settings(max_examples=8)
+@given(seed=seeds, hours=st.sampled_from([(24.0,), (4.0, 24.0), (2.0, 8.0, 24.0)]))
+def test_a_search_leaves_little_to_gain_by_buying_otherwise(seed, hours):
+    random, menu = np.random.default_rng(seed), random_menu(seed, hours)
+    others = random.uniform(-2, 2, (300, len(menu.level))).clip(min=0)
+    assert (
+        regret(
+            seed,
+            ("plain", "car", "all"),
+            menu,
+            lambda own: np.vstack([others, own * random.uniform(0.7, 1.3, others.shape)]),
+        )
+        < [0.005, 0.02, 0.05]
+    ).all()
+
+
+def test_a_mix_of_durations_is_told_as_the_nearest_two():
+    menu = random_menu(1, (2.0, 8.0, 24.0))
+    assert menu.searched.tolist() == [False] * 3 + [True, False, True] * 2
+    assert menu.tidied(np.array([[0, 0, 0, 8, 0, 3, 0, 0, 1.0]]))[0] == pytest.approx([0, 0, 0, 0, 11, 0, 0, 0, 1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_home_of_steady_habits_answers_a_tariff_as_with_foresight(seed):
+    random = np.random.default_rng(seed)
+    sessions = [(0, 24 * day + 18, 5, 8 + 2 * seed) for day in range(30)]
+    panel = make_panel([np.tile(random.uniform(0.5, 1.5, 24), (30, 1))], [(0, 5, 2.5, 0.95, 7.4)], sessions)
+    year, eur_kw = random_year(0, panel), random.uniform(4, 14)
+    windows = [
+        {"hours": (7, 21), "energy_eur_kwh": random.uniform(0.3, 0.55)},
+        {"hours": (1, 5), "energy_eur_kwh": 0.06},
+    ]
+    for parts, peak_price in (
+        ({"windows": windows}, 0),
+        ({"capacity": {"minutes": 60, "eur_kw_month": eur_kw}}, eur_kw),
+    ):
+        rates = RateBook(panel, {}).rates(Tariff(name="own", energy_eur_kwh=0.12, **parts), [year])
+        policy = tariff_policy(SerialExecutor(), panel, year, rates, 1)
+        outcomes = home_outcomes(panel, policy, rates[0], year.day_ahead(rates[0]), CutSchedule.none(panel))
+        total = outcomes["bill_eur_month"][0] + outcomes["shortage_eur_month"][0]
+        assert total == pytest.approx(least_home_cost(panel, year, rates[0].offtake_eur_kwh, peak_price), rel=0.005)

@@ -1,0 +1,56 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from stages.core.inputs.synthetic import belgium as synthetic
+from stages.core.model.homes import population as panels
+from stages.core.model.homes.calendar import nearest_days, shift_of_copy, shifted
+from tests.core.model.made_up import random_panel
+
+YEAR = pd.date_range("2022-01-01", "2022-12-31")
+
+
+def test_the_same_days_are_matched_as_they_are_and_a_gap_takes_the_nearest_like_weekday():
+    own = YEAR.delete([100, 101])
+    matched = own[nearest_days(own, YEAR)]
+    assert (matched != YEAR).sum() == 2
+    assert abs((matched - YEAR).days[[100, 101]]).tolist() == [7, 7]
+
+
+def test_another_year_is_matched_weekday_to_weekday_within_days():
+    own = pd.date_range("2013-01-01", "2013-12-31")
+    matched = own[nearest_days(own, YEAR)]
+    apart = abs(matched.day_of_year - YEAR.day_of_year)
+    assert (matched.day_of_week == YEAR.day_of_week).all()
+    assert np.minimum(apart, 365 - apart).max() <= 4
+
+
+def test_a_copy_keeps_its_season_its_kind_of_day_and_its_energy():
+    moved = shifted(YEAR, shift_of_copy(np.arange(9)))
+    assert len(np.unique(moved, axis=0)) == 9
+    assert (moved[0] == np.arange(365)).all()
+    for days in moved:
+        assert sorted(days) == list(range(365))
+        assert (YEAR[days].month % 12 // 3 == YEAR.month % 12 // 3).all()
+        assert ((YEAR[days].day_of_week >= 5) == (YEAR.day_of_week >= 5)).all()
+
+
+def test_a_sample_keeps_the_count_and_energy_of_each_kind_of_home(monkeypatch):
+    monkeypatch.setattr(panels, "SAMPLED_ABOVE", 100)
+    monkeypatch.setattr(panels, "_SAMPLE", 60)
+    panel = random_panel(0, ("plain", "plain", "car") * 100)
+    rows, sample = panel.sample
+    assert len(sample) == 60
+    assert np.array_equal(sample.car_kw.round(9), panel.car_kw[rows].round(9))
+    assert sample.count @ sample.stores == pytest.approx(panel.count @ panel.stores)
+    assert sample.count @ sample.mean_kw == pytest.approx(panel.count @ panel.mean_kw, rel=0.005)
+
+
+def test_synthetic_cars_fit_the_published_figures():
+    sessions = synthetic.sessions(200, np.random.default_rng(0))
+    hours = (sessions["plug_out"] - sessions["plug_in"]) / pd.Timedelta(hours=1)
+    assert sessions["kwh"].quantile([0.1, 0.5, 0.9]).to_numpy() == pytest.approx([2.74, 9.03, 26.76], rel=0.1)
+    assert hours.quantile([0.1, 0.5, 0.9]).to_numpy() == pytest.approx([1.35, 11.2, 22.13], rel=0.2)
+    assert len(sessions) / 200 / 365 * 7 == pytest.approx(3.14, rel=0.03)
+    assert sessions["kwh"].sum() / 200 == pytest.approx(2120, rel=0.1)
+    assert [sessions[name].dt.hour.mode()[0] for name in ("plug_in", "plug_out")] == [16, 7]
