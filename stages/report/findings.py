@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import euros, percent
+from stages.core.league.results import SCHEME_NAMES, Results
 from stages.core.runtime.tables import choice, design, simulation
 from stages.core.units import HOURS_PER_YEAR
-from stages.report.results import SCHEME_NAMES, Results
 
 PROMISE_POINTS = 0.01
 

@@ -5,16 +5,24 @@ from dataclasses import replace
 
 import pandas as pd
 
+from stages.core.league.results import Results
 from stages.core.runtime.artifacts.manifest import Manifest, kind_of_warning
 from stages.core.runtime.artifacts.signs import signed
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.steps.stage import CALIBRATION
+from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import reporting as tables
-from stages.report.page import Front, Section, render
-from stages.report.results import Results
+from stages.report.page import Front, Section, Tabulator, render
 
 _REPORT = tables.ReportRow.stage_name
 Told = tuple[Section | None, *tuple[str, ...]]  # a section, and the topics whose findings open it
+
+
+def tabulator(results: Results) -> Tabulator:
+    """Meters keep their names only where the study allows it."""
+    meters = None if results.study.report.meter_names else results.get(calibration.Meters)
+    names = [] if meters is None else meters["meter"]
+    return Tabulator(results.study.uses_synthetic_data, {name: f"meter {at}" for at, name in enumerate(names, 1)})
 
 
 def publish(

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from stages.core.league.ranking.standings import rank
+from stages.core.league.results import ALL_SCHEMES, STRIP_SCHEMES, Results
 from stages.core.runtime.artifacts.presentation import as_csv, heading
 from stages.core.runtime.artifacts.row import columns_of
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design, simulation
 from stages.core.runtime.tables.reporting import Sweep
 from stages.report.drawing import chart, policy_line, short
-from stages.report.league.standings import rank
 from stages.report.page import Section, Tabulator, render
-from stages.report.results import ALL_SCHEMES, STRIP_SCHEMES, Results
 
 OUTPUTS = ("sweep.parquet", "sweep.csv", "sweep.html")
 _CHARTED = {

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stages.core.figures import percent
+from stages.core.league.results import Results
 from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.findings import euros, moves
-from stages.report.results import Results
 
 
 def welfare(results: Results) -> Iterator[str]:

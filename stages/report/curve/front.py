@@ -1,13 +1,13 @@
 """The first screen of a menu from a demand curve."""
 
 from stages.core.figures import percent, span
+from stages.core.league.results import SCHEME_NAMES, Results
 from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_YEAR
 from stages.report.drawing import INK, chart, series_fill, stacked_bars
 from stages.report.findings import euros, moves
 from stages.report.front import add_offer, fleet_assumption
 from stages.report.page import Front
-from stages.report.results import SCHEME_NAMES, Results
 from stages.report.tlou.findings import bookings
 
 

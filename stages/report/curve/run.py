@@ -1,12 +1,12 @@
 """The findings and sections of this route, in the order of the page."""
 
+from stages.core.league.results import Results
 from stages.core.runtime.steps.context import Context
 from stages.report.curve.findings import welfare
 from stages.report.curve.front import first_screen
 from stages.report.curve.policies import convergence, policies
 from stages.report.findings import optimality, promise
-from stages.report.publishing import Told, publish
-from stages.report.results import Results
+from stages.report.publishing import Told, publish, tabulator
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.findings import bookings
 from stages.report.tlou.section import tariff
@@ -14,7 +14,7 @@ from stages.report.tlou.section import tariff
 
 def run(context: Context) -> None:
     results = Results(context)
-    table = results.tabulator()
+    table = tabulator(results)
     topics = {
         "welfare": welfare(results),
         "promise": promise(results),

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stages.core.figures import HALF_A_CENT, counted, euros, euros_within, figure, percent
+from stages.core.league.ranking.assumptions import as_designed, sensitivity
+from stages.core.league.ranking.shift import paid_eur_kwh, shifts
+from stages.core.league.ranking.standings import League, winners_share
+from stages.core.league.ranking.verdict import best_menu, leader
+from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.units import KW_PER_MW
 from stages.report.drawing import clock
 from stages.report.findings import gains
-from stages.report.league.assumptions import as_designed, sensitivity
-from stages.report.league.shift import paid_eur_kwh, shifts
-from stages.report.league.standings import League, winners_share
-from stages.report.league.verdict import best_menu, leader
 from stages.report.meters.words import listed, monthly, named, unseen_years
-from stages.report.results import STRIP_SCHEMES, Results
 
 _NEW_PEAK = 1.05
 _OTHER_PRICE_LEVEL = 0.25  # of the design year's

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from stages.core.figures import CONFIDENCE, counted, euros, percent, span
+from stages.core.league.ranking.standings import SAVING, League
+from stages.core.league.ranking.verdict import best, best_menu, leader
+from stages.core.league.results import ALL_SCHEMES, Results
 from stages.core.runtime.tables import calibration, design
 from stages.core.study import Scheme
 from stages.report.drawing import INK, PAID, PALE, chart, money_axis, short, stacked_bars
 from stages.report.front import add_offer
-from stages.report.league.standings import SAVING, League
-from stages.report.league.verdict import best, best_menu, leader
 from stages.report.meters.findings import under_other_values
 from stages.report.meters.verdict import particulars, verdict
 from stages.report.meters.words import named, unseen_years
 from stages.report.page import Front
 from stages.report.publishing import decisive_warnings
-from stages.report.results import ALL_SCHEMES, Results
 
 _MOST_BARS = 11
 _TELLING_EUR_MONTH = 1.0

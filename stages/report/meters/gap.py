@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from stages.core.figures import counted, euros_within, percent
+from stages.core.league.ranking.gap import by_cause, by_cost
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.verdict import A_POINT, best
+from stages.core.league.results import Results
 from stages.core.runtime.tables import reporting
 from stages.report.drawing import INK, PAID, chart, stacked_bars
-from stages.report.league.gap import by_cause, by_cost
-from stages.report.league.standings import League
-from stages.report.league.verdict import A_POINT, best
 from stages.report.meters.words import named, supported_decimals
 from stages.report.page import Section, Tabulator
-from stages.report.results import Results
 
 
 def findings(results: Results, league: League) -> Iterator[str]:

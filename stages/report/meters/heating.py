@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stages.core.figures import counted, figure
+from stages.core.league.ranking.standings import League, by_home, of_every_policy
+from stages.core.league.ranking.verdict import leader
+from stages.core.league.results import Results
 from stages.core.runtime.tables import simulation
 from stages.report.drawing import GREY, INK, LOST, MOST_BARS, PAID, chart, short, stacked_bars, week_steps
-from stages.report.league.standings import League, by_home, of_every_policy
-from stages.report.league.verdict import leader
 from stages.report.meters.words import day_of, named
 from stages.report.page import Section, Tabulator
-from stages.report.results import Results
 
 _SMOOTHED_H = 3
 

@@ -3,14 +3,14 @@
 import pandas as pd
 
 from stages.core.figures import figure, percent
+from stages.core.league.ranking.groups import by_group, groupings
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.verdict import best_menu, leader
+from stages.core.league.results import Results
 from stages.core.runtime.tables import choice, design, reporting, simulation
 from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, short, stacked_bars, week_steps
-from stages.report.league.groups import by_group, groupings
-from stages.report.league.standings import League
-from stages.report.league.verdict import best_menu, leader
 from stages.report.meters.words import day_of, named
 from stages.report.page import Section, Tabulator
-from stages.report.results import Results
 
 
 def winners(league: League, table: Tabulator) -> Section | None:

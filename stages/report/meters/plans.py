@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stages.core.figures import counted
+from stages.core.league.ranking.gap import plans_eur_month
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.verdict import best_menu
+from stages.core.league.results import Results
 from stages.core.runtime.tables import choice, design
 from stages.core.study import Scheme
 from stages.core.units import HOURS_PER_MONTH
 from stages.report.drawing import MOST_BARS, chart, other_fill, short, stacked_bars
 from stages.report.front import plans_on_offer
-from stages.report.league.gap import plans_eur_month
-from stages.report.league.standings import League
-from stages.report.league.verdict import best_menu
 from stages.report.meters.words import named
 from stages.report.page import Section, Tabulator
-from stages.report.results import Results
 
 _MOST_KINDS = 6
 

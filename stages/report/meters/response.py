@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from stages.core.figures import percent
+from stages.core.league.ranking.assumptions import first_by_share, response
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.trials import LONDON_CUT, beside_trials
+from stages.core.league.ranking.verdict import best_menu, leader
+from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.runtime.tables import reporting, simulation
 from stages.report.drawing import GREY, PAID, chart, policy_line, short, stacked_bars
-from stages.report.league.assumptions import first_by_share, response
-from stages.report.league.standings import League
-from stages.report.league.trials import LONDON_CUT, beside_trials
-from stages.report.league.verdict import best_menu, leader
 from stages.report.meters.words import named, supported_decimals
 from stages.report.page import Section, Tabulator
-from stages.report.results import STRIP_SCHEMES, Results
 
 _MOST_LINES = 6
 

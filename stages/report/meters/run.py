@@ -1,16 +1,16 @@
 """The findings and sections of this route, in the order of the page."""
 
+from stages.core.league.ranking.standings import rank
+from stages.core.league.ranking.tables import write_tables
+from stages.core.league.results import Results
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design
 from stages.report.findings import promise
-from stages.report.league.standings import rank
-from stages.report.league.tables import write_tables
 from stages.report.meters import findings, gap, heating, homes, plans, response, standings, streets
 from stages.report.meters.front import first_screen
 from stages.report.meters.verdict import doubts
 from stages.report.page import Section, Tabulator
-from stages.report.publishing import Told, publish
-from stages.report.results import Results
+from stages.report.publishing import Told, publish, tabulator
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.section import tariff
 
@@ -28,7 +28,7 @@ _TERMS = (
 
 def run(context: Context) -> None:
     results = Results(context)
-    league, table = rank(results), results.tabulator()
+    league, table = rank(results), tabulator(results)
     write_tables(results, league)
     for doubt in doubts(results, league):
         context.warn(doubt, decisive=True)

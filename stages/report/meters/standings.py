@@ -3,6 +3,11 @@
 import numpy as np
 
 from stages.core.figures import percent
+from stages.core.league.ranking.assumptions import sensitivity
+from stages.core.league.ranking.gap import COSTS
+from stages.core.league.ranking.standings import League, of_every_policy
+from stages.core.league.ranking.verdict import leader, margins
+from stages.core.league.results import Results
 from stages.core.runtime.tables import calibration, reporting, simulation, valuation
 from stages.report.drawing import (
     INK,
@@ -21,13 +26,8 @@ from stages.report.drawing import (
     stacked_bars,
 )
 from stages.report.findings import euros
-from stages.report.league.assumptions import sensitivity
-from stages.report.league.gap import COSTS
-from stages.report.league.standings import League, of_every_policy
-from stages.report.league.verdict import leader, margins
 from stages.report.meters.words import supported_decimals
 from stages.report.page import Section, Tabulator
-from stages.report.results import Results
 
 _MOST_LINES = 4
 _SHOWN_ELSEWHERE = ("peak_mw", "network_cost_eur_month", "cold_k_h_year")

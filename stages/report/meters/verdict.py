@@ -3,15 +3,22 @@
 from collections.abc import Iterator
 
 from stages.core.figures import counted, euros, euros_within, figure, percent
+from stages.core.league.ranking.assumptions import as_designed
+from stages.core.league.ranking.groups import worst_groups
+from stages.core.league.ranking.shift import shifts
+from stages.core.league.ranking.standings import League, losers_share
+from stages.core.league.ranking.verdict import (
+    FEWEST_SAMPLED,
+    best_menu,
+    is_too_small,
+    leader,
+    level_with,
+    simpler_rival,
+)
+from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.runtime.tables import calibration, design
 from stages.report.findings import gains
-from stages.report.league.assumptions import as_designed
-from stages.report.league.groups import worst_groups
-from stages.report.league.shift import shifts
-from stages.report.league.standings import League, losers_share
-from stages.report.league.verdict import FEWEST_SAMPLED, best_menu, is_too_small, leader, level_with, simpler_rival
 from stages.report.meters.words import monthly, named, unseen_years
-from stages.report.results import STRIP_SCHEMES, Results
 
 _RISE = 1.005
 _TELLING_SHIFT = 0.05  # of homes

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from stages.core.figures import CONFIDENCE, counted, decimals_within, euros_within, interval, percent
+from stages.core.league.ranking.intervals import Interval
+from stages.core.league.ranking.standings import League
+from stages.core.league.results import ALL_SCHEMES, SCHEME_NAMES, Results
 from stages.core.runtime.tables import calibration
-from stages.report.league.intervals import Interval
-from stages.report.league.standings import League
-from stages.report.results import ALL_SCHEMES, SCHEME_NAMES, Results
 
 _OF_A_HOME = ("gain_eur_month", "loss_eur_month", "rebate_eur_month")
 _FIRST_DATED_YEAR = 1000  # resampled ones count from 1

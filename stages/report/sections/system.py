@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from stages.core.league.results import Results
 from stages.core.runtime.steps.keys import every_key, holds_sections, key_values
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.study.base import Section as Keys
 from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
 from stages.report.page import Front, Section, Tabulator
-from stages.report.results import Results
 
 _MILLION = 1e6
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stages.core.figures import percent
+from stages.core.league.results import Results
 from stages.core.runtime.tables import simulation
-from stages.report.results import Results
 
 
 def bookings(results: Results) -> Iterator[str]:

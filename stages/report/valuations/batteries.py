@@ -4,9 +4,9 @@ from itertools import product
 
 import pandas as pd
 
+from stages.core.league.results import Results
 from stages.core.runtime.tables import calibration, choice, reporting, simulation
 from stages.core.units import annuity_eur_year
-from stages.report.results import Results
 
 
 def battery_table(results: Results) -> pd.DataFrame:

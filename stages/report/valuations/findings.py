@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import HALF_A_CENT, euros, figure, percent, span
+from stages.core.league.results import ALL_SCHEMES, SCHEME_NAMES, Results
 from stages.core.runtime.tables import choice, design, simulation
 from stages.report.findings import gains, moves
-from stages.report.results import ALL_SCHEMES, SCHEME_NAMES, Results
 from stages.report.valuations.single_meters import third_of
 
 

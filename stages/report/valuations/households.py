@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import HALF_A_CENT, percent
+from stages.core.league.results import SCHEME_NAMES, Results
 from stages.core.runtime.tables import calibration, choice, design, reporting, simulation
 from stages.report.drawing import (
     INK,
@@ -18,7 +19,6 @@ from stages.report.drawing import (
     stacked_bars,
 )
 from stages.report.page import Section, Tabulator
-from stages.report.results import SCHEME_NAMES, Results
 
 
 def _charted(results: Results) -> tuple[list[str], str]:

@@ -1,10 +1,10 @@
 """The findings and sections of this route, in the order of the page."""
 
+from stages.core.league.results import Results
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice, reporting
 from stages.report.findings import optimality, promise
-from stages.report.publishing import Told, publish
-from stages.report.results import Results
+from stages.report.publishing import Told, publish, tabulator
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.findings import bookings
 from stages.report.tlou.section import tariff
@@ -15,7 +15,7 @@ from stages.report.valuations.front import first_screen
 
 def run(context: Context) -> None:
     results = Results(context)
-    batteries, table = battery_table(results), results.tabulator()
+    batteries, table = battery_table(results), tabulator(results)
     topics = {
         "system": findings.against_flat(results),
         "durations": findings.durations(results),

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from stages.core.league.replays.outcomes import mean_homes
+from stages.core.league.replays.weeks import highest_week, trace_homes
 from stages.core.model.homes.population import Panel
 from stages.core.model.policies.policy import Policy
 from stages.core.model.replay.outcomes import Replay
@@ -12,8 +14,6 @@ from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
 from stages.simulate_rolling.estimates import with_stderr
-from stages.simulate_rolling.league.outcomes import mean_homes
-from stages.simulate_rolling.league.weeks import highest_week, trace_homes
 
 
 def write_homes(

@@ -8,6 +8,8 @@ import pandas as pd
 
 from stages.core.design.closed_loop import Holding, Loop
 from stages.core.design.menus import design_again
+from stages.core.league.replays.outcomes import enter_league, rebound_mw
+from stages.core.league.replays.variations import Entrant
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.loading import load_menu, load_street_limits
 from stages.core.model.policies.menu import PanelMenu
@@ -24,8 +26,6 @@ from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_MONTH, KW_PER_MW, Floats
 from stages.simulate_rolling.estimates import with_stderr
-from stages.simulate_rolling.league.outcomes import enter_league, rebound_mw
-from stages.simulate_rolling.league.variations import Entrant
 from stages.simulate_rolling.meters.cuts import write_cuts
 from stages.simulate_rolling.meters.homes import write_homes, write_week
 

@@ -5,6 +5,8 @@ from functools import partial
 import numpy as np
 
 from stages.core.design.tuning import tune
+from stages.core.league.replays.outcomes import enter_league
+from stages.core.league.replays.variations import Entrant
 from stages.core.model.ideal.ideal import ideals
 from stages.core.model.policies.policy import CutSchedule, Policy, traces_of, unlimited
 from stages.core.model.policies.pricing import as_tuned
@@ -18,8 +20,6 @@ from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Floats
-from stages.simulate_rolling.league.outcomes import enter_league
-from stages.simulate_rolling.league.variations import Entrant
 
 _TRIAL_RATIO, _TRIAL_HOURS, _TRIAL_EVERY_DAYS = 5.7, (17, 23), 5  # the ratio is Low Carbon London's
 

@@ -4,6 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.league.replays.outcomes import enter_league
+from stages.core.league.replays.variations import Entrant
 from stages.core.model.homes.inputs import DayAhead
 from stages.core.model.homes.population import Panel
 from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
@@ -15,8 +17,6 @@ from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.study.inputs import Households, System
 from stages.core.units import DAYS_PER_MONTH, Floats
-from stages.simulate_rolling.league.outcomes import enter_league
-from stages.simulate_rolling.league.variations import Entrant
 
 
 def replay_on_panel(

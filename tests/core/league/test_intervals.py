@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from stages.report.league.intervals import Samples, between_years, margin
-from tests.report.population import STUDIES, Population
+from stages.core.league.ranking.intervals import Samples, between_years, margin
+from tests.core.league.population import STUDIES, Population
 
 MONTH_SHARES = np.full(12, 1 / 12)
 

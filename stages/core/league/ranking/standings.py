@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import HALF_A_CENT
+from stages.core.league.ranking.intervals import Interval, Samples
+from stages.core.league.results import ALL_SCHEMES, Results
 from stages.core.runtime.artifacts.row import Row
 from stages.core.runtime.tables import calibration, simulation
-from stages.report.league.intervals import Interval, Samples
-from stages.report.results import ALL_SCHEMES, Results
 
 _AT_STAKE, _NOTICEABLE = 1e-6, 1e-4  # of the reference's cost
 _TELLING_SHARE = 0.25  # of the ideal's gain

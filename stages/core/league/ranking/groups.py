@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import HALF_A_CENT, figure, span
-from stages.report.league.standings import League
+from stages.core.league.ranking.standings import League
 
 _SIZES = 4
 _COLUMNS = ["policy", "group", "count", "mean_gain_eur_month", "winners_share", "worst_loss_eur_month"]

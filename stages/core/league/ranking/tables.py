@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from stages.core.league.ranking import gap
+from stages.core.league.ranking.assumptions import response, sensitivity
+from stages.core.league.ranking.groups import by_group, groupings
+from stages.core.league.ranking.shift import shifts
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.verdict import margins
+from stages.core.league.results import Results
 from stages.core.runtime.tables import reporting
-from stages.report.league import gap
-from stages.report.league.assumptions import response, sensitivity
-from stages.report.league.groups import by_group, groupings
-from stages.report.league.shift import shifts
-from stages.report.league.standings import League
-from stages.report.league.verdict import margins
-from stages.report.results import Results
 
 
 def write_tables(results: Results, league: League) -> None:

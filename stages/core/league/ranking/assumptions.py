@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from stages.core.league.ranking.intervals import YEARS_THAT_SUFFICE
+from stages.core.league.ranking.standings import League, costs_by, of_every_policy, share_of_gain
+from stages.core.league.ranking.verdict import A_POINT, best_menu, simplest
+from stages.core.league.results import Results
 from stages.core.runtime.tables import design, reporting, simulation
 from stages.core.units import HOURS_PER_MONTH
-from stages.report.league.intervals import YEARS_THAT_SUFFICE
-from stages.report.league.standings import League, costs_by, of_every_policy, share_of_gain
-from stages.report.league.verdict import A_POINT, best_menu, simplest
-from stages.report.results import Results
 
 _FACTORS = {"halved": 0.5, "doubled": 2.0}
 

@@ -14,6 +14,8 @@ import pandas as pd
 from colorpower_cli.api import run_stage
 from stages.core.design.closed_loop import Loop
 from stages.core.design.strips import design_strips
+from stages.core.league.ranking.intervals import Samples
+from stages.core.league.replays.sampling import replicate
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.replay.market import run_market
 from stages.core.model.replay.street_limits import ROUGH
@@ -21,8 +23,6 @@ from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.study import load_study
 from stages.core.units import HOURS_PER_MONTH
-from stages.report.league.intervals import Samples
-from stages.simulate_rolling.league.sampling import replicate
 from tests.helpers import CASES
 
 HOMES, STREET_HOMES = 1500, 20

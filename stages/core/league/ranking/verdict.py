@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from stages.core.league.ranking.standings import League
+from stages.core.league.results import STRIP_SCHEMES
 from stages.core.study import Scheme
-from stages.report.league.standings import League
-from stages.report.results import STRIP_SCHEMES
 
 A_POINT = 0.01  # of the ideal's gain
 FEWEST_SAMPLED = 10  # meters, or vehicles

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from stages.core.league.replays.sampling import write_samples
+from stages.core.league.replays.variations import Entrant, write_variations
+from stages.core.league.replays.weeks import write_weeks
 from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shedding
 from stages.core.model.ideal.ideal import Ideal
 from stages.core.model.replay.market import left_alone_mw
@@ -14,9 +17,6 @@ from stages.core.model.supply.supply import Fleet
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
-from stages.simulate_rolling.league.sampling import write_samples
-from stages.simulate_rolling.league.variations import Entrant, write_variations
-from stages.simulate_rolling.league.weeks import write_weeks
 
 _REBOUND_H = 2
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stages.core.league.replays.variations import Entrant
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Panel
@@ -17,7 +18,6 @@ from stages.core.runtime.parallel import Executor
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_MONTH, Bools, Floats, Ints
-from stages.simulate_rolling.league.variations import Entrant
 
 _REPLICATES = 10
 _WEEK_DAYS = 7

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from stages.core.league.ranking.assumptions import response
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.verdict import best
+from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_MONTH
-from stages.report.league.assumptions import response
-from stages.report.league.standings import League
-from stages.report.league.verdict import best
-from stages.report.results import STRIP_SCHEMES, Results
 
 COSTS = {
     "energy": "production_cost_eur_month",

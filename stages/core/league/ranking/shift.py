@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from stages.core.league.ranking.standings import League, by_home
+from stages.core.league.results import Results
 from stages.core.units import DAYS_PER_MONTH
-from stages.report.league.standings import League, by_home
-from stages.report.results import Results
 
 
 def paid_eur_kwh(results: Results, league: League) -> pd.Series:

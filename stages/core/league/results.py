@@ -7,9 +7,8 @@ import pandas as pd
 from stages.core.runtime.artifacts.manifest import Manifest, read_manifest
 from stages.core.runtime.artifacts.row import Row
 from stages.core.runtime.steps.context import Context
-from stages.core.runtime.tables import calibration, design
+from stages.core.runtime.tables import design
 from stages.core.study import Scheme, Study
-from stages.report.page import Tabulator
 
 SCHEME_NAMES = {
     "psp": "priority service",
@@ -54,11 +53,6 @@ class Results:
     def stacked(self, table: type[Row], schemes: tuple[Scheme, ...] = STRIP_SCHEMES) -> pd.DataFrame:
         """The schemes' rows under one another, behind a column `scheme`."""
         return pd.concat(self.by_scheme(table, schemes), names=["scheme"]).reset_index(0).reset_index(drop=True)
-
-    def tabulator(self) -> Tabulator:
-        meters = None if self.study.report.meter_names else self.get(calibration.Meters)
-        names = [] if meters is None else meters["meter"]
-        return Tabulator(self.study.uses_synthetic_data, {name: f"meter {at}" for at, name in enumerate(names, 1)})
 
     def level_names(self, scheme: Scheme) -> list[str]:
         menu = self.get(design.Menu, scheme)

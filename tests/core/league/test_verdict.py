@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stages.report.league.intervals import Samples
-from stages.report.league.standings import League
-from stages.report.league.verdict import is_too_small, leader
+from stages.core.league.ranking.intervals import Samples
+from stages.core.league.ranking.standings import League
+from stages.core.league.ranking.verdict import is_too_small, leader
 from stages.report.meters.findings import price_level
 from stages.report.meters.verdict import verdict
 

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from stages.simulate_rolling.league.sampling import draw_homes, meter_groups
+from stages.core.league.replays.sampling import draw_homes, meter_groups
 
 
 class Homes(SimpleNamespace):

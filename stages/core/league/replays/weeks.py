@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from stages.core.league.replays.variations import Entrant
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.policies.policy import CutSchedule, Policy, traces_of, unlimited
 from stages.core.model.replay.outcomes import Replay
@@ -13,7 +14,6 @@ from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import Floats, Ints
-from stages.simulate_rolling.league.variations import Entrant
 
 _WEEK_DAYS = 7
 
