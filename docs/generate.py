@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from colorpower_cli.plan import STAGES
-from stages.calibrate_demand.input_rows import INPUT_TABLES
+from stages.calibrate_demand.tables.rows import INPUT_TABLES
 from stages.core.runtime.artifacts.row import Column, Row, columns_of
 from stages.core.runtime.tables.reporting import Sweep
 from stages.core.study import Study

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from stages.calibrate_demand import profiles, table_checks
+from stages.calibrate_demand import profiles
 from stages.calibrate_demand.day_means import CALENDAR_SHARES, day_type_means
 from stages.calibrate_demand.history import History
-from stages.calibrate_demand.input_rows import Equipment
 from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.lattices import equal_chance_bins
 from stages.calibrate_demand.metered_homes import Meter
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables import checks as table_checks
+from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.rows import Equipment
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of

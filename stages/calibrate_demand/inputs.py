@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from stages.calibrate_demand.history import History, read_history
-from stages.calibrate_demand.input_tables import GivenTables, read_tables
 from stages.calibrate_demand.metered_homes import MOST_KWH_DAY, Meter, read_meters
 from stages.calibrate_demand.system import GivenSystem
+from stages.calibrate_demand.tables.given import GivenTables, read_tables
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.runtime.tables import calibration as tables
 

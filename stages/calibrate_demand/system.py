@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand import table_checks
 from stages.calibrate_demand.history import History
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables import checks as table_checks
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.errors import InputError
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables

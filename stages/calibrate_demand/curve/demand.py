@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand import table_checks, years
+from stages.calibrate_demand import years
 from stages.calibrate_demand.curve.demand_lines import Lines, cut_slices, split_load, through_observation
 from stages.calibrate_demand.history import History
-from stages.calibrate_demand.input_tables import GivenTables
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables import checks as table_checks
+from stages.calibrate_demand.tables.given import GivenTables
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.errors import InputError
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equip, equipment_rows
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.errors import InputError
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.study.limits import MAX_PANEL_HOMES

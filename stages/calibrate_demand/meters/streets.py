@@ -7,7 +7,7 @@ import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equipment_rows
 from stages.calibrate_demand.meters.homes import check_panel_size, finished
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.inputs.readers.log import some
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.runtime.steps.context import Context

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.errors import InputError, Problems
 from stages.core.inputs.readers.cells.numbers import is_blank, read_numbers
 from stages.core.inputs.readers.cells.sheet import Sheet, find_column, header_words, normal_name, read_sheet

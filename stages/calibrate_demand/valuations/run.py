@@ -8,8 +8,8 @@ from stages.calibrate_demand.home_count import check_home_count
 from stages.calibrate_demand.households import write_households
 from stages.calibrate_demand.inputs import read_inputs
 from stages.calibrate_demand.lattices import fit_chain, independent_sun, lattice_tables, mean_mw, wind_days
-from stages.calibrate_demand.readers.tables import Table
 from stages.calibrate_demand.system import GivenSystem, listed_scenarios, write_scenarios
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.inputs.day_types import DAY_TYPES, season_of
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.model.fleet.fleet import Grid

@@ -18,8 +18,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from stages.calibrate_demand.readers.sessions import read_sessions
-from stages.calibrate_demand.readers.tables import read_table
 from stages.calibrate_demand.readers.temperatures import read_temperature
+from stages.calibrate_demand.tables.reading import read_table
 from stages.core.errors import InputError
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.series import read_series

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stages.calibrate_demand.input_rows import Attributes
-from stages.calibrate_demand.readers.tables import read_table
+from stages.calibrate_demand.tables.reading import read_table
+from stages.calibrate_demand.tables.rows import Attributes
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells import sheet
 from stages.core.inputs.readers.log import Log

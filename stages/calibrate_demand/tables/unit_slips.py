@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables.reading import Table
 
 # study key: (column, the range that its largest value should lie in, what was probably meant)
 _EQUIPMENT = (("pv_kw", 0, 100, "W for kW"), ("battery_kwh", 0, 500, "Wh for kWh"), ("battery_kw", 0, 100, "W for kW"))

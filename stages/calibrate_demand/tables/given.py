@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from stages.calibrate_demand import table_checks as checks
-from stages.calibrate_demand.input_rows import INPUT_TABLES
-from stages.calibrate_demand.readers.tables import Table, read_table
-from stages.calibrate_demand.unit_slips import likely_slips
+from stages.calibrate_demand.tables import checks
+from stages.calibrate_demand.tables.reading import Table, read_table
+from stages.calibrate_demand.tables.rows import INPUT_TABLES
+from stages.calibrate_demand.tables.unit_slips import likely_slips
 from stages.core.inputs.readers.input_files import InputFiles
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.readers.tables import Table
+from stages.calibrate_demand.tables.reading import Table
 from stages.core.inputs.readers.log import LISTED, some
 from stages.core.study.choices import MAX_LEVELS
 from stages.core.study.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES

@@ -1,0 +1,1 @@
+"""The study's own tables: their rows, their reading and their checks."""
