@@ -11,10 +11,10 @@ import pandas as pd
 
 from colorpower_cli.api import load_table
 from colorpower_cli.tables import stored_names
+from stages.core.inputs.lattice import Chain, constant_chain
 from stages.core.model.fleet.fleet import Fleet, Grid
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
-from stages.core.papers.lattice import Chain, constant_chain
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.papers.lattice import Chain, sample_paths
+from stages.core.inputs.lattice import Chain, sample_paths
 from stages.core.units import Floats, Ints
 
 _PATHS_PER_KIND_OF_DAY = 2000

@@ -11,10 +11,10 @@ from stages.calibrate_demand.lattices import fit_chain, independent_sun, lattice
 from stages.calibrate_demand.system import GivenSystem, listed_scenarios, write_scenarios
 from stages.calibrate_demand.tables.reading import Table
 from stages.core.inputs.day_types import DAY_TYPES, season_of
+from stages.core.inputs.lattice import Chain, constant_chain
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.model.fleet.fleet import Grid
 from stages.core.model.fleet.loading import build_grid
-from stages.core.papers.lattice import Chain, constant_chain
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 

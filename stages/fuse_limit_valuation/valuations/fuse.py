@@ -6,8 +6,8 @@ on every path, so the duals are the derivatives of that rule.
 
 import numpy as np
 
+from stages.core.inputs.lattice import Chain, sample_paths
 from stages.core.papers.household.homes import DayTypes, Home
-from stages.core.papers.lattice import Chain, sample_paths
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
 

@@ -1,6 +1,6 @@
 """Panels drawn from a large synthetic population, whose own saving is the truth that an interval should cover.
 
-`python -m tests.report.population` prints the coverage. Limits are set, and the menu designed, anew for every panel.
+`python -m tests.core.league.population` prints the coverage. Limits are set, and the menu designed, anew for every panel.
 """
 
 import shutil

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from stages.core.errors import InputError
-from stages.core.papers.lattice import sample_paths
+from stages.core.inputs.lattice import sample_paths
 from stages.core.runtime.artifacts.parquet import read_arrow, read_parquet_file, write_table
 from stages.core.runtime.tables.calibration import Generators
 from tests.helpers import random_world

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stages.core.papers.lattice import Chain
+from stages.core.inputs.lattice import Chain
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households

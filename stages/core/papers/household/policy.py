@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stages.core.inputs.lattice import constant_chain
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
 from stages.core.papers.household.passes import Cuts, Day, pick, set_limits, train
 from stages.core.papers.household.stage_problem import new_work
-from stages.core.papers.lattice import constant_chain
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Bools, Floats, Ints
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from stages.core.inputs.lattice import Chain, sample_paths
 from stages.core.model.fleet.fleet import Grid
 from stages.core.model.fleet.interruptions import served_share
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.homes import DayTypes
 from stages.core.papers.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
-from stages.core.papers.lattice import Chain, sample_paths
 from stages.core.papers.rolling.protocol import Population, Rolled, roll
 from stages.core.papers.rolling.utility import Bids, headroom, path_supply
 from stages.core.runtime.parallel import Executor

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stages.core.inputs.lattice import Chain
 from stages.core.model.fleet.block import storage_profile_mw
 from stages.core.model.fleet.fleet import Grid
 from stages.core.model.fleet.merit import MeritOrder, comparable, merit_order
-from stages.core.papers.lattice import Chain
 from stages.core.papers.rolling.protocol import Headroom, Population
 from stages.core.units import Bools, Floats, Ints
 
