@@ -12,7 +12,7 @@ import pandas as pd
 from colorpower_cli.api import load_table
 from colorpower_cli.tables import stored_names
 from stages.core.inputs.lattice import Chain, constant_chain
-from stages.core.model.fleet.fleet import Fleet, Grid
+from stages.core.model.fleet.fleet import Fleet, Units
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
 
@@ -90,15 +90,14 @@ def history_study(folder, rest, step=360):
     return path
 
 
-def make_grid(units, other_load_mw, wind_mw=0, storage=None, step_h=1.0):
+def make_fleet(units, other_load_mw, wind_mw=0, storage=None, step_h=1.0):
     """One block. `units` are dicts of the generators table's columns."""
     defaults = dict.fromkeys(("min_output_mw", "no_load_cost", "startup_cost", "min_up_h", "min_down_h"), 0.0)
     frame = pd.DataFrame([defaults | {"count": 1, "ramp_mw_per_h": np.inf} | unit for unit in units], dtype=float)
     load = np.array(other_load_mw, dtype=float)
     slots = len(load)
-    fleet = Fleet(**{name: frame[name].to_numpy() for name in frame})
-    return Grid(
-        fleet,
+    return Fleet(
+        Units(**{name: frame[name].to_numpy() for name in frame}),
         storage,
         step_h,
         3000.0,

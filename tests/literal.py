@@ -89,49 +89,56 @@ def household_tree(home, days, offer, kw=None, start=None, on_now=None, extra_kw
     return lp.optimum()
 
 
-def cheapest_commitment(grid):
+def cheapest_commitment(fleet):
     """€ an hour for other load, by trying every schedule of every single unit over one cyclic block."""
-    fleet, periods = grid.fleet, range(grid.slots)
-    units = [kind for kind, count in enumerate(fleet.count) for _ in range(int(count))]
+    units, periods = fleet.units, range(fleet.slots)
+    kinds = [kind for kind, count in enumerate(units.count) for _ in range(int(count))]
 
     def keeps_minimum_times(kind, on):
         changes = [t for t in periods if on[t] != on[t - 1]]
-        spells = zip(changes, [*changes[1:], *(t + grid.slots for t in changes[:1])], strict=True)
+        spells = zip(changes, [*changes[1:], *(t + fleet.slots for t in changes[:1])], strict=True)
         return all(
-            (end - t) * grid.step_h >= (fleet.min_up_h if on[t] else fleet.min_down_h)[kind] for t, end in spells
+            (end - t) * fleet.step_h >= (units.min_up_h if on[t] else units.min_down_h)[kind] for t, end in spells
         )
 
-    schedules = [[on for on in product((0, 1), repeat=grid.slots) if keeps_minimum_times(kind, on)] for kind in units]
-    return min(_dispatch_cost(grid, units, chosen) for chosen in product(*schedules)) / grid.slots
+    schedules = [[on for on in product((0, 1), repeat=fleet.slots) if keeps_minimum_times(kind, on)] for kind in kinds]
+    return min(_dispatch_cost(fleet, kinds, chosen) for chosen in product(*schedules)) / fleet.slots
 
 
-def _dispatch_cost(grid, units, schedules):
-    lp, fleet, fixed = Lp(), grid.fleet, 0.0
+def _dispatch_cost(fleet, kinds, schedules):
+    lp, units, fixed = Lp(), fleet.units, 0.0
     supply = [
-        [(1, lp.variable(0, wind)), (1, lp.variable(0, load, grid.shedding_cost_eur_mwh))]
-        for wind, load in zip(grid.renewable_mw, grid.must_serve_mw, strict=True)
+        [(1, lp.variable(0, wind)), (1, lp.variable(0, load, fleet.shedding_cost_eur_mwh))]
+        for wind, load in zip(fleet.renewable_mw, fleet.must_serve_mw, strict=True)
     ]
-    for kind, on in zip(units, schedules, strict=True):
-        least, ramp = fleet.min_output_mw[kind], min(fleet.ramp_mw_per_h[kind] * grid.step_h, 1e6)
+    for kind, on in zip(kinds, schedules, strict=True):
+        least, ramp = units.min_output_mw[kind], min(units.ramp_mw_per_h[kind] * fleet.step_h, 1e6)
         output = [
-            lp.variable(least * running, fleet.capacity_mw[kind] * running, fleet.marginal_cost[kind]) for running in on
+            lp.variable(least * running, units.capacity_mw[kind] * running, units.marginal_cost[kind]) for running in on
         ]
         for t, running in enumerate(on):
             supply[t].append((1, output[t]))
-            fixed += running * fleet.no_load_cost[kind] + (running > on[t - 1]) * fleet.startup_cost[kind] / grid.step_h
+            fixed += (
+                running * units.no_load_cost[kind] + (running > on[t - 1]) * units.startup_cost[kind] / fleet.step_h
+            )
             for sign in (1, -1):
                 lp.at_most(
                     [(sign, output[t]), (-sign, output[t - 1])], ramp if running == on[t - 1] else max(ramp, least)
                 )
-    if storage := grid.storage:
+    if storage := fleet.storage:
         level = [lp.variable(0, storage.energy_mwh) for _ in supply]
         for t, terms in enumerate(supply):
             pump, generate = lp.variable(0, storage.power_mw), lp.variable(0, storage.power_mw)
             lp.equal(
-                [(1, level[t]), (-1, level[t - 1]), (-storage.efficiency * grid.step_h, pump), (grid.step_h, generate)],
+                [
+                    (1, level[t]),
+                    (-1, level[t - 1]),
+                    (-storage.efficiency * fleet.step_h, pump),
+                    (fleet.step_h, generate),
+                ],
                 0,
             )
             terms += [(-1, pump), (1, generate)]
-    for terms, load in zip(supply, grid.must_serve_mw, strict=True):
+    for terms, load in zip(supply, fleet.must_serve_mw, strict=True):
         lp.equal(terms, load)
     return fixed + lp.optimum()

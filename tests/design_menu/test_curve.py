@@ -12,13 +12,13 @@ from stages.core.papers.household.demand_curve import Curve
 from stages.design_menu.curve import policies
 from stages.design_menu.curve.breakpoints import Stack
 from stages.design_menu.curve.classes import step_prices
-from tests.helpers import LINE, history_study, make_grid
+from tests.helpers import LINE, history_study, make_fleet
 
 
 @given(seed=st.integers(0, 10**6))
 def test_breakpoints_are_the_best_of_all_sets(seed):
     random = np.random.default_rng(seed)
-    grid = make_grid(
+    fleet = make_fleet(
         [{"capacity_mw": 60, "marginal_cost": cost} for cost in random.uniform(10, 150, 3)],
         random.uniform(0, 190, 5),
         20,
@@ -28,11 +28,11 @@ def test_breakpoints_are_the_best_of_all_sets(seed):
 
     def surplus(edges):
         return relax_block(
-            grid, curve.class_demand_mw(np.array(edges)), curve.class_value_eur_mwh(np.array(edges))
+            fleet, curve.class_demand_mw(np.array(edges)), curve.class_value_eur_mwh(np.array(edges))
         ).surplus_eur_h
 
     best = max(surplus([*lower, 6]) for lower in combinations(range(6), 2))
-    assert surplus(Stack.of(curve, merit_order(grid), grid.weight).best_edges(2)) == pytest.approx(best)
+    assert surplus(Stack.of(curve, merit_order(fleet), fleet.weight).best_edges(2)) == pytest.approx(best)
 
 
 def test_prices_follow_the_belgium_papers_table_3():

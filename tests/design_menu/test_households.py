@@ -18,7 +18,7 @@ from stages.design_menu.valuations.bids import Bidder
 from stages.design_menu.valuations.closed_form import design_by_formula, formula_prices, trajectory
 from stages.design_menu.valuations.durations import duration_prices
 from stages.design_menu.valuations.market import Market
-from tests.helpers import CASES, make_grid
+from tests.helpers import CASES, make_fleet
 
 UNITS = [
     {"capacity_mw": 100, "marginal_cost": 20},
@@ -77,9 +77,9 @@ def test_what_is_bought_is_published_beside_the_design(toy_run):
 
 def two_periods():
     """Slices worth (400, 100) and (150, 50), on a day of a tight period and an easy one."""
-    grid = make_grid(UNITS, [140, 40], step_h=12)
+    fleet = make_fleet(UNITS, [140, 40], step_h=12)
     market = Market.of(np.array([10.0, 30]), np.array([[400.0, 100], [150, 50]]), np.array([0, 1]), np.array([1, 2]))
-    return Bidder(market, grid, merit_order(grid))
+    return Bidder(market, fleet, merit_order(fleet))
 
 
 def test_a_level_without_slices_bids_what_keeps_its_promise_and_its_place():
@@ -112,13 +112,13 @@ def test_a_given_menu_without_values_bids_its_promise_and_marginal_bids_are_used
     )
 
 
-def welfare_by_lp(market, grid, order):
+def welfare_by_lp(market, fleet, order):
     """Thesis (3.3) to (3.5) on days of three periods: any slice may hold any mix of durations, served by the day."""
-    builder, days = Builder(), grid.slots // 3
+    builder, days = Builder(), fleet.slots // 3
     held = builder.variables(market.worth.shape)
     served = builder.variables((*held.shape, days), cost=-market.worth[:, :, None] / days)
     widths = np.diff(order.reach_from_nothing_mw.clip(min=0), axis=0)
-    supply = builder.variables(widths.shape, upper=widths, cost=np.outer(order.cost_eur_mwh, grid.weight))
+    supply = builder.variables(widths.shape, upper=widths, cost=np.outer(order.cost_eur_mwh, fleet.weight))
     builder.rows(len(held), [(1, held.T)], upper=market.demand_mw)
     builder.rows(served.shape, [(1, served), (-1, held[:, :, None])], upper=0)
     builder.rows(
@@ -130,12 +130,12 @@ def welfare_by_lp(market, grid, order):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_classical_menu_nears_the_lp_on_fine_slices(seed):
     random, slices = np.random.default_rng(seed), 200
-    grid = make_grid(UNITS, random.uniform(40, 150, 12).repeat(3), step_h=8)
+    fleet = make_fleet(UNITS, random.uniform(40, 150, 12).repeat(3), step_h=8)
     values = np.outer(np.linspace(500, 5, slices), [1, random.uniform(0.4, 0.8), random.uniform(0.1, 0.3)])
-    market, order = Market.of(np.full(slices, 0.6), values, np.arange(3), np.array([1, 2, 3])), merit_order(grid)
-    design = design_by_formula(market, grid, order, 20, 0)
-    assert design.surplus_eur_h(market) == pytest.approx(welfare_by_lp(market, grid, order), rel=0.005)
-    assert len(np.unique(trajectory(market, grid, order).duration)) > 1
+    market, order = Market.of(np.full(slices, 0.6), values, np.arange(3), np.array([1, 2, 3])), merit_order(fleet)
+    design = design_by_formula(market, fleet, order, 20, 0)
+    assert design.surplus_eur_h(market) == pytest.approx(welfare_by_lp(market, fleet, order), rel=0.005)
+    assert len(np.unique(trajectory(market, fleet, order).duration)) > 1
     price = formula_prices(market, design)
     surplus = market.option_worth(design.reliability) - price
     regret = surplus.max(axis=(1, 2)).clip(min=0) - (surplus * design.mw).sum(axis=(1, 2)) / 0.6

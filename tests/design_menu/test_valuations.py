@@ -19,7 +19,7 @@ from stages.design_menu.valuations.market import Market, Terms, lowest_prices
 from stages.design_menu.valuations.mccormick import design_by_milp
 from stages.design_menu.valuations.proving import Prover
 from stages.design_menu.valuations.relaxation import relax
-from tests.helpers import make_grid
+from tests.helpers import make_fleet
 
 
 def random_market(seed, committed):
@@ -31,8 +31,8 @@ def random_market(seed, committed):
         {"capacity_mw": 90, "marginal_cost": 60} | rules,
         {"capacity_mw": 50, "marginal_cost": 140},
     ]
-    grid = make_grid(units, random.uniform(20, 260, 8), step_h=6.0)
-    return Dispatcher(grid, SerialExecutor(), MilpSolver("highs")), Market.of(
+    fleet = make_fleet(units, random.uniform(20, 260, 8), step_h=6.0)
+    return Dispatcher(fleet, SerialExecutor(), MilpSolver("highs")), Market.of(
         np.full(5, 30.0), values, np.arange(4), np.array([2, 4])
     )
 
@@ -44,7 +44,7 @@ def test_fast_lies_between_the_milp_and_the_bound_and_nobody_would_switch(seed, 
     dispatcher, market = random_market(seed, committed)
     relaxed = relax(dispatcher, market)
     design = design_fast(dispatcher, market, Terms(2), relaxed.storage_mw, 1e-6)
-    reference = design_by_milp(dispatcher.grid, market, Terms(2), dispatcher.solver, 1e-6)
+    reference = design_by_milp(dispatcher.fleet, market, Terms(2), dispatcher.solver, 1e-6)
     allowed = (0.01 if committed else 2e-4) * reference.benefit_eur_h(market)
     assert reference.surplus_eur_h(market) - allowed <= design.surplus_eur_h(market) <= relaxed.bound_eur_h + 1e-6
     for each in (design, reference):
@@ -60,8 +60,8 @@ def test_fast_lies_between_the_milp_and_the_bound_and_nobody_would_switch(seed, 
 @given(seed=st.integers(0, 10**6), committed=st.booleans())
 def test_the_branched_bound_is_tight_and_holds_at_every_reliability(seed, committed):
     dispatcher, market = random_market(seed, committed)
-    grid, relaxed = dispatcher.grid, relax(dispatcher, market)
-    surplus = search.Surplus(search.Sketch(grid, market.slot_covers(grid.slots)), market, 2)
+    fleet, relaxed = dispatcher.fleet, relax(dispatcher, market)
+    surplus = search.Surplus(search.Sketch(fleet, market.slot_covers(fleet.slots)), market, 2)
     literal = max(surplus(np.array(pair)) for pair in combinations_with_replacement(np.linspace(0, 1, 33), 2))
     poor = design_fast(dispatcher, market, Terms(2, np.array([0.05, 0.1])), relaxed.storage_mw, 1e-6)
     met = [literal]
@@ -71,10 +71,10 @@ def test_the_branched_bound_is_tight_and_holds_at_every_reliability(seed, commit
         return met[-1]
 
     with patch.object(branching, "_SPLITS", 0):
-        bound = branch(grid, market, relaxed, poor, False, 5, try_rival)
+        bound = branch(fleet, market, relaxed, poor, False, 5, try_rival)
         assert literal - 1e-6 <= bound <= relaxed.bound_eur_h
         assert bound <= max(met) + 0.005 * market.demand_mw @ market.worth[:, -1]
-        assert branch(grid, market, relaxed, poor, True, 0, try_rival) == pytest.approx(surplus(poor.reliability))
+        assert branch(fleet, market, relaxed, poor, True, 0, try_rival) == pytest.approx(surplus(poor.reliability))
 
 
 @pytest.mark.slow
@@ -99,13 +99,13 @@ def test_a_bound_from_hourly_prices_holds_at_quarter_hours():
     values = np.sort(random.uniform(10, 300, (5, 1)) * random.uniform(0.3, 1.5, (5, 8)))[:, ::-1]
     market = Market.of(np.full(5, 30.0), values, random.permutation(8), np.array([3, 8]))
     units = [{"capacity_mw": 150, "marginal_cost": 20, "ramp_mw_per_h": 200}, {"capacity_mw": 90, "marginal_cost": 90}]
-    grid = make_grid(units, np.repeat([60, 180, 120, 30], 4) + random.uniform(0, 8, 16), step_h=0.25)
-    dispatcher = Dispatcher(grid, SerialExecutor(), MilpSolver("highs"))
+    fleet = make_fleet(units, np.repeat([60, 180, 120, 30], 4) + random.uniform(0, 8, 16), step_h=0.25)
+    dispatcher = Dispatcher(fleet, SerialExecutor(), MilpSolver("highs"))
     relaxed = relax(dispatcher, market)
-    surplus = search.Surplus(search.Sketch(grid, market.slot_covers(grid.slots)), market, 1)
+    surplus = search.Surplus(search.Sketch(fleet, market.slot_covers(fleet.slots)), market, 1)
     literal = max(surplus(np.array([each])) for each in np.linspace(0, 1, 101))
     poor = design_fast(dispatcher, market, Terms(1, np.array([0.1])), relaxed.storage_mw, 1e-6)
-    bound = branch(grid, market, relaxed, poor, False, 1, lambda _: literal)
+    bound = branch(fleet, market, relaxed, poor, False, 1, lambda _: literal)
     assert literal - 1e-6 <= bound < (literal + relaxed.bound_eur_h) / 2
 
 

@@ -10,7 +10,7 @@ from stages.core.papers.household.policy import Planes
 from stages.core.papers.rolling.protocol import Headroom, roll
 from stages.core.papers.rolling.subscribers import populate
 from stages.core.papers.rolling.utility import Bids, headroom
-from tests.helpers import CASES, make_grid, random_offer, random_world
+from tests.helpers import CASES, make_fleet, random_offer, random_world
 from tests.simulate_rolling.off_training import regrets
 
 NO_CUTS = Planes(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((0, 4)))
@@ -97,12 +97,12 @@ def test_a_promise_beyond_the_fleet_says_by_how_much(cpw, case, solve):
 
 @pytest.mark.parametrize("bid", [90 * (1 - 2e-16), 90, 90 * (1 + 2e-16)])
 def test_a_bid_that_equals_a_units_cost_up_to_rounding_is_served(bid):
-    grid = make_grid([{"capacity_mw": 100, "marginal_cost": 90}], [30])
+    fleet = make_fleet([{"capacity_mw": 100, "marginal_cost": 90}], [30])
     bids = Bids(np.array([[bid, 90]]), np.ones(2))
-    room = headroom(merit_order(grid), grid, bids)
+    room = headroom(merit_order(fleet), fleet, bids)
     assert room.at_mw.ravel().tolist() == [70, 70] and (room.below_mw <= 0).all()
     assert room.priority.tolist() == [[1, 0]]
-    assert merit_order(grid).serve(np.array([[50.0]]), np.array([bid])) == 50
+    assert merit_order(fleet).serve(np.array([[50.0]]), np.array([bid])) == 50
 
 
 @pytest.mark.parametrize(("limit_kw", "injected_mw"), [(9, 20 * (3.32 - 0.69 + 3.48 - 0.53) / 4), (1, 10), (0, 0)])

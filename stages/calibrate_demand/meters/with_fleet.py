@@ -12,10 +12,10 @@ from stages.calibrate_demand.system import GivenSystem, check_size, write_scenar
 from stages.core.errors import InputError
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.inputs.readers.log import some
-from stages.core.model.fleet.loading import build_grid
+from stages.core.model.fleet.loading import build_fleet
 from stages.core.model.homes.population import Panel
 from stages.core.model.ideal.pooled import hydro_schedule
-from stages.core.model.supply.years import year_grid
+from stages.core.model.supply.years import year_fleet
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households
 from stages.core.units import KW_PER_MW, Floats
@@ -35,21 +35,21 @@ def years_with_fleet(
     scenarios = _day_types(years[0], panel.periods, keys.imports_mw)
     # A unit's forced outages lower its capacity all year.
     availability = write_scenarios(context, system, scenarios, 1 - keys.forced_outage_rate)
-    day_types = build_grid(keys, study.step_h, system.fleet, scenarios, availability)
-    grids = [year_grid(day_types, scenarios, rows) for rows in years]
+    day_types = build_fleet(keys, study.step_h, system.fleet, scenarios, availability)
+    fleets = [year_fleet(day_types, scenarios, rows) for rows in years]
     net_mw = [
         load_mw
         + pumps_mw(homes, households.heating, rows["outdoor_c"].to_numpy())
         - panel.pv_mw * rows["pv_per_kw"].to_numpy()
         for rows in years
     ]
-    check_home_count(context, homes["count"].sum(), grids[0], net_mw[0])
-    tasks = [(grid, own, panel.uses.mean_eur_kwh * KW_PER_MW) for grid, own in zip(grids, net_mw, strict=True)]
+    check_home_count(context, homes["count"].sum(), fleets[0], net_mw[0])
+    tasks = [(fleet, own, panel.uses.mean_eur_kwh * KW_PER_MW) for fleet, own in zip(fleets, net_mw, strict=True)]
     schedules = context.executor.map(
         hydro_schedule, tasks, "pumped hydro's years", light=not keys.storage or panel.is_light
     )
-    for rows, grid, own, output_mw in zip(years, grids, net_mw, schedules, strict=True):
-        rows["residual_mw"], rows["storage_mw"] = own + grid.must_serve_mw - grid.renewable_mw, output_mw
+    for rows, fleet, own, output_mw in zip(years, fleets, net_mw, schedules, strict=True):
+        rows["residual_mw"], rows["storage_mw"] = own + fleet.must_serve_mw - fleet.renewable_mw, output_mw
     return years
 
 

@@ -13,8 +13,8 @@ from stages.calibrate_demand.tables.reading import Table
 from stages.core.inputs.day_types import DAY_TYPES, season_of
 from stages.core.inputs.lattice import Chain, constant_chain
 from stages.core.inputs.readers.input_files import InputFiles
-from stages.core.model.fleet.fleet import Grid
-from stages.core.model.fleet.loading import build_grid
+from stages.core.model.fleet.fleet import Fleet
+from stages.core.model.fleet.loading import build_fleet
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 
@@ -30,13 +30,13 @@ def run(context: Context) -> None:
     if keys := study.households:
         homes_mw = write_households(context, keys, inputs, list(days[1]["day_type"].unique()) if days else None)
         if days and keys.meters and keys.count:
-            grid, scenarios = days
+            fleet, scenarios = days
             slots = pd.MultiIndex.from_frame(scenarios[["day_type", "period"]])
-            check_home_count(context, keys.count, grid, homes_mw[slots].to_numpy())
+            check_home_count(context, keys.count, fleet, homes_mw[slots].to_numpy())
 
 
-def _write_days(context: Context, system: GivenSystem, sun: Table | None) -> tuple[Grid, pd.DataFrame]:
-    """Returns the grid, and the scenarios table."""
+def _write_days(context: Context, system: GivenSystem, sun: Table | None) -> tuple[Fleet, pd.DataFrame]:
+    """Returns the fleet, and the scenarios table."""
     if isinstance(system.weather, History):
         scenarios, chains = _days_from_history(context, system.weather)
     else:
@@ -47,7 +47,7 @@ def _write_days(context: Context, system: GivenSystem, sun: Table | None) -> tup
     context.write(tables.Lattice, lattice)
     context.write(tables.Transitions, transitions)
     with_imports = scenarios.assign(imports_mw=scenarios["imports_mw"] + system.keys.imports_mw)
-    return build_grid(system.keys, context.study.step_h, system.fleet, with_imports, availability), scenarios
+    return build_fleet(system.keys, context.study.step_h, system.fleet, with_imports, availability), scenarios
 
 
 def _listed_days(rows: pd.DataFrame, sun: Table | None) -> tuple[pd.DataFrame, Chains]:

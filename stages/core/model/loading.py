@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.loading import load_fleet
 from stages.core.model.homes.calendar import nearest_days
 from stages.core.model.homes.devices.car import Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
@@ -14,8 +14,8 @@ from stages.core.model.homes.inputs import NO_LIMIT, Uses
 from stages.core.model.homes.population import Network, Panel
 from stages.core.model.policies.menu import PanelMenu
 from stages.core.model.policies.policy import CutSchedule
-from stages.core.model.supply.supply import Bought, Fleet, Supply
-from stages.core.model.supply.years import Year, year_grid
+from stages.core.model.supply.supply import Bought, FleetSupply, Supply
+from stages.core.model.supply.years import Year, year_fleet
 from stages.core.runtime.artifacts.parquet import read_batches
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
@@ -87,11 +87,11 @@ def stored_meter_days(context: Context) -> Iterator[tuple[pd.DataFrame, Floats]]
 
 def load_years(context: Context, system: System) -> tuple[Year, list[Year]]:
     """The design's year, and those to replay: the others, or the same if there are none."""
-    fleet = load_grid(context, system) if context.has(tables.Generators) else None
+    fleet = load_fleet(context, system) if context.has(tables.Generators) else None
 
     def supply(rows: pd.DataFrame) -> Supply:
         if fleet:
-            return Fleet(year_grid(*fleet, rows).with_storage_fixed(rows["storage_mw"].to_numpy()))
+            return FleetSupply(year_fleet(*fleet, rows).with_storage_fixed(rows["storage_mw"].to_numpy()))
         return Bought(rows["price_eur_mwh"].to_numpy(float), rows["shortfall_share"].astype(float).fillna(0).to_numpy())
 
     grouped = context.read(tables.Years).groupby(["weather", "year"], sort=False)

@@ -28,7 +28,7 @@ class Proximal:
     stiffness: Floats
 
     def __call__(self, builder: Builder, supply: Supply, served: Ints) -> None:
-        weight = supply.grid.weight / supply.grid.weight.sum()
+        weight = supply.fleet.weight / supply.fleet.weight.sum()
         totals: list[list[Term]] = [*([(weight, row)] for row in served), supply.cost]
         widths, slopes = np.r_[np.diff(_KNOTS)[:-1], np.inf], (_KNOTS[:-1] + _KNOTS[1:]) / 2
         for terms, centre, scale, stiffness in zip(totals, self.centre, self.scale, self.stiffness, strict=True):
@@ -41,7 +41,7 @@ def design_by_admm(problem: Problem, first_tilt: float, iterations: int, rho: fl
     steps = [iteration("cutting planes", number, bound, None) for number, (_, bound) in enumerate(bounds, 1)]
     tilt, bound = bounds[-1]
     dispatcher, classes = problem.dispatcher, problem.classes
-    block_share = np.add.reduceat(dispatcher.grid.weight, dispatcher.grid.block_starts[:-1])
+    block_share = np.add.reduceat(dispatcher.fleet.weight, dispatcher.fleet.block_starts[:-1])
     plan = problem.commit(0)[0]
     usual_cost = max(
         abs(plan.cost_eur_h - problem.base_cost_eur_h), 1e-3 * float(classes.value_eur_mwh @ classes.size_mw)
@@ -78,9 +78,9 @@ def design_by_admm(problem: Problem, first_tilt: float, iterations: int, rho: fl
 
 def _block_totals(problem: Problem, plan: Plan) -> Floats:
     """[block, each class's energy and then cost]"""
-    grid = problem.dispatcher.grid
+    fleet = problem.dispatcher.fleet
     return np.add.reduceat(
-        np.vstack([plan.served_mw * grid.weight, plan.cost_by_slot]), grid.block_starts[:-1], axis=1
+        np.vstack([plan.served_mw * fleet.weight, plan.cost_by_slot]), fleet.block_starts[:-1], axis=1
     ).T
 
 

@@ -11,16 +11,16 @@ from stages.design_menu.curve.problem import Problem, Solution
 
 def design_by_milp(problem: Problem, first_tilt: float) -> Solution:
     """The assignment is known (corollary 1), so the McCormick products fall away."""
-    grid, classes, solver = problem.dispatcher.grid, problem.classes, problem.dispatcher.solver
+    fleet, classes, solver = problem.dispatcher.fleet, problem.classes, problem.dispatcher.solver
     builder, levels = Builder(), len(classes.size_mw)
-    supply = add_supply(builder, grid, grid.weight)
+    supply = add_supply(builder, fleet, fleet.weight)
     served = builder.variables(
-        problem.demand_mw.shape, upper=problem.demand_mw, cost=-np.outer(classes.value_eur_mwh, grid.weight)
+        problem.demand_mw.shape, upper=problem.demand_mw, cost=-np.outer(classes.value_eur_mwh, fleet.weight)
     )
     builder.extend(supply.balance, [(-1, served)])
     is_option = np.arange(levels + 1) > 0  # position 0 is opting out
     reliability, price = (builder.variables(levels + 1, upper=np.where(is_option, most, 0)) for most in (1, np.inf))
-    builder.rows(levels, [(grid.weight[:, None], served.T), (-classes.size_mw, reliability[1:])], 0, 0)  # (2.79)
+    builder.rows(levels, [(fleet.weight[:, None], served.T), (-classes.size_mw, reliability[1:])], 0, 0)  # (2.79)
     # (2.87) and (2.88) hold for every slice once they hold for the two beside each breakpoint.
     for value, sides in ((classes.value_below, (0, np.inf)), (classes.value_above, (-np.inf, 0))):
         builder.rows(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.interruptions import WHOLLY_SERVED, cut_statistics, served_share
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.runtime.steps.context import Context
@@ -29,7 +29,7 @@ def write_all(
     others: dict[str, Outcome], scenarios: pd.DataFrame, per_unit: Floats, charged_to_eur_h: float | None,
 ) -> None:  # fmt: skip
     """`charged_to_eur_h` is the profit that a service charge brings about."""
-    curve, grid, plan = policies.curve, policies.dispatcher.grid, solution.plan
+    curve, fleet, plan = policies.curve, policies.dispatcher.fleet, solution.plan
     level = np.arange(1, len(classes.size_mw) + 1)
     options = pd.DataFrame(
         {"level": level, "reliability": solution.reliability, "price_eur_mw_h": solution.price_eur_mw_h}
@@ -62,12 +62,12 @@ def write_all(
         context.write(tables.Iterations, pd.DataFrame(solution.iterations))
 
     outcomes = dict(sorted((others | {"psp": real}).items(), key=lambda pair: _POLICIES.index(pair[0])))
-    _write_comparison(context, demand, outcomes, grid)
+    _write_comparison(context, demand, outcomes, fleet)
     class_value = np.where(member.any(axis=1), member @ classes.value_eur_mwh, np.nan)
-    _write_revealed(context, curve, class_value, member @ solution.reliability, others["rtp"], grid)
-    _write_sample_day(context, outcomes, grid, scenarios, curve)
-    _write_duration_curves(context, outcomes, grid)
-    _write_unit_profits(context, outcomes, grid, per_unit)
+    _write_revealed(context, curve, class_value, member @ solution.reliability, others["rtp"], fleet)
+    _write_sample_day(context, outcomes, fleet, scenarios, curve)
+    _write_duration_curves(context, outcomes, fleet)
+    _write_unit_profits(context, outcomes, fleet, per_unit)
     _write_interruptions(context, served_share(served_mw, true_demand_mw), scenarios)
 
 
@@ -83,10 +83,10 @@ def _own_shapes_loss(policies: Policies, classes: Classes, real: Outcome) -> flo
     )
 
 
-def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcome], grid: Grid) -> None:
+def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcome], fleet: Fleet) -> None:
     rows = pd.DataFrame([outcome.accounts.columns() for outcome in outcomes.values()], index=list(outcomes))
     served_mw = pd.Series(
-        {name: outcome.plan.served_mw.sum(axis=0) @ grid.weight for name, outcome in outcomes.items()}
+        {name: outcome.plan.served_mw.sum(axis=0) @ fleet.weight for name, outcome in outcomes.items()}
     )
     gain = rows["welfare_eur_h"] - rows["welfare_eur_h"]["flat"]
     annuity_eur_h = annuity_eur_year(keys.meter_cost_eur, keys.meter_rate, keys.meter_life_years) / HOURS_PER_YEAR
@@ -100,10 +100,10 @@ def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcom
 
 
 def _write_revealed(
-    context: Context, curve: Curve, class_value: Floats, reliability: Floats, real_time: Outcome, grid: Grid
+    context: Context, curve: Curve, class_value: Floats, reliability: Floats, real_time: Outcome, fleet: Fleet
 ) -> None:
     """Real-time pricing serves a slice while what it serves in all reaches that slice's middle."""
-    mw, weight = curve.demand_mw[::-1], grid.weight * curve.shape
+    mw, weight = curve.demand_mw[::-1], fleet.weight * curve.shape
     reach_mw = real_time.plan.served_mw.sum(axis=0) / curve.shape.clip(min=1e-12)
     order = np.argsort(reach_mw)
     short = np.r_[0, weight[order].cumsum()][np.searchsorted(reach_mw[order], mw.cumsum() - mw / 2)]
@@ -118,7 +118,7 @@ def _write_revealed(
 
 
 def _write_sample_day(
-    context: Context, outcomes: dict[str, Outcome], grid: Grid, scenarios: pd.DataFrame, curve: Curve
+    context: Context, outcomes: dict[str, Outcome], fleet: Fleet, scenarios: pd.DataFrame, curve: Curve
 ) -> None:
     served = pd.Series(outcomes["rtp"].plan.served_mw.sum(axis=0) / curve.shape.clip(min=1e-12))
     day = np.cumsum((scenarios["period"].to_numpy() - 1) % context.study.periods_per_day == 0)
@@ -126,7 +126,7 @@ def _write_sample_day(
     rows = [
         scenarios.iloc[slots][["scenario", "period"]].assign(
             policy=name,
-            renewable_mw=grid.renewable_mw[slots],
+            renewable_mw=fleet.renewable_mw[slots],
             generated_mw=outcome.plan.output_mw[:, slots].sum(axis=0),
             storage_mw=outcome.plan.storage_mw[slots],
             demand_mw=outcome.plan.served_mw[:, slots].sum(axis=0),
@@ -136,11 +136,11 @@ def _write_sample_day(
     context.write(tables.SampleDay, pd.concat(rows))
 
 
-def _write_duration_curves(context: Context, outcomes: dict[str, Outcome], grid: Grid) -> None:
+def _write_duration_curves(context: Context, outcomes: dict[str, Outcome], fleet: Fleet) -> None:
     share = np.linspace(0, 1, _CURVE_POINTS)
 
     def falling(values: Floats) -> Floats:
-        return np.quantile(values, 1 - share, weights=grid.weight, method="inverted_cdf")
+        return np.quantile(values, 1 - share, weights=fleet.weight, method="inverted_cdf")
 
     curves = [
         pd.DataFrame(
@@ -156,14 +156,14 @@ def _write_duration_curves(context: Context, outcomes: dict[str, Outcome], grid:
     context.write(tables.DurationCurves, pd.concat(curves))
 
 
-def _write_unit_profits(context: Context, outcomes: dict[str, Outcome], grid: Grid, per_unit: Floats) -> None:
-    fleet = context.read(calibration.Generators)
+def _write_unit_profits(context: Context, outcomes: dict[str, Outcome], fleet: Fleet, per_unit: Floats) -> None:
+    units = context.read(calibration.Generators)
     rows = []
     for name, outcome in outcomes.items():
         plan = outcome.plan
-        profit_eur_h = per_unit @ (plan.output_mw @ (plan.price_eur_mwh * grid.weight) - plan.unit_cost_eur_h)
-        per_mw = (profit_eur_h / fleet["capacity_mw"].where(fleet["capacity_mw"] > 0)).fillna(0)
-        rows.append(fleet[["investment_eur_mw_h"]].assign(policy=name, generator=fleet["name"], profit_eur_mw_h=per_mw))
+        profit_eur_h = per_unit @ (plan.output_mw @ (plan.price_eur_mwh * fleet.weight) - plan.unit_cost_eur_h)
+        per_mw = (profit_eur_h / units["capacity_mw"].where(units["capacity_mw"] > 0)).fillna(0)
+        rows.append(units[["investment_eur_mw_h"]].assign(policy=name, generator=units["name"], profit_eur_mw_h=per_mw))
     context.write(tables.UnitProfits, pd.concat(rows))
 
 

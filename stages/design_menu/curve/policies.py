@@ -33,7 +33,7 @@ class Policies:
 
     def outcome(self, plan: Plan, benefit_eur_h: Floats, revenue_eur_h: Floats | float) -> Outcome:
         """Benefit and revenue are by slot."""
-        weight = self.dispatcher.grid.weight
+        weight = self.dispatcher.fleet.weight
         return Outcome(
             Accounts(
                 float(benefit_eur_h @ weight),
@@ -45,10 +45,10 @@ class Policies:
 
     def real_time(self) -> Outcome:
         """Each slice is its own class. On a long horizon, like slices are dispatched together and valued apart."""
-        curve, grid = self.curve, self.dispatcher.grid
+        curve, fleet = self.curve, self.dispatcher.fleet
         edges = np.arange(curve.slices + 1)
-        if curve.slices * grid.slots > _EXACT_SLICE_SLOTS:
-            stack = Stack.of(curve, merit_order(grid.on_merit_order(with_no_load=True)), grid.weight)
+        if curve.slices * fleet.slots > _EXACT_SLICE_SLOTS:
+            stack = Stack.of(curve, merit_order(fleet.on_merit_order(with_no_load=True)), fleet.weight)
             edges = np.unique(np.r_[0, stack.best_edges(_REAL_TIME_CLASSES)])
         plan = self.dispatcher.commit(
             curve.class_demand_mw(edges), curve.class_value_eur_mwh(edges), self.gap_eur_h, "real-time pricing"

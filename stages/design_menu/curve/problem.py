@@ -42,10 +42,10 @@ class Problem:
         return self.curve.class_demand_mw(self.classes.edges)
 
     def hunt(self) -> Hunt:
-        return Hunt(self.target_eur_h or 0, least_tilt(self.classes, self.dispatcher.grid.shedding_cost_eur_mwh))
+        return Hunt(self.target_eur_h or 0, least_tilt(self.classes, self.dispatcher.fleet.shedding_cost_eur_mwh))
 
     def point(self, tilt: float, plan: Plan) -> Point:
-        served_mw = plan.served_mw @ self.dispatcher.grid.weight
+        served_mw = plan.served_mw @ self.dispatcher.fleet.weight
         return Point.of(self.classes, tilt, served_mw, plan.cost_eur_h - self.base_cost_eur_h, plan)
 
     def commit(self, tilt: float) -> tuple[Plan, float]:

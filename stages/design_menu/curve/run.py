@@ -7,9 +7,9 @@ import pandas as pd
 
 from stages.core.errors import InputError
 from stages.core.model.fleet.dispatch import Dispatcher
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.grouping import grouped
-from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.loading import load_fleet
 from stages.core.model.fleet.merit import merit_order, rough_production_cost
 from stages.core.model.fleet.shedding import remark_on_dispatch
 from stages.core.papers.household.demand_curve import Curve, load_curve
@@ -37,15 +37,15 @@ _ROUGH_CLASSES = 20
 def run(context: Context, system: System, demand: Demand) -> None:
     study = context.study
     closed_form = study.menu.method == "closed-form"
-    listed, scenarios = load_grid(context, system)
-    grid, per_unit = grouped(listed)
-    curve = load_curve(context, scenarios, grid.weight)
+    listed, scenarios = load_fleet(context, system)
+    fleet, per_unit = grouped(listed)
+    curve = load_curve(context, scenarios, fleet.weight)
     edges = _given_edges(context, curve)
-    committing = Dispatcher(grid, context.executor, choose_solver(study.solver, context.warn))
-    dispatcher = replace(committing, grid=grid.on_merit_order()) if closed_form else committing
+    committing = Dispatcher(fleet, context.executor, choose_solver(study.solver, context.warn))
+    dispatcher = replace(committing, fleet=fleet.on_merit_order()) if closed_form else committing
     rough = np.unique(np.linspace(0, curve.slices, _ROUGH_CLASSES + 1).astype(np.int64))
     gap_eur_h = study.solver.gap * rough_production_cost(
-        grid, curve.class_demand_mw(rough), curve.class_value_eur_mwh(rough)
+        fleet, curve.class_demand_mw(rough), curve.class_value_eur_mwh(rough)
     )
     base = dispatcher.without_households(gap_eur_h)
     policies = Policies(dispatcher, curve, base.cost_eur_h, gap_eur_h)
@@ -59,7 +59,7 @@ def run(context: Context, system: System, demand: Demand) -> None:
         context.warn("closed-form sets its prices by formula, so only menu.service_charge can meet its profit target")
         target = None
     if edges is None:
-        edges, tilt = _best_edges(context, policies.dispatcher.grid, estimate, stack, outcomes["flat"], target)
+        edges, tilt = _best_edges(context, policies.dispatcher.fleet, estimate, stack, outcomes["flat"], target)
     else:
         tilt = estimate.meet(Classes.of(curve, edges), target)[0]
     breakpoints = np.array(study.menu.breakpoints or [*curve.floor_eur_mwh[edges[:-1]], curve.value_eur_mwh[-1]])
@@ -80,7 +80,7 @@ def run(context: Context, system: System, demand: Demand) -> None:
         )
     else:
         solution = _optimised(context, problem, tilt)
-    remark_on_dispatch(context, grid, scenarios, solution.plan.cost_eur_h, solution.plan.shed_mw, base)
+    remark_on_dispatch(context, fleet, scenarios, solution.plan.cost_eur_h, solution.plan.shed_mw, base)
     outputs.write_all(
         context, demand, policies, problem.classes, breakpoints, solution, outcomes, scenarios, per_unit, charged_to
     )
@@ -101,7 +101,7 @@ def _given_edges(context: Context, curve: Curve) -> Ints | None:
 
 
 def _best_edges(
-    context: Context, grid: Grid, estimate: Estimate, stack: Stack, flat: Outcome, target: float | None
+    context: Context, fleet: Fleet, estimate: Estimate, stack: Stack, flat: Outcome, target: float | None
 ) -> tuple[Ints, float]:
     """Also returns the tilt at which they should meet the target."""
     curve, levels = estimate.curve, context.study.menu.level_count
@@ -109,24 +109,24 @@ def _best_edges(
     if len(edges) <= levels:
         context.warn(f"The curve has {curve.slices} slices, so the menu has that many levels")
     tilt = estimate.meet(Classes.of(curve, edges), target)[0]
-    if grid.storage or grid.fleet.committed.any():
+    if fleet.storage or fleet.units.committed.any():
         context.note("Breakpoints are chosen on merit order. The bound is for these breakpoints")
-    if grid.storage is None:
+    if fleet.storage is None:
         return edges, tilt
     context.executor.progress("breakpoints", 0, 1)
-    return StorageEstimate(grid, grid.storage, curve, flat).refine([edges, *others], target, tilt)
+    return StorageEstimate(fleet, fleet.storage, curve, flat).refine([edges, *others], target, tilt)
 
 
 def _other_policies(
     context: Context, policies: Policies, scenarios: pd.DataFrame
 ) -> tuple[dict[str, Outcome], Estimate, Stack]:
     """Real-time pricing lends the estimate its storage profile, and the flat tariff corrects its cost."""
-    grid, seen = policies.dispatcher.grid, policies.curve.as_designer_sees()
+    fleet, seen = policies.dispatcher.fleet, policies.curve.as_designer_sees()
     real_time = policies.real_time()
-    order = merit_order(grid.with_storage_fixed(real_time.plan.storage_mw).on_merit_order(with_no_load=True))
-    stack = Stack.of(seen, order, grid.weight)
+    order = merit_order(fleet.with_storage_fixed(real_time.plan.storage_mw).on_merit_order(with_no_load=True))
+    stack = Stack.of(seen, order, fleet.weight)
     flat = policies.flat(stack.best_single_edge())
-    estimate = Estimate(seen, order, grid.weight, grid.shedding_cost_eur_mwh)
+    estimate = Estimate(seen, order, fleet.weight, fleet.shedding_cost_eur_mwh)
     offset = flat.accounts.production_cost - estimate.production_cost(flat.plan.served_mw[0])
     outcomes = {"flat": flat, "rtp": real_time}
     if context.has(calibration.Today):

@@ -5,7 +5,7 @@ Costs are convex with few slopes, so it is enough to follow the level that stora
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid, PumpedHydro
+from stages.core.model.fleet.fleet import Fleet, PumpedHydro
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
@@ -15,7 +15,7 @@ _MOST_PASSES = 80
 
 
 def best_storage_mw(
-    grid: Grid, storage: PumpedHydro, order: MeritOrder, size_mw: Floats, value_eur_mwh: Floats, shape: Floats
+    fleet: Fleet, storage: PumpedHydro, order: MeritOrder, size_mw: Floats, value_eur_mwh: Floats, shape: Floats
 ) -> Floats:
     """[slot] net output against classes that draw `size_mw` times `shape`. Negative costs count as 0."""
     price = np.unique(np.r_[order.cost_eur_mwh, value_eur_mwh].clip(min=0))
@@ -24,14 +24,14 @@ def best_storage_mw(
     steps = np.r_[0, order.steps_within(price)]
     wanted_mw = np.r_[size_mw.sum(), (value_eur_mwh > price[:, None]) @ size_mw]
     buys, sells = (np.r_[0, np.searchsorted(each, water, "right")] for each in (price / storage.efficiency, price))
-    output_mw = np.empty(grid.slots)
-    for span in grid.spans():
+    output_mw = np.empty(fleet.slots)
+    for span in fleet.spans():
         spare_mw = order.reach_from_nothing_mw[steps, span].T - np.outer(shape[span], wanted_mw)
         flow_mwh, level_mwh = np.empty((2, len(spare_mw), len(buys)))
-        _flows(spare_mw, buys, sells, storage.power_mw, storage.efficiency, grid.step_h, flow_mwh)
+        _flows(spare_mw, buys, sells, storage.power_mw, storage.efficiency, fleet.step_h, flow_mwh)
         _levels(flow_mwh, storage.energy_mwh, level_mwh)
         _close_cycle(flow_mwh, level_mwh, output_mw[span])
-    return -output_mw / grid.step_h / np.where(output_mw > 0, storage.efficiency, 1)
+    return -output_mw / fleet.step_h / np.where(output_mw > 0, storage.efficiency, 1)
 
 
 @compiled_inner

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid, PumpedHydro
+from stages.core.model.fleet.fleet import Fleet, PumpedHydro
 from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
@@ -29,10 +29,10 @@ _WORTH_A_MOVE = 3e-6  # of the classes' whole value
 class StorageEstimate:
     """Merit order and storage on a sample of the blocks."""
 
-    def __init__(self, grid: Grid, storage: PumpedHydro, curve: Curve, flat: Outcome) -> None:
+    def __init__(self, fleet: Fleet, storage: PumpedHydro, curve: Curve, flat: Outcome) -> None:
         """The flat tariff's plan picks the sample and ties its profit to the whole study's."""
         self._curve, self._storage = curve, storage
-        self._grid, slots = _sample(banded(grid), flat.plan.price_eur_mwh)
+        self._grid, slots = _sample(banded(fleet), flat.plan.price_eur_mwh)
         self._shape = curve.shape[slots] / (curve.shape[slots] @ self._grid.weight)
         self._order = merit_order(self._grid)
         self._cost_offset_eur_h = 0.0
@@ -88,19 +88,19 @@ def _moved(edges: Ints, levels: slice, step: float) -> Ints:
     return moved if moved[0] >= 0 and (np.diff(moved) > 0).all() else edges
 
 
-def _sample(grid: Grid, price_eur_mwh: Floats) -> tuple[Grid, Ints]:
+def _sample(fleet: Fleet, price_eur_mwh: Floats) -> tuple[Fleet, Ints]:
     """Blocks spread evenly from the cheapest to the dearest, each standing for its like. Also returns their slots."""
-    spans = list(grid.spans())
-    share = np.array([grid.weight[span].sum() for span in spans])
+    spans = list(fleet.spans())
+    share = np.array([fleet.weight[span].sum() for span in spans])
     chosen = np.arange(len(spans))
-    if grid.slots > _SAMPLE_SLOTS:
+    if fleet.slots > _SAMPLE_SLOTS:
         by_price = np.argsort([price_eur_mwh[span].mean() for span in spans], kind="stable")
-        count = max(len(spans) * _SAMPLE_SLOTS // grid.slots, 1)
+        count = max(len(spans) * _SAMPLE_SLOTS // fleet.slots, 1)
         chosen, times = np.unique(
             by_price[np.searchsorted(share[by_price].cumsum(), (np.arange(count) + 0.5) / count)], return_counts=True
         )
         share = times / count
-    lengths = np.diff(grid.block_starts)[chosen]
-    slots = np.concatenate([np.arange(grid.slots)[spans[at]] for at in chosen])
+    lengths = np.diff(fleet.block_starts)[chosen]
+    slots = np.concatenate([np.arange(fleet.slots)[spans[at]] for at in chosen])
     weight = np.repeat(share / lengths, lengths)
-    return grid.over(lambda values: values[..., slots], weight, np.r_[0, lengths.cumsum()]), slots
+    return fleet.over(lambda values: values[..., slots], weight, np.r_[0, lengths.cumsum()]), slots

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.units import Floats
 from stages.design_menu.valuations.market import Market
@@ -15,7 +15,7 @@ _ROUNDING = 1e-6
 @dataclass(frozen=True)
 class Bidder:
     market: Market
-    grid: Grid  # with storage on its profile
+    fleet: Fleet  # with storage on its profile
     order: MeritOrder
 
     def mean_values(self, reliability: Floats, mw: Floats) -> Floats:
@@ -41,7 +41,7 @@ class Bidder:
     def _promised(self, reliability: Floats, level_mw: Floats) -> Floats:
         """[level] the least cost up to which supply serves it, and all above it, for its promised share of time."""
         costs = self.order.cost_eur_mwh
-        steps = np.flatnonzero((costs >= 0) & (costs < self.grid.shedding_cost_eur_mwh))
+        steps = np.flatnonzero((costs >= 0) & (costs < self.fleet.shedding_cost_eur_mwh))
         needed_mw = level_mw[::-1].cumsum()[::-1]
-        served = (self.order.reach_mw[steps] > needed_mw[:, None, None]) @ self.grid.weight
+        served = (self.order.reach_mw[steps] > needed_mw[:, None, None]) @ self.fleet.weight
         return costs[steps[np.minimum((served < reliability[:, None] - _ROUNDING).sum(axis=1), len(steps) - 1)]]

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.units import Floats, Ints
 from stages.design_menu.valuations.market import Design, Market
 from stages.design_menu.valuations.relaxation import PriceTaker, Proof, Relaxation
@@ -26,7 +26,7 @@ _WHOLE = 1e-6
 
 
 def branch(
-    grid: Grid, market: Market, relaxed: Relaxation, design: Design, pinned: bool, slack_eur_h: float,
+    fleet: Fleet, market: Market, relaxed: Relaxation, design: Design, pinned: bool, slack_eur_h: float,
     try_rival: Callable[[Floats], float],
 ) -> float:  # fmt: skip
     """A bound on benefit less system cost, for every menu with as many levels as `design`, or its very reliabilities.
@@ -35,16 +35,16 @@ def branch(
     returns the surplus of the best design so far.
     """
     best, enough_eur_h = design.reliability, design.surplus_eur_h(market) + slack_eur_h
-    hourly = by_the_hour(grid, market)
-    too_large = hourly.grid.availability.size > _MOST_UNIT_SLOTS or (len(best) > _MOST_LEVELS and not pinned)
+    hourly = by_the_hour(fleet, market)
+    too_large = hourly.fleet.availability.size > _MOST_UNIT_SLOTS or (len(best) > _MOST_LEVELS and not pinned)
     if relaxed.bound_eur_h <= enough_eur_h or too_large:
         return relaxed.bound_eur_h
-    by_step = None if hourly.grid is grid else PriceTaker(grid, market.demand_mw.sum())
+    by_step = None if hourly.fleet is fleet else PriceTaker(fleet, market.demand_mw.sum())
     surplus_of = Surplus(hourly, market, len(best))
 
     def node(limits: Floats, proofs: list[Proof], start: Floats, enough_eur_h: float) -> _Node:
         surplus_of.limit_commitment(limits)
-        brancher = _Brancher(market, grid.weight, surplus_of, by_step, slack_eur_h, enough_eur_h, [*proofs])
+        brancher = _Brancher(market, fleet.weight, surplus_of, by_step, slack_eur_h, enough_eur_h, [*proofs])
         brancher.prove(start)
         bound = brancher.at(start) if pinned else brancher.over_all(len(start))
         surplus, reliability = max(brancher.met, key=lambda each: each[0])

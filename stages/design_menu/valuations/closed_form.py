@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.units import Floats, Ints
 from stages.design_menu.valuations.market import Design, Market
@@ -19,15 +19,19 @@ class Trajectory:
     served_mw: Floats  # [slot]
 
 
-def trajectory(market: Market, grid: Grid, order: MeritOrder) -> Trajectory:
+def trajectory(market: Market, fleet: Fleet, order: MeritOrder) -> Trajectory:
     """From the most valuable slice down, each takes the duration that gains most on top of those before it.
 
     It is served for all of that duration on each day on which it is worth its cost. With one duration, as in priority
     service, each period stands alone.
     """
-    covers, value = market.slot_covers(grid.slots), market.worth / market.day_share
+    covers, value = market.slot_covers(fleet.slots), market.worth / market.day_share
     spell, most_mw = market.covers.shape[1] if len(covers) > 1 else 1, order.unshed_mw
-    reliability, duration, stacked_mw = np.zeros(len(value)), np.zeros(len(value), dtype=np.int64), np.zeros(grid.slots)
+    reliability, duration, stacked_mw = (
+        np.zeros(len(value)),
+        np.zeros(len(value), dtype=np.int64),
+        np.zeros(fleet.slots),
+    )
 
     def by_spell(values: Floats) -> Floats:
         return values.reshape(len(covers), -1, spell)
@@ -38,17 +42,17 @@ def trajectory(market: Market, grid: Grid, order: MeritOrder) -> Trajectory:
         cost_eur_h = np.array([order.cost_eur_h(stacked_mw + each) for each in served_mw]) - order.cost_eur_h(
             stacked_mw
         )
-        gain = by_spell((value[at][:, None] * served_mw - cost_eur_h) * grid.weight).sum(axis=2)
+        gain = by_spell((value[at][:, None] * served_mw - cost_eur_h) * fleet.weight).sum(axis=2)
         duration[at] = best = int(gain.clip(min=0).sum(axis=1).argmax())
         taken_mw = served_mw[best] * (gain[best] > 0).repeat(spell)
-        reliability[at] = taken_mw @ grid.weight / (market.demand_mw[at] * market.day_share[best])
+        reliability[at] = taken_mw @ fleet.weight / (market.demand_mw[at] * market.day_share[best])
         stacked_mw += taken_mw
     return Trajectory(reliability.clip(max=1), duration, stacked_mw)
 
 
-def design_by_formula(market: Market, grid: Grid, order: MeritOrder, levels: int, base_cost_eur_h: float) -> Design:
+def design_by_formula(market: Market, fleet: Fleet, order: MeritOrder, levels: int, base_cost_eur_h: float) -> Design:
     """The theory has a reliability for every slice. A menu pools them into the `levels` that lose the least of it."""
-    path = trajectory(market, grid, order)
+    path = trajectory(market, fleet, order)
     buyers = np.flatnonzero(path.reliability > 0)
     buyers = buyers[np.argsort(path.reliability[buyers], kind="stable")]
     weight = (market.demand_mw * market.day_share[path.duration])[buyers]
@@ -57,7 +61,7 @@ def design_by_formula(market: Market, grid: Grid, order: MeritOrder, levels: int
     mw = np.zeros((len(market.worth), levels, len(market.covers)))
     mw[buyers, level, path.duration[buyers]] = market.demand_mw[buyers]
     reliability = np.maximum.accumulate(np.divide(served, total, out=np.zeros(levels), where=total > 0)).clip(max=1)
-    cost_eur_h = float(order.cost_eur_h(path.served_mw) @ grid.weight) + base_cost_eur_h
+    cost_eur_h = float(order.cost_eur_h(path.served_mw) @ fleet.weight) + base_cost_eur_h
     return Design(reliability, mw, cost_eur_h, order.shed_mw(path.served_mw))
 
 

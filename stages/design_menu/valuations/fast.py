@@ -1,11 +1,11 @@
-"""`--method fast`: choose reliabilities on a sketch of the grid, commit once, then assign slices on the real one."""
+"""`--method fast`: choose reliabilities on a sketch of the fleet, commit once, then assign slices on the real one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from stages.core.model.fleet.dispatch import Dispatcher
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder, Program
@@ -26,9 +26,9 @@ class _Problem:
     reliability: Floats
     allowed: Bools  # [slice, option] what a slice may hold, with opting out last
 
-    def on(self, grid: Grid, covers: Bools | Floats) -> tuple[Allocation, Program]:
+    def on(self, fleet: Fleet, covers: Bools | Floats) -> tuple[Allocation, Program]:
         builder = Builder()
-        allocation = add_allocation(builder, grid, covers, self.market, self.reliability)
+        allocation = add_allocation(builder, fleet, covers, self.market, self.reliability)
         mw, stays = allocation.mw.reshape(len(self.allowed), -1), ~self.allowed[:, -1]
         builder.rows(int(stays.sum()), [(1, mw[stays].T)], lower=self.market.demand_mw[stays])
         return allocation, builder.build().with_bounds(mw[~self.allowed[:, :-1]], 0, 0)
@@ -38,9 +38,9 @@ def design_fast(
     dispatcher: Dispatcher, market: Market, terms: Terms, storage_mw: Floats, gap_eur_h: float
 ) -> Design | None:
     """None if the real grid cannot serve the assignment that comparable prices call for."""
-    sketched = sketch(dispatcher.grid, market, storage_mw)
+    sketched = sketch(dispatcher.fleet, market, storage_mw)
     if (reliability := terms.reliability) is None:
-        reliability = with_storage_free(dispatcher.grid, market, best_reliabilities(sketched, market, terms.levels))
+        reliability = with_storage_free(dispatcher.fleet, market, best_reliabilities(sketched, market, terms.levels))
     allowed = np.ones((len(market.demand_mw), terms.levels * len(market.covers) + 1), dtype=bool)
     if terms.price is not None:
         allowed = market.best_options(reliability, terms.price)
@@ -52,8 +52,8 @@ def design_fast(
             return None
         allowed = supported
     problem = _Problem(market, reliability, allowed)
-    grid = dispatcher.grid
-    allocation, program = problem.on(grid, market.slot_covers(grid.slots))
+    fleet = dispatcher.fleet
+    allocation, program = problem.on(fleet, market.slot_covers(fleet.slots))
     supply, guess = allocation.service.supply, None
     if supply.on.size > _ONE_PIECE_UP_TO_INTEGERS:
         if (committed := _commit_by_block(dispatcher, problem, gap_eur_h)) is None:
@@ -72,7 +72,7 @@ def design_fast(
 def sketched_choice(sketched: Sketch, market: Market, reliability: Floats, price: Floats) -> Floats | None:
     """The MW that slices hold at these prices [slice, level, duration], with their ties settled on the sketch."""
     problem = _Problem(market, reliability, market.best_options(reliability, price))
-    allocation, program = problem.on(sketched.grid, sketched.covers)
+    allocation, program = problem.on(sketched.fleet, sketched.covers)
     solution = WarmLp(program).solve()
     return allocation.design(solution.values, reliability).mw if solution else None
 
@@ -83,7 +83,7 @@ def _supported_by_prices(
     """Each slice's best options, under the prices for shorter durations that do the most good."""
     builder = Builder()
     allocation = add_allocation(
-        builder, sketched.grid.on_merit_order(with_no_load=True), sketched.covers, market, reliability
+        builder, sketched.fleet.on_merit_order(with_no_load=True), sketched.covers, market, reliability
     )
     best = add_incentives(builder, allocation, reliability, whole_day_price)
     outcome = solver.solve(builder.build(), gap_eur_h, _NODES)
@@ -95,13 +95,13 @@ def _commit_by_block(dispatcher: Dispatcher, problem: _Problem, gap_eur_h: float
 
     Returns the commitment, and the MW of each option on merit order.
     """
-    grid = dispatcher.grid
-    hourly = by_the_hour(grid, problem.market)
-    allocation, program = problem.on(banded(hourly.grid), hourly.covers)
+    fleet = dispatcher.fleet
+    hourly = by_the_hour(fleet, problem.market)
+    allocation, program = problem.on(banded(hourly.fleet), hourly.covers)
     solution = WarmLp(program).solve()
     if solution is None:
         return None
     served_mw = solution.values[allocation.service.served].sum(axis=(0, 1)).clip(min=0)
-    served_mw = served_mw.repeat(grid.slots // len(served_mw))
-    plan = dispatcher.commit(served_mw[None], np.array([2 * grid.shedding_cost_eur_mwh]), gap_eur_h, "commitment")
+    served_mw = served_mw.repeat(fleet.slots // len(served_mw))
+    plan = dispatcher.commit(served_mw[None], np.array([2 * fleet.shedding_cost_eur_mwh]), gap_eur_h, "commitment")
     return plan.on, solution.values[allocation.service.subscribed].clip(min=0)

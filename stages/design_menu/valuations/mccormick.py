@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder
 from stages.core.units import Ints
@@ -10,9 +10,9 @@ from stages.design_menu.valuations.market import Design, Market, Terms
 from stages.design_menu.valuations.models import add_service
 
 
-def design_by_milp(grid: Grid, market: Market, terms: Terms, solver: MilpSolver, gap_eur_h: float) -> Design:
+def design_by_milp(fleet: Fleet, market: Market, terms: Terms, solver: MilpSolver, gap_eur_h: float) -> Design:
     builder, levels = Builder(), terms.levels
-    service = add_service(builder, grid, market.slot_covers(grid.slots), levels)
+    service = add_service(builder, fleet, market.slot_covers(fleet.slots), levels)
     options, slices = service.subscribed.shape, len(market.demand_mw)
     demand_mw, worth = market.demand_mw[:, None, None], market.worth[:, None, :]
     pinned = terms.reliability

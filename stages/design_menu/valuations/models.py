@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.model.fleet.constraints import Supply, add_supply
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats, Ints
 from stages.design_menu.valuations.market import HELD, Design, Market
@@ -13,7 +13,7 @@ from stages.design_menu.valuations.market import HELD, Design, Market
 
 @dataclass(frozen=True)
 class Service:
-    """The grid, and each option's draw on it. Arrays of variables and rows are [level, duration]."""
+    """The fleet, and each option's draw on it. Arrays of variables and rows are [level, duration]."""
 
     supply: Supply
     subscribed: Ints
@@ -25,16 +25,16 @@ class Service:
         return Design(reliability, mw, evaluate(self.supply.cost, values), self.supply.shed_mw(values))
 
 
-def add_service(builder: Builder, grid: Grid, covers: Bools | Floats, levels: int) -> Service:
+def add_service(builder: Builder, fleet: Fleet, covers: Bools | Floats, levels: int) -> Service:
     """Menus (21) to (25). `covers` is the share of each slot that a duration covers, [duration, slot]."""
-    supply = add_supply(builder, grid, grid.weight)
+    supply = add_supply(builder, fleet, fleet.weight)
     subscribed = builder.variables((levels, len(covers)))
     served = builder.variables((levels, *covers.shape), upper=np.where(covers, np.inf, 0))
     builder.extend(supply.balance, [(-1, served)])
     duration, slot = np.nonzero(covers)
     limits = [(1, served[:, duration, slot]), (-1.0 * covers[duration, slot], subscribed[:, duration])]
     builder.rows((levels, len(slot)), limits, upper=0)
-    energy = builder.rows(subscribed.shape, [(grid.weight[:, None, None], np.moveaxis(served, -1, 0))], 0, 0)
+    energy = builder.rows(subscribed.shape, [(fleet.weight[:, None, None], np.moveaxis(served, -1, 0))], 0, 0)
     return Service(supply, subscribed, served, energy)
 
 
@@ -56,9 +56,9 @@ class Allocation:
 
 
 def add_allocation(
-    builder: Builder, grid: Grid, covers: Bools | Floats, market: Market, reliability: Floats
+    builder: Builder, fleet: Fleet, covers: Bools | Floats, market: Market, reliability: Floats
 ) -> Allocation:
-    service = add_service(builder, grid, covers, len(reliability))
+    service = add_service(builder, fleet, covers, len(reliability))
     options = service.subscribed.shape
     mw = builder.variables((len(market.demand_mw), *options))
     # Benefit has variables of its own, so that new reliabilities change a few numbers and keep the basis.

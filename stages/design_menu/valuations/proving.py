@@ -39,14 +39,14 @@ class Prover:
             design = self._better(design, self._designed(rival) if may_move else None)
             return design.surplus_eur_h(self.market)
 
-        bound = branch(self.dispatcher.grid, self.market, self.relaxed, design, self.pinned, slack_eur_h, moved)
+        bound = branch(self.dispatcher.fleet, self.market, self.relaxed, design, self.pinned, slack_eur_h, moved)
         return Proven(design, bound)
 
     def best_for_slices(self, published: Design) -> Proven:
         """What the search finds when prices are free to suit the slices: the yardstick for a menu whose are not."""
         reliability = published.reliability
         if not self.pinned:
-            sketched = sketch(self.dispatcher.grid, self.market, self.relaxed.storage_mw)
+            sketched = sketch(self.dispatcher.fleet, self.market, self.relaxed.storage_mw)
             reliability = better_reliabilities(sketched, self.market, reliability)
         return self.prove(self._better(published, self._designed(reliability)), not self.pinned, _YARDSTICK_WITHIN_GAP)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from stages.core.model.fleet.block import BlockModel, Plan
 from stages.core.model.fleet.dispatch import Dispatcher
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.units import Floats
@@ -31,16 +31,16 @@ class Proof:
 class PriceTaker:
     """Proves what the fleet could earn at any prices, block by block."""
 
-    def __init__(self, grid: Grid, most_mw: float) -> None:
-        blocks = map(grid.block, grid.spans())
+    def __init__(self, fleet: Fleet, most_mw: float) -> None:
+        blocks = map(fleet.block, fleet.spans())
         self._models = [BlockModel.of(block, np.full((1, block.slots), most_mw), np.zeros(1)) for block in blocks]
         self._lps = [WarmLp(model.program, presolve=False) for model in self._models]
-        self._spans = list(grid.spans())
+        self._spans = list(fleet.spans())
 
     def proof(self, price_eur_mwh: Floats) -> Proof:
         earnings_eur_h = 0.0
         for model, lp, span in zip(self._models, self._lps, self._spans, strict=True):
-            lp.set_costs(model.served, -price_eur_mwh[span] * model.supply.grid.weight / model.share)
+            lp.set_costs(model.served, -price_eur_mwh[span] * model.supply.fleet.weight / model.share)
             earnings_eur_h -= model.share * lp.solve_feasible("the bound").objective
         return Proof(price_eur_mwh, earnings_eur_h)
 
@@ -58,15 +58,15 @@ def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
     Prices come from dispatching a guess at each slice's duration, and the guess then moves toward each slice's
     best answer to them. With one duration the first round is exact.
     """
-    grid = dispatcher.grid
-    covers, value = market.slot_covers(grid.slots), market.worth / market.day_share
-    order = merit_order(grid.on_merit_order(with_no_load=True))
-    prices = order.marginal_cost(np.full(grid.slots, market.demand_mw.sum() / 2))
+    fleet = dispatcher.fleet
+    covers, value = market.slot_covers(fleet.slots), market.worth / market.day_share
+    order = merit_order(fleet.on_merit_order(with_no_load=True))
+    prices = order.marginal_cost(np.full(fleet.slots, market.demand_mw.sum() / 2))
     prices = np.minimum(prices, np.median(value))
     rounds = 1 if len(covers) == 1 else _LIGHT_ROUNDS if dispatcher.is_light else _ROUNDS
     shares, bound = np.zeros(value.shape), np.inf
-    gains = _gains(value, covers, prices, grid.weight)
-    mean = Proof(np.zeros(grid.slots), 0.0)
+    gains = _gains(value, covers, prices, fleet.weight)
+    mean = Proof(np.zeros(fleet.slots), 0.0)
     for done in range(rounds):
         step = 2 / (done + 2)
         change = np.eye(len(covers))[gains.argmax(axis=1)] - shares
@@ -75,14 +75,14 @@ def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
         shares += step * change
         demand_mw, class_value = _classes(market.demand_mw[:, None] * shares, value, covers)
         plan = dispatcher.relax(demand_mw, class_value, "the bound")
-        last = Proof.of(plan, demand_mw, class_value, grid.weight)
+        last = Proof.of(plan, demand_mw, class_value, fleet.weight)
         # The fleet's earnings are convex in prices, so the running means prove a bound too.
         mean = Proof(
             mean.price_eur_mwh + step * (last.price_eur_mwh - mean.price_eur_mwh),
             mean.earnings_eur_h + step * (last.earnings_eur_h - mean.earnings_eur_h),
         )
         for proof in (last, mean):
-            gains = _gains(value, covers, proof.price_eur_mwh, grid.weight)
+            gains = _gains(value, covers, proof.price_eur_mwh, fleet.weight)
             if (proven := proof.earnings_eur_h + market.demand_mw @ gains.max(axis=1)) < bound:
                 best, bound = proof, proven
     return Relaxation(best, float(bound), plan.storage_mw)

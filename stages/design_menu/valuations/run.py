@@ -9,7 +9,7 @@ from stages.core.errors import NoSolutionError
 from stages.core.model.fleet.block import Plan
 from stages.core.model.fleet.dispatch import Dispatcher
 from stages.core.model.fleet.grouping import grouped
-from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.loading import load_fleet
 from stages.core.model.fleet.merit import merit_order, rough_production_cost
 from stages.core.model.fleet.shedding import remark_on_dispatch
 from stages.core.runtime.solver.milp import choose_solver
@@ -44,20 +44,20 @@ def run(context: Context, system: System) -> None:
         priority = context.read(tables.Menu, "psp")
         terms = Terms(len(priority), priority["reliability"].to_numpy(), priority["price_eur_mw_h"].to_numpy())
 
-    grid, scenarios = load_grid(context, system)
-    dispatcher = Dispatcher(grouped(grid)[0], context.executor, choose_solver(study.solver, context.warn))
+    fleet, scenarios = load_fleet(context, system)
+    dispatcher = Dispatcher(grouped(fleet)[0], context.executor, choose_solver(study.solver, context.warn))
     relaxed = relax(dispatcher, market)
-    strips_mw = np.outer(market.demand_mw, np.ones(dispatcher.grid.slots))
-    gap_eur_h = study.solver.gap / 2 * rough_production_cost(dispatcher.grid, strips_mw, market.mean_value_eur_mwh)
+    strips_mw = np.outer(market.demand_mw, np.ones(dispatcher.fleet.slots))
+    gap_eur_h = study.solver.gap / 2 * rough_production_cost(dispatcher.fleet, strips_mw, market.mean_value_eur_mwh)
     base = dispatcher.without_households(gap_eur_h)
-    on_merit = dispatcher.grid.with_storage_fixed(relaxed.storage_mw).on_merit_order()
+    on_merit = dispatcher.fleet.with_storage_fixed(relaxed.storage_mw).on_merit_order()
     bidder = Bidder(market, on_merit, merit_order(on_merit))
 
     def solve(held: Terms) -> Design | None:
         if method == "closed-form":
             return design_by_formula(market, on_merit, bidder.order, held.levels, base.cost_eur_h)
         if method == "milp" and held.price is None:
-            return design_by_milp(dispatcher.grid, market, held, dispatcher.solver, gap_eur_h)
+            return design_by_milp(dispatcher.fleet, market, held, dispatcher.solver, gap_eur_h)
         return design_fast(dispatcher, market, held, relaxed.storage_mw, gap_eur_h)
 
     pinned = bool(study.menu.reliabilities)
@@ -74,7 +74,7 @@ def run(context: Context, system: System) -> None:
             strips = _found(
                 solve(replace(terms, reliability=free.reliability, price=duration_prices(longest_price, hours, 1)))
             )
-        sketched = sketch(dispatcher.grid, market, relaxed.storage_mw)
+        sketched = sketch(dispatcher.fleet, market, relaxed.storage_mw)
         trials = Trials(context, system, study.households, bidder, sketched, longest_price, hours)
         design, price, kw_share = trials.choose(strips, solve)
         proven = prover.best_for_slices(free or design)
@@ -94,7 +94,7 @@ def run(context: Context, system: System) -> None:
             proven = prover.prove(_found(found), may_move=method == "fast" and not pinned)
             design = proven.design
         price = lowest_prices(market, design.reliability, design.mw, terms.whole_day_price)
-    remark_on_dispatch(context, grid, scenarios, design.system_cost_eur_h, design.shed_mw, base)
+    remark_on_dispatch(context, fleet, scenarios, design.system_cost_eur_h, design.shed_mw, base)
     write_options(context, bidder, slices, hours, design, price)
     write_summary(context, market, design, price, base.cost_eur_h, proven, kw_share)
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.optimize import minimize
 
 from stages.core.model.fleet.constraints import slots_per_commitment
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats
@@ -29,41 +29,41 @@ _ROUGH, _FINE = (0.03, 2e-3), ((0.03, 1e-5), (0.005, 1e-5))
 
 @dataclass(frozen=True)
 class Sketch:
-    """The grid as the search sees it."""
+    """The fleet as the search sees it."""
 
-    grid: Grid
+    fleet: Fleet
     covers: Bools | Floats  # [duration, slot] the share of it
 
 
-def sketch(grid: Grid, market: Market, storage_mw: Floats) -> Sketch:
+def sketch(fleet: Fleet, market: Market, storage_mw: Floats) -> Sketch:
     """A small grid stays whole. A large one goes on merit order, with storage fixed and like slots merged."""
-    covers = market.slot_covers(grid.slots)
-    if grid.availability.size <= _WHOLE_UP_TO_UNIT_SLOTS:
-        return Sketch(grid, covers)
-    grid = grid.with_storage_fixed(storage_mw).on_merit_order(with_no_load=True)
-    headroom = grid.fleet.count @ grid.unit_capacity_mw + grid.renewable_mw - grid.must_serve_mw
-    if grid.slots > _SKETCH_SLOTS:
+    covers = market.slot_covers(fleet.slots)
+    if fleet.availability.size <= _WHOLE_UP_TO_UNIT_SLOTS:
+        return Sketch(fleet, covers)
+    fleet = fleet.with_storage_fixed(storage_mw).on_merit_order(with_no_load=True)
+    headroom = fleet.units.count @ fleet.unit_capacity_mw + fleet.renewable_mw - fleet.must_serve_mw
+    if fleet.slots > _SKETCH_SLOTS:
         # The tightest slots decide the top level, so bins are finest there.
         position = np.sqrt((headroom - headroom.min()) / max(np.ptp(headroom), 1e-9))
         key = np.floor(position * _SKETCH_SLOTS / len(covers)) * (len(covers) + 1) + covers.sum(axis=0)
         _, first, group = np.unique(key, return_index=True, return_inverse=True)
-        weight = np.bincount(group, grid.weight).astype(float)
-        mean = sparse.csr_array((grid.weight / weight[group], (np.arange(grid.slots), group)))
-        grid, covers = grid.over(lambda values: values @ mean, weight), covers[:, first]
-    return Sketch(replace(grid, block_starts=np.arange(grid.slots + 1)), covers)
+        weight = np.bincount(group, fleet.weight).astype(float)
+        mean = sparse.csr_array((fleet.weight / weight[group], (np.arange(fleet.slots), group)))
+        fleet, covers = fleet.over(lambda values: values @ mean, weight), covers[:, first]
+    return Sketch(replace(fleet, block_starts=np.arange(fleet.slots + 1)), covers)
 
 
-def by_the_hour(grid: Grid, market: Market) -> Sketch:
+def by_the_hour(fleet: Fleet, market: Market) -> Sketch:
     """With steps under an hour merged into hours, which a duration may then cover in part."""
-    covers, merged = market.slot_covers(grid.slots), slots_per_commitment(grid)
+    covers, merged = market.slot_covers(fleet.slots), slots_per_commitment(fleet)
     if merged == 1:
-        return Sketch(grid, covers)
+        return Sketch(fleet, covers)
 
     def mean(values: np.ndarray) -> Floats:
         return values.reshape(*values.shape[:-1], -1, merged).mean(axis=-1)
 
-    hourly = grid.over(mean, mean(grid.weight) * merged, grid.block_starts // merged)
-    return Sketch(replace(hourly, step_h=grid.step_h * merged), mean(covers))
+    hourly = fleet.over(mean, mean(fleet.weight) * merged, fleet.block_starts // merged)
+    return Sketch(replace(hourly, step_h=fleet.step_h * merged), mean(covers))
 
 
 class Surplus:
@@ -71,7 +71,7 @@ class Surplus:
 
     def __init__(self, sketched: Sketch, market: Market, levels: int) -> None:
         builder = Builder()
-        self._allocation = add_allocation(builder, sketched.grid, sketched.covers, market, np.ones(levels))
+        self._allocation = add_allocation(builder, sketched.fleet, sketched.covers, market, np.ones(levels))
         program = builder.build()
         self._lp, self._on = WarmLp(program, presolve=False), np.flatnonzero(program.integer)
         self.commitment_limits = np.array([program.lower[self._on], program.upper[self._on]])
@@ -94,7 +94,7 @@ class Surplus:
         service, values = self._allocation.service, solution.values
         duals, supply = solution.duals[service.supply.balance], service.supply
         earnings = values[service.served].sum(axis=(0, 1)) @ duals - evaluate(supply.cost, values)
-        return Proof(np.divide(duals, supply.grid.weight, out=np.zeros_like(duals), where=duals != 0), float(earnings))
+        return Proof(np.divide(duals, supply.fleet.weight, out=np.zeros_like(duals), where=duals != 0), float(earnings))
 
     def commitment(self, reliability: Floats) -> Floats | None:
         """The units that run, which here may do so in part."""
@@ -132,12 +132,12 @@ def better_reliabilities(sketched: Sketch, market: Market, start: Floats) -> Flo
     return _polish(surplus, _sweep(surplus, start), _ROUGH).round(9)
 
 
-def with_storage_free(grid: Grid, market: Market, start: Floats) -> Floats:
+def with_storage_free(fleet: Fleet, market: Market, start: Floats) -> Floats:
     """Where an LP of all steps is too slow to branch with, the hours correct for the sketch's fixed storage."""
-    hourly = by_the_hour(grid, market)
-    if hourly.grid is grid or grid.storage is None or hourly.grid.slots > _MOST_HOURS:
+    hourly = by_the_hour(fleet, market)
+    if hourly.fleet is fleet or fleet.storage is None or hourly.fleet.slots > _MOST_HOURS:
         return start
-    surplus = Surplus(replace(hourly, grid=banded(hourly.grid)), market, len(start))
+    surplus = Surplus(replace(hourly, fleet=banded(hourly.fleet)), market, len(start))
     return _polish(surplus, start, _ROUGH).round(9)
 
 

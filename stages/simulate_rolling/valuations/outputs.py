@@ -56,7 +56,7 @@ def write_all(
 
 
 def _other_load(simulator: Simulator, results: Results) -> dict[str, float]:
-    chance, shedding_eur_mwh = simulator.days.probability, simulator.worlds[0].grid.shedding_cost_eur_mwh
+    chance, shedding_eur_mwh = simulator.days.probability, simulator.worlds[0].fleet.shedding_cost_eur_mwh
     return {
         "max_imbalance_mw": results.imbalance_mw.max(),
         "other_load_cost_eur_month": chance @ results.other_load_eur.mean(axis=1) * DAYS_PER_MONTH,

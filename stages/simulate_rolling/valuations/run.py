@@ -40,9 +40,9 @@ def run(context: Context, system: System, households: Households) -> None:
     def delivered(results: Results) -> tuple[Floats, Floats]:
         return estimate(results.on.mean(axis=2), days.probability)
 
-    grid, paths = simulator.worlds[0].grid, context.seed("paths")
+    fleet, paths = simulator.worlds[0].fleet, context.seed("paths")
     bids = _bids(context, simulator, offer)
-    raised = [bids.raised(np.arange(offer.levels) >= level, highest_bid(grid)) for level in range(offer.levels)]
+    raised = [bids.raised(np.arange(offer.levels) >= level, highest_bid(fleet)) for level in range(offer.levels)]
     results, flat, *at_highest = simulator.run_each([bids, days.lost_load_eur_mwh, *raised], paths, "paths")
     attainable = np.array([delivered(each)[0][level] for level, each in enumerate(at_highest)])
 
@@ -64,21 +64,21 @@ def run(context: Context, system: System, households: Households) -> None:
 
 
 def _bids(context: Context, simulator: Simulator, offer: Offer) -> Bids:
-    rule, grid = context.study.simulation.bids, simulator.worlds[0].grid
+    rule, fleet = context.study.simulation.bids, simulator.worlds[0].fleet
     rows = context.read(design.Bids, context.scheme)
     values = rows["marginal_eur_mwh"] if rule == "marginal" else rows["bid_eur_mwh"]
     given = values.to_numpy(float).reshape(offer.levels, -1).T.copy()
     if rule != "promise" and not np.isnan(given).any():
         return Bids(given, np.ones(offer.levels))
     training = context.seed("training paths")
-    trainer = replace(simulator, paths=max(simulator.paths, _TRAINING_PERIODS // grid.slots), least_batches=1)
+    trainer = replace(simulator, paths=max(simulator.paths, _TRAINING_PERIODS // fleet.slots), least_batches=1)
 
     def delivered(trial: Bids) -> Floats:
         return np.asarray(
             simulator.days.probability @ trainer.run(trial, training, "calibrating bids").on.mean(axis=(1, 2))
         )
 
-    kept = calibrate(delivered, offer.reliability, bid_steps(grid), grid.slots)
+    kept = calibrate(delivered, offer.reliability, bid_steps(fleet), fleet.slots)
     if rule == "promise":
         return kept
     lacks = np.isnan(given).any(axis=0)
@@ -94,9 +94,9 @@ def _remark(context: Context, simulator: Simulator, homes: list[Home], results: 
     """On the means over each day type's paths."""
     days, periods = simulator.days, context.study.periods_per_day
     slots = pd.DataFrame({"scenario": days.names}).merge(pd.DataFrame({"period": range(1, periods + 1)}), "cross")
-    slots["other_load_mw"] = np.concatenate([world.grid.firm_load_mw for world in simulator.worlds])
+    slots["other_load_mw"] = np.concatenate([world.fleet.firm_load_mw for world in simulator.worlds])
     shed_mw, weight = results.shed_mw.mean(axis=1).ravel(), np.repeat(days.probability / periods, periods)
-    warn_of_shedding(context, slots, shed_mw, weight, simulator.worlds[0].grid.shedding_cost_eur_mwh)
+    warn_of_shedding(context, slots, shed_mw, weight, simulator.worlds[0].fleet.shedding_cost_eur_mwh)
     injected_kwh = results.injected_kwh @ [home.count for home in homes]
     cost_eur_h, injected_kw = (
         days.probability @ each.mean(axis=1) / HOURS_PER_DAY for each in (results.cost_eur, injected_kwh)

@@ -3,7 +3,7 @@
 import numpy as np
 import pulp
 
-from stages.core.model.supply.supply import Fleet
+from stages.core.model.supply.supply import FleetSupply
 from tests.core.model.made_up import KIT, PUMP
 
 
@@ -95,7 +95,7 @@ def least_system_cost(panel, year, supply=None):
 
 
 def _supply_cost(model, supply, slot, mw):
-    if not isinstance(supply, Fleet):
+    if not isinstance(supply, FleetSupply):
         model += mw <= float(np.broadcast_to(supply.most_mw, len(supply.price_eur_mwh))[slot])
         return float(supply.price_eur_mwh[slot]) * mw
     order = supply.order

@@ -12,9 +12,9 @@ from stages.core.model.homes.population import Network, Panel
 from stages.core.model.policies.menu import PanelMenu
 from stages.core.model.policies.policy import Response
 from stages.core.model.policies.pricing import plain_rates
-from stages.core.model.supply.supply import Bought, Fleet
+from stages.core.model.supply.supply import Bought, FleetSupply
 from stages.core.model.supply.years import Year
-from tests.helpers import make_grid
+from tests.helpers import make_fleet
 
 USES = Uses(np.array([2.5, 1.0, 0.4, 0.2]), np.array([0.65, 0.15, 0.1, 0.1]))
 CAR_EUR_KWH = 0.6
@@ -75,12 +75,12 @@ def random_year(seed, panel, tightness=1.0):
         for size, cost in ((1, 20), (0.4, 70), (0.2, 300))
     ]
     wind_mw = homes_mw * random.uniform(0, 2.5, days).repeat(panel.periods) * random.uniform(0.5, 1, panel.slots)
-    grid = make_grid(units, np.full(panel.slots, homes_mw), wind_mw, step_h=panel.step_h)
+    fleet = make_fleet(units, np.full(panel.slots, homes_mw), wind_mw, step_h=panel.step_h)
     daylight = np.sin((np.arange(panel.periods) + 0.5) / panel.periods * 2 * np.pi - np.pi / 2).clip(min=0)
     sun = np.outer(random.uniform(0.1, 0.8, days), daylight).ravel()
     outdoor_c = (random.uniform(-4, 16, (days, 1)) + 4 * daylight).ravel()
     rows = {"day": panel.dates.repeat(panel.periods), "pv_per_kw": sun, "residual_mw": -wind_mw, "outdoor_c": outdoor_c}
-    return Year(0, pd.DataFrame(rows).assign(year=2023), Fleet(grid))
+    return Year(0, pd.DataFrame(rows).assign(year=2023), FleetSupply(fleet))
 
 
 def year_of(supply, seed, panel):

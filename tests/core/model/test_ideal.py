@@ -15,7 +15,7 @@ from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
 from tests.core.model.literal import least_system_cost
 from tests.core.model.made_up import on_streets, random_panel, random_policy, random_year, year_of
-from tests.helpers import make_grid
+from tests.helpers import make_fleet
 
 SUPPLIES = ("fleet", "prices", "shortfalls")
 
@@ -83,5 +83,5 @@ def test_blocks_give_a_close_bound_on_the_whole_ring(seed, monkeypatch):
 
 def test_pumped_hydro_moves_cheap_energy_to_the_dear_hour():
     units = [{"capacity_mw": 100, "marginal_cost": 10}, {"capacity_mw": 100, "marginal_cost": 90}]
-    grid = make_grid(units, [50, 100], storage=PumpedHydro(30, 100, 0.8))
-    assert pooled.hydro_schedule(grid, np.array([10.0, 40.0]), 500) == pytest.approx([-30, 24])
+    fleet = make_fleet(units, [50, 100], storage=PumpedHydro(30, 100, 0.8))
+    assert pooled.hydro_schedule(fleet, np.array([10.0, 40.0]), 500) == pytest.approx([-30, 24])

@@ -13,7 +13,7 @@ from stages.core.model.ideal.ideal import Ideal
 from stages.core.model.replay.market import left_alone_mw
 from stages.core.model.replay.outcomes import Replay, replay
 from stages.core.model.setting import Setting
-from stages.core.model.supply.supply import Fleet
+from stages.core.model.supply.supply import FleetSupply
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
@@ -148,13 +148,15 @@ def stacked(by_tariff: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _remark(context: Context, years: list[Replay]) -> None:
-    if not (fleets := [each.year.supply for each in years if isinstance(each.year.supply, Fleet)]):
+    if not (fleets := [each.year.supply for each in years if isinstance(each.year.supply, FleetSupply)]):
         return
     slots = pd.concat(each.year.rows.assign(scenario=each.year.name) for each in years)
     shed_mw = np.concatenate(
         [fleet.order.shed_mw(each.market.residential_mw) for fleet, each in zip(fleets, years, strict=True)]
     )
-    warn_of_shedding(context, slots, shed_mw, np.full(len(slots), 1 / len(slots)), fleets[0].grid.shedding_cost_eur_mwh)
+    warn_of_shedding(
+        context, slots, shed_mw, np.full(len(slots), 1 / len(slots)), fleets[0].fleet.shedding_cost_eur_mwh
+    )
     cost_eur_h, injected_mw = np.mean(
         [(each.market.production_eur_h, each.market.injected_mw.mean()) for each in years], axis=0
     )

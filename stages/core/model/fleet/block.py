@@ -7,7 +7,7 @@ import numpy as np
 
 from stages.core.errors import NoSolutionError
 from stages.core.model.fleet.constraints import Supply, add_supply
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.rounding import round_commitment
 from stages.core.runtime.solver.highs import LpSolution, WarmLp
 from stages.core.runtime.solver.milp import MilpSolver
@@ -47,10 +47,14 @@ class BlockModel:
     share: float  # of the study's time; the objective is in € an hour of the block
 
     @classmethod
-    def of(cls, grid: Grid, demand_mw: Floats, value_eur_mwh: Floats, extend: Extension | None = None) -> "BlockModel":
-        builder, share = Builder(), float(grid.weight.sum())
-        supply = add_supply(builder, grid, grid.weight / share)
-        served = builder.variables(demand_mw.shape, upper=demand_mw, cost=-np.outer(value_eur_mwh, grid.weight / share))
+    def of(
+        cls, fleet: Fleet, demand_mw: Floats, value_eur_mwh: Floats, extend: Extension | None = None
+    ) -> "BlockModel":
+        builder, share = Builder(), float(fleet.weight.sum())
+        supply = add_supply(builder, fleet, fleet.weight / share)
+        served = builder.variables(
+            demand_mw.shape, upper=demand_mw, cost=-np.outer(value_eur_mwh, fleet.weight / share)
+        )
         builder.extend(supply.balance, [(-1, served)])
         if extend:
             extend(builder, supply, served)
@@ -62,7 +66,7 @@ class BlockModel:
         raise NoSolutionError(f"No solution exists for {_WHAT}")
 
     def prices(self, solution: LpSolution) -> Floats:
-        return solution.duals[self.supply.balance] * self.share / self.supply.grid.weight
+        return solution.duals[self.supply.balance] * self.share / self.supply.fleet.weight
 
     def plan(self, values: Floats, prices: Floats, least_objective: float) -> Plan:
         supply, objective = self.supply, float(self.program.cost @ values)
@@ -74,36 +78,36 @@ class BlockModel:
             shed_mw=supply.shed_mw(values),
             price_eur_mwh=prices,
             unit_cost_eur_h=self.share * np.array([evaluate(terms, values) for terms in supply.unit_costs]),
-            cost_by_slot=supply.grid.weight * evaluate(supply.cost, values),
+            cost_by_slot=supply.fleet.weight * evaluate(supply.cost, values),
             surplus_eur_h=-self.share * objective,
             bound_eur_h=-self.share * min(least_objective, objective),
         )
 
 
-def relax_block(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> Plan:
+def relax_block(fleet: Fleet, demand_mw: Floats, value_eur_mwh: Floats) -> Plan:
     """With units allowed to be partly on, and storage to pump and generate at once."""
-    model = BlockModel.of(grid, demand_mw, value_eur_mwh)
+    model = BlockModel.of(fleet, demand_mw, value_eur_mwh)
     solution = WarmLp(model.program, presolve=False).solve_feasible(_WHAT)
     return model.plan(solution.values, model.prices(solution), solution.objective)
 
 
-def hold_block(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats, on: Floats, solver: MilpSolver) -> Plan:
+def hold_block(fleet: Fleet, demand_mw: Floats, value_eur_mwh: Floats, on: Floats, solver: MilpSolver) -> Plan:
     """The best dispatch of a given commitment. Its bound holds for that commitment alone."""
-    model = BlockModel.of(grid, demand_mw, value_eur_mwh)
+    model = BlockModel.of(fleet, demand_mw, value_eur_mwh)
     solution = model.held(on, solver)
     return model.plan(solution.values, model.prices(solution), solution.objective)
 
 
-def storage_profile_mw(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
-    """The best use of storage on a grid that is on merit order."""
-    return hold_block(grid, demand_mw, value_eur_mwh, np.zeros((0, grid.slots)), MilpSolver("highs")).storage_mw
+def storage_profile_mw(fleet: Fleet, demand_mw: Floats, value_eur_mwh: Floats) -> Floats:
+    """The best use of storage on a fleet that is on merit order."""
+    return hold_block(fleet, demand_mw, value_eur_mwh, np.zeros((0, fleet.slots)), MilpSolver("highs")).storage_mw
 
 
 def commit_block(
-    grid: Grid, demand_mw: Floats, value_eur_mwh: Floats, solver: MilpSolver, extend: Extension | None = None
+    fleet: Fleet, demand_mw: Floats, value_eur_mwh: Floats, solver: MilpSolver, extend: Extension | None = None
 ) -> Plan:
     """A good commitment, quickly: the LP relaxation gives the bound, and is then rounded."""
-    model = BlockModel.of(grid, demand_mw, value_eur_mwh, extend)
+    model = BlockModel.of(fleet, demand_mw, value_eur_mwh, extend)
     lp = WarmLp(model.program, presolve=False)  # here it costs more than it saves
     relaxed = lp.solve_feasible(_WHAT)
     values = round_commitment(lp, model.program, model.supply, relaxed)
@@ -113,7 +117,7 @@ def commit_block(
 
 
 def improve_block(
-    grid: Grid,
+    fleet: Fleet,
     demand_mw: Floats,
     value_eur_mwh: Floats,
     solver: MilpSolver,
@@ -122,7 +126,7 @@ def improve_block(
     gap_eur_h: float,
 ) -> Plan:
     """Hand a block to the MILP solver, starting from `plan`. `gap_eur_h` is in € an hour of the block."""
-    model = BlockModel.of(grid, demand_mw, value_eur_mwh, extend)
+    model = BlockModel.of(fleet, demand_mw, value_eur_mwh, extend)
     supply, best = model.supply, model.held(plan.on, solver)
     outcome = solver.solve(model.program, gap_eur_h, start=best.values)
     if outcome.values is not None:

@@ -1,4 +1,4 @@
-"""Commit and dispatch the whole grid, block by block on the executor."""
+"""Commit and dispatch the whole fleet, block by block on the executor."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stages.core.model.fleet.block import Extension, Plan, commit_block, hold_block, improve_block, relax_block
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.parallel import Executor
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.units import Floats
@@ -21,19 +21,19 @@ _ROUNDING = 1e-9
 class Dispatcher:
     """Classes of demand come as MW [class, slot] and a value in €/MWh for each class."""
 
-    grid: Grid
+    fleet: Fleet
     executor: Executor
     solver: MilpSolver
 
     @property
     def is_light(self) -> bool:
-        return self.grid.availability.size <= _LIGHT_UNIT_SLOTS and self.grid.slots <= 2000
+        return self.fleet.availability.size <= _LIGHT_UNIT_SLOTS and self.fleet.slots <= 2000
 
     def relax(self, demand_mw: Floats, value_eur_mwh: Floats, label: str) -> Plan:
         return join(self._each_block(relax_block, self._tasks(demand_mw, value_eur_mwh), label))
 
     def hold(self, demand_mw: Floats, value_eur_mwh: Floats, on: Floats, label: str) -> Plan:
-        tasks = zip(self._tasks(demand_mw, value_eur_mwh), self.grid.spans(), strict=True)
+        tasks = zip(self._tasks(demand_mw, value_eur_mwh), self.fleet.spans(), strict=True)
         return join(self._each_block(hold_block, [(*task, on[:, span], self.solver) for task, span in tasks], label))
 
     def commit(
@@ -67,10 +67,10 @@ class Dispatcher:
 
     def without_households(self, gap_eur_h: float) -> Plan:
         """Production cost counts from here."""
-        return self.commit(np.zeros((0, self.grid.slots)), np.zeros(0), gap_eur_h, "other load alone")
+        return self.commit(np.zeros((0, self.fleet.slots)), np.zeros(0), gap_eur_h, "other load alone")
 
     def _tasks(self, demand_mw: Floats, value_eur_mwh: Floats) -> list[tuple[Any, ...]]:
-        return [(self.grid.block(span), demand_mw[:, span], value_eur_mwh) for span in self.grid.spans()]
+        return [(self.fleet.block(span), demand_mw[:, span], value_eur_mwh) for span in self.fleet.spans()]
 
     def _each_block(self, function: Callable[..., Plan], tasks: list[tuple[Any, ...]], label: str) -> list[Plan]:
         return self.executor.map(function, tasks, label, light=self.is_light, keep_as=Plan)

@@ -10,7 +10,7 @@ from stages.core.units import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Units:
     """One entry for each kind of unit. Figures are one unit's."""
 
     count: Floats
@@ -29,8 +29,8 @@ class Fleet:
         has_data = (self.min_output_mw > 0) | (self.no_load_cost > 0) | (self.startup_cost > 0)
         return has_data & (self.count * self.capacity_mw > 0)
 
-    def take(self, kinds: Ints) -> "Fleet":
-        return Fleet(*(getattr(self, field.name)[kinds] for field in fields(self)))
+    def take(self, kinds: Ints) -> "Units":
+        return Units(*(getattr(self, field.name)[kinds] for field in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class PumpedHydro:
 
 
 @dataclass(frozen=True)
-class Grid:
-    fleet: Fleet
+class Fleet:
+    units: Units
     storage: PumpedHydro | None
     step_h: float
     shedding_cost_eur_mwh: float
@@ -68,15 +68,15 @@ class Grid:
     @property
     def unit_capacity_mw(self) -> Floats:
         """[kind, slot]"""
-        return self.fleet.capacity_mw[:, None] * self.availability
+        return self.units.capacity_mw[:, None] * self.availability
 
     def spans(self) -> Iterator[slice]:
         return (slice(int(start), int(stop)) for start, stop in pairwise(self.block_starts))
 
-    def block(self, span: slice) -> "Grid":
+    def block(self, span: slice) -> "Fleet":
         return self.over(lambda values: values[..., span], self.weight[span])
 
-    def over(self, remap: Callable[[Floats], Floats], weight: Floats, block_starts: Ints | None = None) -> "Grid":
+    def over(self, remap: Callable[[Floats], Floats], weight: Floats, block_starts: Ints | None = None) -> "Fleet":
         """The same system on other slots, which are one block unless told. `remap` works on an array's last axis."""
         return replace(
             self,
@@ -87,13 +87,13 @@ class Grid:
             availability=remap(self.availability),
         )
 
-    def on_merit_order(self, with_no_load: bool = False) -> "Grid":
+    def on_merit_order(self, with_no_load: bool = False) -> "Fleet":
         """Without commitment or ramps. `with_no_load` spreads a unit's no-load cost over its full output."""
-        fleet, zeros = self.fleet, np.zeros_like(self.fleet.count)
+        units, zeros = self.units, np.zeros_like(self.units.count)
         full_mw = self.unit_capacity_mw @ self.weight / self.weight.sum()
-        cost = fleet.marginal_cost + with_no_load * fleet.no_load_cost / np.where(full_mw > 0, full_mw, np.inf)
+        cost = units.marginal_cost + with_no_load * units.no_load_cost / np.where(full_mw > 0, full_mw, np.inf)
         free = dict.fromkeys(("min_output_mw", "no_load_cost", "startup_cost", "min_up_h", "min_down_h"), zeros)
-        return replace(self, fleet=replace(fleet, marginal_cost=cost, ramp_mw_per_h=zeros + np.inf, **free))
+        return replace(self, units=replace(units, marginal_cost=cost, ramp_mw_per_h=zeros + np.inf, **free))
 
-    def with_storage_fixed(self, output_mw: Floats) -> "Grid":
+    def with_storage_fixed(self, output_mw: Floats) -> "Fleet":
         return replace(self, storage=None, must_serve_mw=self.must_serve_mw - output_mw)

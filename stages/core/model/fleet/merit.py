@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.units import Floats, Ints
 
 _SAME_PRICE_DECIMALS = 6
@@ -63,20 +63,20 @@ class MeritOrder:
         return self.cost_eur_mwh[np.minimum(step, len(self.cost_eur_mwh) - 1)]
 
 
-def merit_order(grid: Grid) -> MeritOrder:
+def merit_order(fleet: Fleet) -> MeritOrder:
     """Leaves out commitment, ramps and storage."""
-    costs, step = np.unique(np.r_[grid.fleet.marginal_cost, 0, grid.shedding_cost_eur_mwh], return_inverse=True)
-    offered = np.zeros((len(costs), grid.slots))
-    offers = [*(grid.fleet.count[:, None] * grid.unit_capacity_mw), grid.free_supply_mw, grid.firm_load_mw]
+    costs, step = np.unique(np.r_[fleet.units.marginal_cost, 0, fleet.shedding_cost_eur_mwh], return_inverse=True)
+    offered = np.zeros((len(costs), fleet.slots))
+    offers = [*(fleet.units.count[:, None] * fleet.unit_capacity_mw), fleet.free_supply_mw, fleet.firm_load_mw]
     for at, offer in zip(step, offers, strict=True):
         offered[at] += offer
     reach_mw = offered.cumsum(axis=0)
-    other_load_eur_h = costs @ np.diff(np.minimum(reach_mw, grid.firm_load_mw), axis=0, prepend=0)
-    reach_mw -= grid.firm_load_mw
-    return MeritOrder(costs, reach_mw, other_load_eur_h, grid.firm_load_mw, reach_mw[step[-1]] - grid.firm_load_mw)
+    other_load_eur_h = costs @ np.diff(np.minimum(reach_mw, fleet.firm_load_mw), axis=0, prepend=0)
+    reach_mw -= fleet.firm_load_mw
+    return MeritOrder(costs, reach_mw, other_load_eur_h, fleet.firm_load_mw, reach_mw[step[-1]] - fleet.firm_load_mw)
 
 
-def rough_production_cost(grid: Grid, demand_mw: Floats, value_eur_mwh: Floats) -> float:
+def rough_production_cost(fleet: Fleet, demand_mw: Floats, value_eur_mwh: Floats) -> float:
     """€ an hour: the scale that turns a relative gap into an absolute one before anything is solved."""
-    order = merit_order(grid.on_merit_order(with_no_load=True))
-    return abs(float(order.cost_eur_h(order.serve(demand_mw, value_eur_mwh).sum(axis=0)) @ grid.weight))
+    order = merit_order(fleet.on_merit_order(with_no_load=True))
+    return abs(float(order.cost_eur_h(order.serve(demand_mw, value_eur_mwh).sum(axis=0)) @ fleet.weight))

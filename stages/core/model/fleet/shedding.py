@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.model.fleet.block import Plan
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.steps.context import Context
 from stages.core.units import HOURS_PER_MONTH, Floats
 
@@ -13,11 +13,16 @@ _NAMED = 3
 
 
 def remark_on_dispatch(
-    context: Context, grid: Grid, scenarios: pd.DataFrame, cost_eur_h: float, shed_mw: Floats, without_households: Plan
+    context: Context,
+    fleet: Fleet,
+    scenarios: pd.DataFrame,
+    cost_eur_h: float,
+    shed_mw: Floats,
+    without_households: Plan,
 ) -> None:
     """`cost_eur_h` is the whole system's."""
-    warn_of_shedding(context, scenarios, shed_mw, grid.weight, grid.shedding_cost_eur_mwh)
-    shed_less_mw = float((without_households.shed_mw - shed_mw) @ grid.weight)
+    warn_of_shedding(context, scenarios, shed_mw, fleet.weight, fleet.shedding_cost_eur_mwh)
+    shed_less_mw = float((without_households.shed_mw - shed_mw) @ fleet.weight)
     explain_negative_cost(context, cost_eur_h - without_households.cost_eur_h, shed_less_mw)
 
 

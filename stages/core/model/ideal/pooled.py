@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.homes.devices import DEVICES
 from stages.core.model.homes.devices.battery import Store
 from stages.core.model.homes.devices.device import Pooled
 from stages.core.model.homes.population import Panel
-from stages.core.model.supply.supply import Fleet, Steps, Supply
+from stages.core.model.supply.supply import FleetSupply, Steps, Supply
 from stages.core.model.supply.years import Year
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder, Term, evaluate
@@ -48,15 +48,15 @@ class Stack:
         return np.diff(np.minimum(self.edges_mw[:, slots], mw), axis=0)
 
 
-def hydro_schedule(grid: Grid, demand_mw: Floats, value_eur_mwh: float) -> Floats:
+def hydro_schedule(fleet: Fleet, demand_mw: Floats, value_eur_mwh: float) -> Floats:
     """[slot] its output against that demand. Each week ends with the water that it began with."""
-    if not (hydro := grid.storage):
-        return np.zeros(grid.slots)
-    steps = Fleet(grid).steps((-demand_mw).clip(min=0), hydro.power_mw, demand_mw)
+    if not (hydro := fleet.storage):
+        return np.zeros(fleet.slots)
+    steps = FleetSupply(fleet).steps((-demand_mw).clip(min=0), hydro.power_mw, demand_mw)
     stack = Stack.of(steps, np.array([value_eur_mwh]), demand_mw.clip(min=0)[None])
-    store = Store(hydro.power_mw, hydro.power_mw, hydro.energy_mwh / grid.step_h, hydro.efficiency, 1)
+    store = Store(hydro.power_mw, hydro.power_mw, hydro.energy_mwh / fleet.step_h, hydro.efficiency, 1)
     pool = _Pool(stack, demand_mw, [store])
-    return demand_mw - np.concatenate([pool.solve(np.arange(week.start, week.stop)).met_mw for week in grid.spans()])
+    return demand_mw - np.concatenate([pool.solve(np.arange(week.start, week.stop)).met_mw for week in fleet.spans()])
 
 
 def pooled_parts(panel: Panel, year: Year) -> list[Pooled]:

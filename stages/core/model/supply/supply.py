@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder, comparable, merit_order
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
 from stages.core.units import KW_PER_MW, Floats, Ints
@@ -60,25 +60,25 @@ class Supply(Protocol):
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FleetSupply:
     """The merit order after other load, with pumped hydro on its schedule."""
 
-    grid: Grid
+    fleet: Fleet
     is_shared = True
     follows_load = False
 
     def __getstate__(self) -> dict[str, object]:
-        return {"grid": self.grid}
+        return {"fleet": self.fleet}
 
     @cached_property
     def order(self) -> MeritOrder:
-        return merit_order(self.grid)
+        return merit_order(self.fleet)
 
-    def serving(self, left_alone_mw: Floats) -> "Fleet":
+    def serving(self, left_alone_mw: Floats) -> "FleetSupply":
         return self
 
-    def revalued(self, factor: float) -> "Fleet":
-        return Fleet(replace(self.grid, shedding_cost_eur_mwh=self.grid.shedding_cost_eur_mwh * factor))
+    def revalued(self, factor: float) -> "FleetSupply":
+        return FleetSupply(replace(self.fleet, shedding_cost_eur_mwh=self.fleet.shedding_cost_eur_mwh * factor))
 
     def offered_mw(self, bid_eur_mwh: float) -> Floats:
         return self.order.supply_mw(bid_eur_mwh)
@@ -106,7 +106,7 @@ class Fleet:
 
     @property
     def dearest_eur_mwh(self) -> float:
-        return float(self.grid.fleet.marginal_cost.max())
+        return float(self.fleet.units.marginal_cost.max())
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.homes.inputs import NO_LIMIT, DayAhead, slots_until
 from stages.core.model.homes.population import usual
 from stages.core.model.supply.supply import Supply
@@ -74,7 +74,7 @@ class Year:
         return DayAhead(*weather, nothing + eur_kwh, factor, *no_cuts, varies, self.periods, step_h)
 
 
-def year_grid(day_types: Grid, scenarios: pd.DataFrame, rows: pd.DataFrame) -> Grid:
+def year_fleet(day_types: Fleet, scenarios: pd.DataFrame, rows: pd.DataFrame) -> Fleet:
     """The grid of the day types' `scenarios`, laid over a year's rows, on merit order and in blocks of a week."""
     periods, slots = int(scenarios["period"].max()), len(rows)
     names = np.array(DAY_TYPES)[day_type_of(pd.DatetimeIndex(rows["day"]))]

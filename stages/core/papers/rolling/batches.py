@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from stages.core.inputs.lattice import Chain, sample_paths
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.interruptions import served_share
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.homes import DayTypes
@@ -25,7 +25,7 @@ _LIGHT_HOME_PERIODS = 50_000
 class World:
     """One day type."""
 
-    grid: Grid
+    fleet: Fleet
     wind: Chain
     sun: Chain
     homes: Population
@@ -82,12 +82,12 @@ def simulate_batches(
     periods, chains = np.arange(world.sun.periods), [world.wind, world.sun]
     drawn = [sample_paths(chains, paths, np.random.default_rng([*seed, number])) for number, paths in batches]
     wind, sun = np.concatenate(drawn, axis=1)
-    supply = path_supply(world.grid, world.wind.output_mw[periods, wind] + world.sun.output_mw[periods, sun])
+    supply = path_supply(world.fleet, world.wind.output_mw[periods, wind] + world.sun.output_mw[periods, sun])
     sizes = np.array([paths for _, paths in batches])
 
     def simulate(policy: Bids | float) -> Results:
         if isinstance(policy, Bids):
-            room = headroom(supply, world.grid, policy)
+            room = headroom(supply, world.fleet, policy)
             rolled, ceiling_mw = roll(world.homes, room, sun), room.ceiling_mw
         else:
             ceiling_mw = supply.supply_mw(policy).reshape(sun.shape)
@@ -107,7 +107,7 @@ def _summarise(
         return np.asarray((np.add.reduceat(by_path, firsts).T / sizes).T)
 
     def day_eur(by_slot_eur_h: Floats) -> Floats:
-        return mean(by_slot_eur_h.reshape(net_mw.shape).sum(axis=1) * world.grid.step_h)
+        return mean(by_slot_eur_h.reshape(net_mw.shape).sum(axis=1) * world.fleet.step_h)
 
     imbalance_mw = np.maximum(rolled.imbalance_mw, np.minimum(net_mw - ceiling_mw, rolled.drawn_mw).max(axis=1))
     names = ("lost_kwh", "drawn_kwh", "injected_kwh", "short_periods", "left_kwh")

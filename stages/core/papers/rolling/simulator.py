@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.model.fleet.loading import load_grid
+from stages.core.model.fleet.loading import load_fleet
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import UNLIMITED_KWH, Offer
 from stages.core.papers.household.policy import Planes
 from stages.core.papers.rolling.batches import Simulator, World
 from stages.core.papers.rolling.subscribers import populate
-from stages.core.papers.rolling.utility import day_type_grid
+from stages.core.papers.rolling.utility import day_type_fleet
 from stages.core.runtime.steps.context import Context
 from stages.core.study.inputs import Households, System
 from stages.core.study.limits import MAX_PATH_PERIODS
@@ -45,12 +45,12 @@ def build_simulator(
     ]
     light = len(homes) * homes[0].load_kw.size <= _LIGHT_TYPE_PERIODS
     limit_kwh = _injection_limit_kw(keys, kw).repeat(days.samples) * days.step_h
-    grid, scenarios = load_grid(context, system)
+    fleet, scenarios = load_fleet(context, system)
     worlds = []
     for at, population in enumerate(context.executor.map(populate, tasks, "policies", light=light, reusable=True)):
         limited, sun = population._replace(injection_limit_kwh=limit_kwh), day_types.sun[at]
-        own = day_type_grid(
-            grid, (scenarios["day_type"] == day_types.names[at]).to_numpy(), limited, sun, days.lost_load_eur_mwh
+        own = day_type_fleet(
+            fleet, (scenarios["day_type"] == day_types.names[at]).to_numpy(), limited, sun, days.lost_load_eur_mwh
         )
         worlds.append(World(own, day_types.wind[at], sun, limited, days.samples))
     return Simulator(worlds, day_types, paths, context.executor)

@@ -6,7 +6,7 @@ import numpy as np
 
 from stages.core.inputs.lattice import Chain
 from stages.core.model.fleet.block import storage_profile_mw
-from stages.core.model.fleet.fleet import Grid
+from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder, comparable, merit_order
 from stages.core.papers.rolling.protocol import Headroom, Population
 from stages.core.units import Bools, Floats, Ints
@@ -29,19 +29,19 @@ class Bids:
         )
 
 
-def day_type_grid(grid: Grid, slots: Bools, homes: Population, sun: Chain, lost_load_eur_mwh: float) -> Grid:
+def day_type_fleet(fleet: Fleet, slots: Bools, homes: Population, sun: Chain, lost_load_eur_mwh: float) -> Fleet:
     """The mean of a day type's scenarios on merit order, with pumped hydro on a fixed profile.
 
     The profile is the best one for mean weather and the homes' mean net load, and so the same for every scheme.
     """
-    weight = grid.weight[slots].reshape(-1, sun.periods)
+    weight = fleet.weight[slots].reshape(-1, sun.periods)
 
     def mean(values: Floats) -> Floats:
         return (values[..., slots].reshape(*values.shape[:-1], *weight.shape) * weight).sum(axis=-2) / weight.sum(
             axis=0
         )
 
-    day = grid.over(mean, weight.sum(axis=0)).on_merit_order()
+    day = fleet.over(mean, weight.sum(axis=0)).on_merit_order()
     if day.storage is None:
         return day
     net_mw = (homes.mw_per_kwh * np.maximum(homes.net_kwh.T, -homes.injection_limit_kwh)).T
@@ -50,24 +50,24 @@ def day_type_grid(grid: Grid, slots: Bools, homes: Population, sun: Chain, lost_
     return day.with_storage_fixed(storage_profile_mw(sunny, drawn_mw[None], np.array([lost_load_eur_mwh])))
 
 
-def path_supply(day: Grid, renewable_mw: Floats) -> MeritOrder:
+def path_supply(day: Fleet, renewable_mw: Floats) -> MeritOrder:
     """Slots are [path, period], flattened."""
     paths = len(renewable_mw)
     tiled = day.over(lambda values: np.tile(values, paths), np.tile(day.weight, paths))
     return merit_order(replace(tiled, renewable_mw=renewable_mw.ravel()))
 
 
-def highest_bid(day: Grid) -> float:
+def highest_bid(day: Fleet) -> float:
     """The dearest supply short of shedding other load."""
     return float(bid_steps(day)[-1])
 
 
-def bid_steps(day: Grid) -> Floats:
-    costs = np.unique(np.r_[0, day.fleet.marginal_cost])
+def bid_steps(day: Fleet) -> Floats:
+    costs = np.unique(np.r_[0, day.units.marginal_cost])
     return costs[(costs >= 0) & (costs < day.shedding_cost_eur_mwh)]
 
 
-def headroom(supply: MeritOrder, day: Grid, bids: Bids) -> Headroom:
+def headroom(supply: MeritOrder, day: Fleet, bids: Bids) -> Headroom:
     periods = day.slots
     reach_mw = supply.reach_from_nothing_mw.reshape(len(supply.reach_mw) + 1, -1, periods)
     steps = supply.steps_within(bids.eur_mwh, "left"), supply.steps_within(bids.eur_mwh)

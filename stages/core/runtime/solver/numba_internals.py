@@ -43,7 +43,7 @@ def forgive_cache(dispatcher: Any) -> bool:
     be gone.
     """
     cache = getattr(dispatcher, "_cache", None)
-    steps = [
+    steps: list[tuple[Any, str, Callable[[], Any]]] = [
         (getattr(cache, "_cache_file", None), "_load_index", dict),
         (cache, "load_overload", lambda: None),
         (cache, "save_overload", lambda: None),
