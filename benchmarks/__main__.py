@@ -13,7 +13,7 @@ BENCHMARKS = {
     "rivals": homes.rivals,
     "streets": homes.tenfold_streets,
     "durations": earlier.durations_on_meters,
-    "panel": homes.ten_thousand_meters,
+    "population": homes.ten_thousand_meters,
     "bill": bills.thousand_years,
     "reading": reading.csv_meters,
     "layouts": reading.each_layout,

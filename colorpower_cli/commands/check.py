@@ -31,9 +31,9 @@ def check(
             with listening(as_json, steps=False) as listener, Runner(jobs, None, listener) as runner:
                 (read,) = runner.run(jobs_for(request, "calibrate-demand", None))
             tables = headline_tables(request.out, [read.step])
-            has_panel = "calibrate-demand/homes" in stored_names(request.out)
-            if has_panel and not as_json and len(tables.get("calibrate-demand/households", ())) > _MOST_METERS:
-                del tables["calibrate-demand/households"]  # the notes sum up a large panel
+            has_population = "calibrate-demand/homes" in stored_names(request.out)
+            if has_population and not as_json and len(tables.get("calibrate-demand/households", ())) > _MOST_METERS:
+                del tables["calibrate-demand/households"]  # the notes sum up a large population
             if (name := "calibrate-demand/meters") in stored_names(request.out):
                 meters = read_stored(request.out, name).to_pylist()
                 tables[name] = (

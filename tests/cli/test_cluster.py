@@ -9,7 +9,7 @@ import threading
 import pytest
 
 from colorpower_cli.api import InputError, run_stage
-from stages.core.model.homes import population as panel
+from stages.core.model.homes import population as population
 from stages.core.model.ideal import ideal
 from stages.core.runtime.parallel import open_executor
 from tests.helpers import HOMES, LINE, assert_same_tables, history_study, wait_for
@@ -58,7 +58,7 @@ def test_households_and_paths_give_the_same_tables_on_a_cluster(cluster, meters_
     ids=["pooled", "streets"],
 )
 def test_the_panel_gives_the_same_tables_on_a_cluster(cluster, tmp_path, monkeypatch, network, shared):
-    monkeypatch.setattr(panel, "_CHUNK_HOME_SLOTS", 1_000 if network else 20_000)  # streets have fewer homes
+    monkeypatch.setattr(population, "_CHUNK_HOME_SLOTS", 1_000 if network else 20_000)  # streets have fewer homes
     monkeypatch.setattr(ideal, "_ONE_LP_STREET_SLOTS", 0)
     study, address = history_study(tmp_path, HOMES + network), cluster.scheduler_address
     with distributed.Client(cluster) as client, distributed.get_task_stream(client) as stream:

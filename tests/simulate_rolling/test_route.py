@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from colorpower_cli.api import InputError, load_table, run_stage
-from stages.core.model.homes import population as panels
+from stages.core.model.homes import population as populations
 from stages.simulate_rolling.meters import run as replaying
 from tests.helpers import CASES, HOMES, assert_same_tables, history_study
 
@@ -79,7 +79,7 @@ def test_results_are_the_same_for_any_jobs_and_with_a_sample(tmp_path, monkeypat
         ("_VARIED_HOME_SLOTS", 0),
         ("_LEAST_VARIED_HOMES", 6),
     ):
-        monkeypatch.setattr(panels, name, value)
+        monkeypatch.setattr(populations, name, value)
     study = history_study(tmp_path, HOMES)
     one, two = (run_stage("simulate-rolling", study, out=tmp_path / str(jobs), jobs=jobs) for jobs in (1, 2))
     assert_same_tables(one, two)

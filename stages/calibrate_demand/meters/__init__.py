@@ -1,4 +1,4 @@
-"""A panel of metered homes on the design's calendar, and the years that it lives through."""
+"""A population of metered homes on the design's calendar, and the years that it lives through."""
 
 from stages.core.runtime.steps.stage import Work
 from stages.core.runtime.tables import calibration as tables
@@ -7,8 +7,8 @@ from stages.core.study import Scheme, Study
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
     meters = (tables.Meters, tables.MeterDays, tables.Loads)
-    panel = (tables.Households, tables.Homes, tables.Uses, tables.Charging)
+    population = (tables.Households, tables.Homes, tables.Uses, tables.Charging)
     system = (tables.Scenarios, tables.Availability, tables.Years, tables.Prices)
     return Work(
-        f"{__name__}.run", (*tables.AS_READ, *meters, *panel, *system), needs=(), sections=("system", "households")
+        f"{__name__}.run", (*tables.AS_READ, *meters, *population, *system), needs=(), sections=("system", "households")
     )

@@ -1,4 +1,4 @@
-"""The panel's homes without a network: each meter, crossed with equipment, and copied."""
+"""The population's homes without a network: each meter, crossed with equipment, and copied."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ from stages.calibrate_demand.households import Profiles, equip, equipment_rows
 from stages.calibrate_demand.tables.reading import Table
 from stages.core.errors import InputError
 from stages.core.model.homes.calendar import shift_of_copy
-from stages.core.study.limits import MAX_PANEL_HOMES
+from stages.core.study.limits import MAX_HOMES
 
 _LEAST_HOMES = 500
 
@@ -26,7 +26,7 @@ def list_homes(
     rows["count"] /= rows["profile"].map(profiles.of_meter.value_counts())
     wanted = np.ceil(_LEAST_HOMES * rows["share"] / rows["share"].sum() - 1e-9).clip(lower=1)
     rows["copies"] = copies or wanted.astype(int)
-    check_panel_size(rows["copies"].sum())
+    check_population_size(rows["copies"].sum())
     homes = rows.iloc[np.repeat(np.arange(len(rows)), rows["copies"])].reset_index(drop=True)
     copy = homes.groupby(["meter", "equipment"]).cumcount()
     moved = (copy > 0).groupby(homes["meter"]).cumsum().where(copy > 0, 0)
@@ -48,10 +48,10 @@ def finished(homes: pd.DataFrame) -> pd.DataFrame:
     return homes.assign(equipment=homes["equipment"].replace("", "none"), **building)
 
 
-def check_panel_size(homes: int) -> None:
-    if homes > MAX_PANEL_HOMES:
+def check_population_size(homes: int) -> None:
+    if homes > MAX_HOMES:
         raise InputError(
-            f"households.copies: {homes:,} homes are beyond the limit of {MAX_PANEL_HOMES:,}. "
+            f"households.copies: {homes:,} homes are beyond the limit of {MAX_HOMES:,}. "
             "Use fewer copies, meters or rows of equipment"
         )
 

@@ -1,4 +1,4 @@
-"""Build the panel, then its years: against a fleet, or from prices and shortfalls."""
+"""Build the population, then its years: against a fleet, or from prices and shortfalls."""
 
 from collections.abc import Iterator
 
@@ -26,8 +26,8 @@ from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.tariff_series import record_warnings
-from stages.core.model.homes.population import Panel
-from stages.core.model.loading import build_panel
+from stages.core.model.homes.population import Population
+from stages.core.model.loading import build_population
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households, System
@@ -44,17 +44,17 @@ def run(context: Context, system: System, households: Households) -> None:
     context.write(tables.Uses, uses)
     if inputs.system and (history := inputs.history):
         dates = history.days["load"].dates
-        panel, homes = _write_panel(context, households, inputs, dates, sessions, uses)
+        population, homes = _write_population(context, households, inputs, dates, sessions, uses)
         weather = pick_weather(context, history)
         years = years_with_fleet(
-            context, inputs.system, history, households, series, weather, homes, panel, _load_mw(panel)
+            context, inputs.system, history, households, series, weather, homes, population, _load_mw(population)
         )
         prices = price_rows(context, series, weather, dates, laid_by_day_of_year)
     else:
         weather = pick_years(context, series, inputs.meters, system.design_year)
         dates = weather[0].dates
-        panel, homes = _write_panel(context, households, inputs, dates, sessions, uses)
-        years = years_without_fleet(context, system, households, series, weather, homes, _load_mw(panel))
+        population, homes = _write_population(context, households, inputs, dates, sessions, uses)
+        years = years_without_fleet(context, system, households, series, weather, homes, _load_mw(population))
         prices = price_rows(context, series, weather, dates, laid_on)
     rows = pd.concat(years, ignore_index=True)
     check_prices(context, households, uses, homes, rows, prices)
@@ -93,8 +93,8 @@ def _conflicts(context: Context, keys: Households, inputs: Inputs) -> Iterator[s
         context.warn("No row of households.equipment has ev_kw, so [households.ev] has no effect")
 
 
-def _load_mw(panel: Panel) -> Floats:
-    return panel.pooled_load_mw() + panel.pooled_cars().at_once_mw
+def _load_mw(population: Population) -> Floats:
+    return population.pooled_load_mw() + population.pooled_cars().at_once_mw
 
 
 def _list_homes(context: Context, keys: Households, inputs: Inputs, dates: pd.DatetimeIndex) -> pd.DataFrame:
@@ -107,35 +107,35 @@ def _list_homes(context: Context, keys: Households, inputs: Inputs, dates: pd.Da
     return list_homes(profiles, equipment, attributes, keys.copies)
 
 
-def _write_panel(
+def _write_population(
     context: Context,
     keys: Households,
     inputs: Inputs,
     dates: pd.DatetimeIndex,
     sessions: pd.DataFrame | None,
     uses: pd.DataFrame,
-) -> tuple[Panel, pd.DataFrame]:
+) -> tuple[Population, pd.DataFrame]:
     """Returns the homes that stand for all in the system, and a row for every home."""
     homes = _list_homes(context, keys, inputs, dates)
     has_car, pumps = homes["ev_kw"] > 0, (homes["heat_pump_kw"] > 0).sum()
     homes["car"] = (has_car.cumsum() - 1).astype("Int64").where(has_car)
     charging = lay_out_cars(context, sessions, int(has_car.sum()), dates)
     meters = ((meter.name, meter.days.dates, meter.days.values) for meter in inputs.meters)
-    panel = build_panel(keys, dates, context.study.periods_per_day, meters, homes, charging, uses)
-    homes["kwh_day"] = panel.mean_kw * HOURS_PER_DAY
+    population = build_population(keys, dates, context.study.periods_per_day, meters, homes, charging, uses)
+    homes["kwh_day"] = population.mean_kw * HOURS_PER_DAY
     context.write(tables.Charging, charging)
     for table in (tables.Homes, tables.Households):
         context.write(table, homes[list(table.model_fields)])
     warn_of_no_sun(context, homes, inputs)
     if inputs.history:
-        warn_of_mismatch(context, float(panel.count @ panel.mean_kw) / KW_PER_MW, inputs.history)
-    rows, sample = panel.sample
+        warn_of_mismatch(context, float(population.count @ population.mean_kw) / KW_PER_MW, inputs.history)
+    rows, sample = population.sample
     context.note(
-        f"The panel has {counted(len(homes), 'home')} from {counted(homes['meter'].nunique(), 'meter')}, "
+        f"The population has {counted(len(homes), 'home')} from {counted(homes['meter'].nunique(), 'meter')}, "
         f"{has_car.sum():,} with a car, "
         + (f"{pumps:,} with a heat pump, " if pumps else "")
         + f"on {len(dates):,} days"
-        + (f". A weighted sample of {len(rows):,} stands for them in the system" if sample is not panel else "")
+        + (f". A weighted sample of {len(rows):,} stands for them in the system" if sample is not population else "")
     )
     for column in ("equipment", "group"):
         if (context.study.network or keys.attributes) and len(sizes := homes[column].value_counts()) > 1:

@@ -1,4 +1,4 @@
-"""The panel's homes with a network: real homes of one weight, dealt into streets and given their equipment."""
+"""The population's homes with a network: real homes of one weight, dealt into streets and given their equipment."""
 
 from itertools import count
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equipment_rows
-from stages.calibrate_demand.meters.homes import check_panel_size, finished
+from stages.calibrate_demand.meters.homes import check_population_size, finished
 from stages.calibrate_demand.tables.reading import Table
 from stages.core.inputs.readers.log import some
 from stages.core.model.homes.calendar import shift_of_copy
@@ -21,7 +21,7 @@ def list_street_homes(
 ) -> pd.DataFrame:  # fmt: skip
     """As `list_homes`, sorted by street."""
     meters = attributes.assign(profile=profiles.of_meter).rename_axis("meter").reset_index()
-    check_panel_size(len(meters) * copies)
+    check_population_size(len(meters) * copies)
     homes = meters.merge(pd.DataFrame({"copy": range(copies)}), how="cross")
     suffix = " #" + (homes["copy"] + 1).astype(str) if copies > 1 else ""
     homes["street"] += suffix
@@ -86,6 +86,6 @@ def _equipped(context: Context, homes: pd.DataFrame, rows: pd.DataFrame) -> pd.D
     if homes["equipment"].isna().any() and len(
         unused := rows["equipment"][(rows["share"] > 0) & ~rows.index.isin(row_of_home)]
     ):
-        context.warn(f"The panel is too small for any home to be dealt {some(unused)}. Raise households.copies")
+        context.warn(f"The population is too small for any home to be dealt {some(unused)}. Raise households.copies")
     kit = rows.loc[row_of_home].drop(columns=["share", "profile"]).set_axis(homes.index)
     return homes.drop(columns="equipment").join(kit)

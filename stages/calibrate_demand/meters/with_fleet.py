@@ -13,7 +13,7 @@ from stages.core.errors import InputError
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.inputs.readers.log import some
 from stages.core.model.fleet.loading import build_fleet
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.ideal.pooled import hydro_schedule
 from stages.core.model.supply.years import year_fleet
 from stages.core.runtime.steps.context import Context
@@ -23,16 +23,16 @@ from stages.core.units import KW_PER_MW, Floats
 
 def years_with_fleet(
     context: Context, system: GivenSystem, history: History, households: Households, series: StudySeries,
-    weather: list[Weather], homes: pd.DataFrame, panel: Panel, load_mw: Floats,
+    weather: list[Weather], homes: pd.DataFrame, population: Population, load_mw: Floats,
 ) -> list[pd.DataFrame]:  # fmt: skip
-    """Writes the fleet's own tables. `load_mw` is the panel's, with cars charging at once."""
+    """Writes the fleet's own tables. `load_mw` is the population's, with cars charging at once."""
     study, keys = context.study, system.keys
-    check_size(len(weather) * panel.slots, len(system.fleet), "simulation.years")
+    check_size(len(weather) * population.slots, len(system.fleet), "simulation.years")
     years = [
         year_rows(history, each, study.timezone, keys.imports_mw).assign(outdoor_c=outdoor_c)
-        for each, outdoor_c in zip(weather, _temperatures(context, series, weather, panel.dates), strict=True)
+        for each, outdoor_c in zip(weather, _temperatures(context, series, weather, population.dates), strict=True)
     ]
-    scenarios = _day_types(years[0], panel.periods, keys.imports_mw)
+    scenarios = _day_types(years[0], population.periods, keys.imports_mw)
     # A unit's forced outages lower its capacity all year.
     availability = write_scenarios(context, system, scenarios, 1 - keys.forced_outage_rate)
     day_types = build_fleet(keys, study.step_h, system.fleet, scenarios, availability)
@@ -40,13 +40,13 @@ def years_with_fleet(
     net_mw = [
         load_mw
         + pumps_mw(homes, households.heating, rows["outdoor_c"].to_numpy())
-        - panel.pv_mw * rows["pv_per_kw"].to_numpy()
+        - population.pv_mw * rows["pv_per_kw"].to_numpy()
         for rows in years
     ]
     check_home_count(context, homes["count"].sum(), fleets[0], net_mw[0])
-    tasks = [(fleet, own, panel.uses.mean_eur_kwh * KW_PER_MW) for fleet, own in zip(fleets, net_mw, strict=True)]
+    tasks = [(fleet, own, population.uses.mean_eur_kwh * KW_PER_MW) for fleet, own in zip(fleets, net_mw, strict=True)]
     schedules = context.executor.map(
-        hydro_schedule, tasks, "pumped hydro's years", light=not keys.storage or panel.is_light
+        hydro_schedule, tasks, "pumped hydro's years", light=not keys.storage or population.is_light
     )
     for rows, fleet, own, output_mw in zip(years, fleets, net_mw, schedules, strict=True):
         rows["residual_mw"], rows["storage_mw"] = own + fleet.must_serve_mw - fleet.renewable_mw, output_mw

@@ -1,4 +1,4 @@
-"""A menu and the panel in closed loop: homes buy against the cuts, and what they buy decides the cuts."""
+"""A menu and the population in closed loop: homes buy against the cuts, and what they buy decides the cuts."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT, DayAhead
-from stages.core.model.homes.population import Panel
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.homes.population import Population
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule, Policy, Response
 from stages.core.model.policies.subscribing import is_exact, subscribe, try_out
 from stages.core.model.replay.market import Market, limit_streets, run_market
@@ -28,7 +28,7 @@ _EXACT_ON_STREETS, _SEARCHED_ON_STREETS = (8, 0.02), (2, 0.25)
 class Holding:
     """A menu, with what homes hold of it and the limits of their streets."""
 
-    menu: PanelMenu
+    menu: StripMenu
     kw: Floats  # [contract, option]
     street_limit_kw: Floats  # [home]
 
@@ -44,14 +44,14 @@ class Settled:
     market: Market
 
     @property
-    def menu(self) -> PanelMenu:
+    def menu(self) -> StripMenu:
         return self.holding.menu
 
 
 @dataclass(frozen=True)
 class Loop:
     executor: Executor
-    panel: Panel  # that stands for all homes
+    population: Population  # that stands for all homes
     year: Year
     rates: dict[int, Rates]  # of energy under the menu
     response: Response
@@ -61,7 +61,7 @@ class Loop:
     def of(cls, setting: Setting, energy: Tariff) -> "Loop":
         """For a menu whose energy has that tariff's price."""
         rates, response = setting.book.energy_alone(energy, setting.every_year), Response.of(setting.responsive_share)
-        return cls(setting.threads, setting.panel, setting.design, rates, response, setting.gap)
+        return cls(setting.threads, setting.population, setting.design, rates, response, setting.gap)
 
     @cached_property
     def day_ahead(self) -> DayAhead:
@@ -70,32 +70,32 @@ class Loop:
     @cached_property
     def size_kw(self) -> Floats:
         """[contract]"""
-        return self.panel.size_kw.repeat(len(self.response.shares))
+        return self.population.size_kw.repeat(len(self.response.shares))
 
     @cached_property
     def count(self) -> Floats:
         """[contract]"""
-        return np.outer(self.panel.count, self.response.shares).ravel()
+        return np.outer(self.population.count, self.response.shares).ravel()
 
     @property
     def limits_streets(self) -> bool:
-        return bool(self.panel.network and self.panel.network.eur_kw_year)
+        return bool(self.population.network and self.population.network.eur_kw_year)
 
-    def holding(self, menu: PanelMenu, kw: Floats) -> Holding:
+    def holding(self, menu: StripMenu, kw: Floats) -> Holding:
         """With no limit on any street."""
-        return Holding(menu, kw, np.full(len(self.panel), NO_LIMIT))
+        return Holding(menu, kw, np.full(len(self.population), NO_LIMIT))
 
     def policy(self, holding: Holding) -> Policy:
-        policy = holding.menu.policy(self.rates, holding.kw, self.response, self.panel.injection_limit_kw)
+        policy = holding.menu.policy(self.rates, holding.kw, self.response, self.population.injection_limit_kw)
         return replace(policy, street_limit_kw=holding.street_limit_kw)
 
     def market(self, holding: Holding, announced: Floats | None = None) -> Market:
-        return run_market(self.panel, self.year, self.policy(holding), announced)
+        return run_market(self.population, self.year, self.policy(holding), announced)
 
     def limited(self, holding: Holding, tolerance: float = ROUGH) -> Holding:
         """With the streets' limits that keep its menu's promise."""
         policy, hours = self.policy(holding), holding.menu.street_hours_year
-        limited = limit_streets(self.executor, self.panel, self.year, policy, hours, tolerance)
+        limited = limit_streets(self.executor, self.population, self.year, policy, hours, tolerance)
         return replace(holding, street_limit_kw=limited.street_limit_kw)
 
     def promising(self, holding: Holding, announced: Floats | None = None) -> Holding:
@@ -103,25 +103,27 @@ class Loop:
         if not self.limits_streets:
             return holding
         schedule = self.market(holding, announced).schedule
-        hours = np.average(limited_hours(schedule.levels_off, schedule.system_off), weights=self.panel.street_homes)
+        hours = np.average(
+            limited_hours(schedule.levels_off, schedule.system_off), weights=self.population.street_homes
+        )
         return self.limited(replace(holding, menu=replace(holding.menu, street_hours_year=float(np.ceil(hours)))))
 
-    def try_out(self, menu: PanelMenu, schedule: CutSchedule, kw: Floats) -> Floats:
+    def try_out(self, menu: StripMenu, schedule: CutSchedule, kw: Floats) -> Floats:
         tasks = [
             (
                 chunk,
                 self.day_ahead,
                 menu,
-                schedule.for_homes(self.panel, rows),
+                schedule.for_homes(self.population, rows),
                 self.response,
                 kw[self.response.rows(rows)],
             )
-            for rows, chunk in self.panel.chunks()
+            for rows, chunk in self.population.chunks()
         ]
-        return np.concatenate(self.executor.map(try_out, tasks, "tables of cost", light=self.panel.is_light))
+        return np.concatenate(self.executor.map(try_out, tasks, "tables of cost", light=self.population.is_light))
 
-    def subscribe(self, menu: PanelMenu, expected: CutSchedule) -> Floats:
-        return subscribe(self.executor, self.panel, self.day_ahead, menu, expected, self.response, self.gap)
+    def subscribe(self, menu: StripMenu, expected: CutSchedule) -> Floats:
+        return subscribe(self.executor, self.population, self.day_ahead, menu, expected, self.response, self.gap)
 
     def as_held(self, holding: Holding) -> Settled:
         market = self.market(holding)
@@ -131,7 +133,9 @@ class Loop:
         """Until the cuts that come are those that homes expected. At first they expect those of `start`."""
         holding, expected, weight, last = start.holding, start.market.schedule, 0.6, np.inf
         rules = (_EXACT_ON_STREETS, _SEARCHED_ON_STREETS) if self.limits_streets else (_EXACT, _SEARCHED)
-        rounds, tolerance = rules[not is_exact(self.panel, holding.menu).all() or holding.menu.plans_kw is not None]
+        rounds, tolerance = rules[
+            not is_exact(self.population, holding.menu).all() or holding.menu.plans_kw is not None
+        ]
         for _ in range(most_rounds or rounds):
             holding = self.limited(replace(holding, kw=self.subscribe(holding.menu, expected)), EXACT)
             settled = Settled(holding, expected, self.market(holding))
@@ -143,21 +147,27 @@ class Loop:
             expected = _between(expected, came, weight)
         return settled
 
-    def roll_out(self, executor: Executor, settled: Settled, panel: Panel, rows: Ints) -> tuple[Holding, CutSchedule]:
-        """To all of `panel`'s streets, of which this loop has the homes `rows`. The system's cuts stay as they are."""
-        if panel is self.panel or not panel.network:
+    def roll_out(
+        self, executor: Executor, settled: Settled, population: Population, rows: Ints
+    ) -> tuple[Holding, CutSchedule]:
+        """To all of `population`'s streets, of which this loop has the homes `rows`. The system's cuts stay."""
+        if population is self.population or not population.network:
             return settled.holding, settled.expected
-        everyone, menu, parts = replace(self, executor=executor, panel=panel), settled.menu, len(self.response.shares)
-        by_size = settled.holding.kw.reshape(len(rows), parts, -1).sum(axis=0) / self.panel.size_kw.sum()
-        holding = everyone.holding(menu, np.kron(panel.size_kw[:, None], by_size))
-        expected = came = CutSchedule.of_system(*settled.expected[1:], len(panel.street_homes))
+        everyone, menu, parts = (
+            replace(self, executor=executor, population=population),
+            settled.menu,
+            len(self.response.shares),
+        )
+        by_size = settled.holding.kw.reshape(len(rows), parts, -1).sum(axis=0) / self.population.size_kw.sum()
+        holding = everyone.holding(menu, np.kron(population.size_kw[:, None], by_size))
+        expected = came = CutSchedule.of_system(*settled.expected[1:], len(population.street_homes))
         for done in range(3):
             if done:
                 expected = came if done == 1 else _between(expected, came, 0.6)
                 holding = replace(holding, kw=everyone.subscribe(menu, expected))
             policy = everyone.policy(holding).in_year(self.year.at)
             policy, came = keep_promise(
-                executor, panel, policy, self.day_ahead, expected, EXACT if done == 2 else ROUGH
+                executor, population, policy, self.day_ahead, expected, EXACT if done == 2 else ROUGH
             )
             holding = replace(holding, street_limit_kw=policy.street_limit_kw)
         return holding, expected

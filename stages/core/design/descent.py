@@ -13,7 +13,7 @@ def descend(
 ) -> Point:
     """Repeats a move while it pays, then tries the next, until none does.
 
-    Threads only work ahead on the next moves, so their number changes nothing. They share the laid-out panel, which
+    Threads only work ahead on the next moves, so their number changes nothing. They share the laid-out homes, which
     would take a worker as long to receive as to replay.
     """
     known: dict[str, float] = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from stages.core.design.closed_loop import Holding, Loop, Settled
 from stages.core.design.descent import descend
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.menu import StripMenu
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, Floats
 
 _SIZES = (0.7, 1.2, 1.9)  # of a home's kW under psp
@@ -20,7 +20,7 @@ _STREET_POWER = 0.08
 _Point = tuple[float, float, float]  # the two parts, and a factor on the streets' limits
 
 
-def with_durations(psp: PanelMenu, durations: Floats, kw_part: float = 1, hours_part: float = 0) -> PanelMenu:
+def with_durations(psp: StripMenu, durations: Floats, kw_part: float = 1, hours_part: float = 0) -> StripMenu:
     """The parts are shares of the psp price. As they stand, a shorter option costs the same, and nobody buys it."""
     price = np.outer(psp.price_eur_kw_month, kw_part + hours_part * durations / HOURS_PER_DAY).ravel()
     return replace(
@@ -55,7 +55,7 @@ def design_durations(loop: Loop, psp: Settled, durations: Floats, holds_prices: 
     return loop.as_held(loop.promising(holding(point), schedule.announced))
 
 
-def _trials(loop: Loop, psp: Settled, menu: PanelMenu, durations: Floats) -> Floats:
+def _trials(loop: Loop, psp: Settled, menu: StripMenu, durations: Floats) -> Floats:
     """[home, level on sale, trial, option] a range of kW and hours for one level, with the others held as under psp."""
     held = np.kron(psp.holding.kw, durations == HOURS_PER_DAY)
     hours = durations[0] * (HOURS_PER_DAY / durations[0]) ** np.array(_HOURS)

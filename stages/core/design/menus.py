@@ -8,7 +8,7 @@ from stages.core.design.closed_loop import Holding, Loop, Settled
 from stages.core.design.durations import design_durations, with_durations
 from stages.core.design.plans import design_plans
 from stages.core.design.strips import design_strips
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import rotation_bid
 from stages.core.units import HOURS_PER_DAY, Floats
 
@@ -21,8 +21,8 @@ def beats(settled: Settled, other: Settled) -> bool:
 
 def all_free(loop: Loop, levels: int, firm_kw: float) -> Settled:
     """The menu that is a tariff: no level has a price or a limit."""
-    whole_day, bids = np.full(levels, float(HOURS_PER_DAY)), rotation_bid(loop.panel).repeat(levels)
-    menu = PanelMenu(np.arange(levels), whole_day, np.zeros(levels), bids, firm_kw)
+    whole_day, bids = np.full(levels, float(HOURS_PER_DAY)), rotation_bid(loop.population).repeat(levels)
+    menu = StripMenu(np.arange(levels), whole_day, np.zeros(levels), bids, firm_kw)
     return loop.as_held(loop.holding(menu, np.zeros((len(loop.count), levels))))
 
 
@@ -35,7 +35,7 @@ def as_durations(psp: Holding, durations: Floats) -> Holding:
     return replace(psp, menu=menu, kw=np.kron(psp.kw, whole_day))
 
 
-def design_again(loop: Loop, psp: PanelMenu, factor: float, durations: Floats | None, holds_prices: bool) -> Settled:
+def design_again(loop: Loop, psp: StripMenu, factor: float, durations: Floats | None, holds_prices: bool) -> Settled:
     """For lost load that is worth `factor` times what `psp` was designed for. Homes choose by its tables."""
     free = all_free(loop, psp.levels, psp.firm_kw)
     if not beats(best := design_strips(loop, psp.levels, psp.firm_kw, psp, factor), free):

@@ -11,7 +11,7 @@ from scipy.interpolate import PchipInterpolator
 
 from stages.core.design.closed_loop import Holding, Loop, Settled
 from stages.core.design.descent import descend
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, KW_PER_MW, Floats, Ints
 
@@ -30,7 +30,7 @@ class _Point:
     street: float = 1.0  # on the streets' limits as the round found them
 
 
-def design_strips(loop: Loop, levels: int, firm_kw: float, near: PanelMenu | None = None, factor: float = 1) -> Settled:
+def design_strips(loop: Loop, levels: int, firm_kw: float, near: StripMenu | None = None, factor: float = 1) -> Settled:
     """Each round tabulates the homes' costs under the last cuts, and minimises the system's with the tables held.
 
     Homes hold what the last tables say. A menu that was designed for values `factor` times lower shortens the search.
@@ -40,15 +40,15 @@ def design_strips(loop: Loop, levels: int, firm_kw: float, near: PanelMenu | Non
     first_bids = near.bids_eur_mwh * factor if near else _first_bids(loop, levels)
     first, steps = (loop.year.supply.steps_within(each) for each in (first_bids, bids))
     point = _Point(
-        0.5 * loop.panel.uses.mean_eur_kwh * depth**1.5, np.searchsorted(steps, first).clip(max=len(bids) - 1)
+        0.5 * loop.population.uses.mean_eur_kwh * depth**1.5, np.searchsorted(steps, first).clip(max=len(bids) - 1)
     )
     level, hours = np.arange(levels), near.street_hours_year if near else _FIRST_STREET_HOURS * loop.limits_streets
-    menu = PanelMenu(level, np.full(levels, float(HOURS_PER_DAY)), level.astype(float), bids[point.bid], firm_kw, hours)
+    menu = StripMenu(level, np.full(levels, float(HOURS_PER_DAY)), level.astype(float), bids[point.bid], firm_kw, hours)
     limit_kw = np.outer(loop.size_kw, 3 * (1 - depth)).clip(min=firm_kw)
     holding = loop.limited(loop.holding(menu, _bought(limit_kw, firm_kw)))
     schedule = loop.market(holding).schedule
     if near:
-        shares = schedule.state_shares(loop.panel, levels)[1:-1]
+        shares = schedule.state_shares(loop.population, levels)[1:-1]
         theta = factor * np.diff(near.price_eur_kw_month) / HOURS_PER_MONTH / shares.clip(min=1e-9)
         point = replace(point, theta_eur_kwh=np.where((theta > 0) & (shares > 1e-4), theta, point.theta_eur_kwh))
 
@@ -72,14 +72,14 @@ def design_strips(loop: Loop, levels: int, firm_kw: float, near: PanelMenu | Non
         menu, market = holding.menu, loop.market(holding)
         schedule = market.schedule
         loop.executor.progress("rounds of design", done, len(factors))
-    theta_eur_h = point.theta_eur_kwh * schedule.state_shares(loop.panel, levels)[1:-1]
+    theta_eur_h = point.theta_eur_kwh * schedule.state_shares(loop.population, levels)[1:-1]
     priced = replace(menu, price_eur_kw_month=np.r_[0, theta_eur_h.cumsum()] * HOURS_PER_MONTH)
     return Settled(replace(holding, menu=priced), schedule, market)
 
 
 def _first_bids(loop: Loop, levels: int) -> Floats:
     """Low ones make each state occur, so that it can be valued. Streets and shortfalls do that by themselves."""
-    uses, supply = loop.panel.uses, loop.year.supply
+    uses, supply = loop.population.uses, loop.year.supply
     occur = supply.follows_load or (loop.limits_streets and not supply.is_shared)
     lowest = uses.mean_eur_kwh if occur else min(1.5 * uses.eur_kwh[-1], uses.mean_eur_kwh)
     return np.geomspace(uses.mean_eur_kwh, lowest, levels)[::-1] * KW_PER_MW
@@ -87,7 +87,7 @@ def _first_bids(loop: Loop, levels: int) -> Floats:
 
 def _bids_worth_trying(loop: Loop) -> Floats:
     """Rising. Only the step of supply that a bid reaches matters."""
-    uses, supply = loop.panel.uses, loop.year.supply
+    uses, supply = loop.population.uses, loop.year.supply
     bids = np.r_[uses.mean_eur_kwh * KW_PER_MW, supply.bids_worth_trying(uses)]
     return np.asarray(bids[np.unique(supply.steps_within(bids), return_index=True)[1]])
 
@@ -118,7 +118,7 @@ def _bought(limit_kw: Floats, firm_kw: float) -> Floats:
     return np.concatenate([np.zeros((*paid_kw.shape[:-1], 1)), paid_kw], axis=-1)
 
 
-def _tabulate(loop: Loop, menu: PanelMenu, schedule: CutSchedule, limit_kw: Floats) -> Callable[[Floats], Floats]:
+def _tabulate(loop: Loop, menu: StripMenu, schedule: CutSchedule, limit_kw: Floats) -> Callable[[Floats], Floats]:
     """Each contract's best limits [home, levels off − 1] for any θ. A state's table holds the others' limits."""
     (homes, states), size_kw = limit_kw.shape, loop.size_kw[:, None]
     if not states:
@@ -128,7 +128,7 @@ def _tabulate(loop: Loop, menu: PanelMenu, schedule: CutSchedule, limit_kw: Floa
         trials[:, state, :, state] = menu.firm_kw + size_kw * _TABULATED
     eur_h = loop.try_out(menu, schedule, _bought(trials, menu.firm_kw).reshape(homes, -1, menu.levels))
     eur_h = PchipInterpolator(_TABULATED, eur_h.reshape(homes, states, -1), axis=2)(_FINE)
-    shares = schedule.state_shares(loop.panel, menu.levels)[1:-1]
+    shares = schedule.state_shares(loop.population, menu.levels)[1:-1]
 
     def limits_at(theta_eur_kwh: Floats) -> Floats:
         cost = eur_h + (theta_eur_kwh * shares)[:, None] * (size_kw * _FINE)[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from stages.core.design.descent import descend
 from stages.core.design.menus import WORTH_IT
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.pricing import RateBook
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.replay.market import run_market
@@ -26,7 +26,7 @@ Values = tuple[float, ...]
 
 
 def tune(
-    executor: Executor, book: RateBook, panel: Panel, year: Year, tariff: Tariff, responsive_share: float,
+    executor: Executor, book: RateBook, population: Population, year: Year, tariff: Tariff, responsive_share: float,
     revalued: float | None = None,
 ) -> Tariff:  # fmt: skip
     """The cost is a staircase in most prices, so each key is first tried across its range, and only then refined.
@@ -43,14 +43,14 @@ def tune(
             except ValueError:  # a study could not hold them
                 return np.inf
             rates = book.rates(tried, [year])
-            policy = tariff_policy(SerialExecutor(), panel, year, rates, responsive_share, tolerance=ROUGH)
-            known[values] = run_market(panel, year, policy).cost_eur_h
+            policy = tariff_policy(SerialExecutor(), population, year, rates, responsive_share, tolerance=ROUGH)
+            known[values] = run_market(population, year, policy).cost_eur_h
         return known[values]
 
     point = given = tuple(tariff.value_of(key) for key in tariff.tune)
     cost_eur_h(given)
     if revalued is None:
-        point = _across_ranges(executor, panel, tariff.tune, given, cost_eur_h)
+        point = _across_ranges(executor, population, tariff.tune, given, cost_eur_h)
     else:
         prices = (
             _round(value * revalued) if "_eur_" in key or ".eur_" in key else value
@@ -64,10 +64,10 @@ def tune(
 
 
 def _across_ranges(
-    executor: Executor, panel: Panel, keys: tuple[str, ...], point: Values, cost: Callable[[Values], float]
+    executor: Executor, population: Population, keys: tuple[str, ...], point: Values, cost: Callable[[Values], float]
 ) -> Values:
     """A key at a time, and once more where there are several, as one key's best can hang on another's."""
-    ranges = [_worth_trying(key, value, panel) for key, value in zip(keys, point, strict=True)]
+    ranges = [_worth_trying(key, value, population) for key, value in zip(keys, point, strict=True)]
     for at in [*range(len(keys)), *range(len(keys) - 1)]:
         # At another window's price, the step between the two is gone.
         level = [
@@ -80,12 +80,14 @@ def _across_ranges(
     return point
 
 
-def _worth_trying(key: str, given: float, panel: Panel) -> Floats:
+def _worth_trying(key: str, given: float, population: Population) -> Floats:
     """The nearest first. A price is also tried between each two values of what homes can give up."""
     scale = abs(given) or next((size for ending, size in _FROM_NOTHING.items() if key.endswith(ending)), 2.0)
     values = np.r_[np.copysign(scale, given) * np.r_[1, _SPREAD], 0]
     if key.endswith(_PRICE):
-        worth = np.unique(np.r_[panel.uses.eur_kwh, [panel.sessions.eur_kwh][: int(panel.sessions.counts.any())]])
+        worth = np.unique(
+            np.r_[population.uses.eur_kwh, [population.sessions.eur_kwh][: int(population.sessions.counts.any())]]
+        )
         values = np.r_[values, np.sqrt(worth * np.r_[worth[0] / 2, worth[:-1]])]
     return values[np.argsort(np.abs(values - given), kind="stable")]
 

@@ -1,4 +1,4 @@
-"""The panel and its years, from calibrate-demand's tables."""
+"""The population and its years, from calibrate-demand's tables."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,8 +11,8 @@ from stages.core.model.homes.calendar import nearest_days
 from stages.core.model.homes.devices.car import Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
-from stages.core.model.homes.population import Network, Panel
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.homes.population import Network, Population
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule
 from stages.core.model.supply.supply import Bought, FleetSupply, Supply
 from stages.core.model.supply.years import Year, year_fleet
@@ -27,29 +27,29 @@ from stages.core.units import KW_PER_MW, Floats
 MeterDays = tuple[str, pd.DatetimeIndex, Floats]  # a meter's name, its dates and its kW [day, interval]
 
 
-def load_panel(context: Context, households: Households) -> tuple[Panel, pd.DataFrame]:
-    """The panel, and a row for each of its homes."""
+def load_population(context: Context, households: Households) -> tuple[Population, pd.DataFrame]:
+    """The population, and a row for each of its homes."""
     kit = context.read(tables.Households).drop(columns=["household", "count"])
     homes = context.read(tables.Homes).join(kit)
     dates = pd.DatetimeIndex(context.read_arrow(tables.Years)["day"].unique().to_pandas())
     meters, periods = _meter_days(context), context.study.periods_per_day
-    panel = build_panel(
+    population = build_population(
         households, dates, periods, meters, homes, context.read(tables.Charging), context.read(tables.Uses)
     )
     if keys := households.heating:
-        panel = replace(panel, heating=Heating(keys.below_c, keys.cop, keys.preheat_k, keys.cold_eur_k_h))
+        population = replace(population, heating=Heating(keys.below_c, keys.cop, keys.preheat_k, keys.cold_eur_k_h))
     if network := context.study.network:
         street = pd.factorize(homes["street"])[0].astype(np.int64)
-        panel = replace(panel, street=street, network=Network(network.eur_kw_year, network.built_kw))
+        population = replace(population, street=street, network=Network(network.eur_kw_year, network.built_kw))
     if network or not context.has(tables.Generators):
-        panel = replace(panel, moves=context.random("unseen years").integers(0, 720, (len(panel), 2)))
-    return panel, homes
+        population = replace(population, moves=context.random("unseen years").integers(0, 720, (len(population), 2)))
+    return population, homes
 
 
-def build_panel(
+def build_population(
     keys: Households, dates: pd.DatetimeIndex, periods: int, meters: Iterable[MeterDays], homes: pd.DataFrame,
     charging: pd.DataFrame, uses: pd.DataFrame,
-) -> Panel:  # fmt: skip
+) -> Population:  # fmt: skip
     names = pd.Index(homes["meter"].unique())
     meter_kw = np.empty((len(names), len(dates), periods), dtype=np.float32)
     last, days = dates, np.arange(len(dates))
@@ -63,7 +63,7 @@ def build_panel(
     valued = Uses(uses.index.to_numpy(float) / KW_PER_MW, uses.to_numpy() / uses.sum())
     sessions = Sessions.of(homes["car"], charging, car_eur_mwh / KW_PER_MW)
     limit_kw = NO_LIMIT if keys.injection_limit_kw is None else float(keys.injection_limit_kw)
-    return Panel.of(dates, meter_kw, homes, sessions, valued, limit_kw)
+    return Population.of(dates, meter_kw, homes, sessions, valued, limit_kw)
 
 
 def _meter_days(context: Context) -> Iterator[MeterDays]:
@@ -99,25 +99,25 @@ def load_years(context: Context, system: System) -> tuple[Year, list[Year]]:
     return first, unseen or [first]
 
 
-def load_menu(context: Context, scheme: Scheme | None) -> PanelMenu:
+def load_menu(context: Context, scheme: Scheme | None) -> StripMenu:
     """As it was published."""
     summary = context.read(design.Summary, scheme).iloc[0]
-    menu = PanelMenu.of(context.read(design.Menu, scheme), float(summary["firm_kw"]))
+    menu = StripMenu.of(context.read(design.Menu, scheme), float(summary["firm_kw"]))
     if context.has(design.Plans, scheme):
         menu = replace(menu, plans_kw=context.read(design.Plans, scheme)["kw"].to_numpy().reshape(-1, len(menu.level)))
     return replace(menu, street_hours_year=float(np.nan_to_num(summary["street_hours_year"] or 0)))
 
 
-def load_expected_cuts(context: Context, scheme: Scheme | None, panel: Panel) -> CutSchedule:
+def load_expected_cuts(context: Context, scheme: Scheme | None, population: Population) -> CutSchedule:
     rows = context.read(design.ExpectedCuts, scheme)
     off, system_off, announced = (
         rows[name].to_numpy(float, copy=True) for name in ("levels_off", "system_off", "announced")
     )
-    return CutSchedule(off.reshape(-1, panel.slots), system_off[: panel.slots], announced[: panel.slots])
+    return CutSchedule(off.reshape(-1, population.slots), system_off[: population.slots], announced[: population.slots])
 
 
-def load_street_limits(context: Context, scheme: Scheme | None, panel: Panel) -> Floats:
+def load_street_limits(context: Context, scheme: Scheme | None, population: Population) -> Floats:
     """[home]"""
-    if not panel.network:
-        return np.full(len(panel), NO_LIMIT)
-    return context.read(design.Streets, scheme)["limit_kw"].astype(float).fillna(NO_LIMIT).to_numpy()[panel.street]
+    if not population.network:
+        return np.full(len(population), NO_LIMIT)
+    return context.read(design.Streets, scheme)["limit_kw"].astype(float).fillna(NO_LIMIT).to_numpy()[population.street]

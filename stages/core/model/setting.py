@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from stages.core.model.homes.population import Panel
-from stages.core.model.loading import load_panel, load_years
+from stages.core.model.homes.population import Population
+from stages.core.model.loading import load_population, load_years
 from stages.core.model.policies.pricing import RateBook
 from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import ThreadExecutor
@@ -16,7 +16,7 @@ from stages.core.units import Ints
 
 @dataclass(frozen=True)
 class Setting:
-    panel: Panel
+    population: Population
     homes: pd.DataFrame  # a row for each
     design: Year
     years: list[Year]  # to replay: the others, or the design's if there are none
@@ -27,9 +27,9 @@ class Setting:
 
     @classmethod
     def load(cls, context: Context, system: System, households: Households) -> "Setting":
-        (panel, homes), years = load_panel(context, households), load_years(context, system)
-        book, threads = RateBook.read(context, panel), ThreadExecutor.beside(context.executor)
-        return cls(panel, homes, *years, book, households.responsive_share, households.gap, threads)
+        (population, homes), years = load_population(context, households), load_years(context, system)
+        book, threads = RateBook.read(context, population), ThreadExecutor.beside(context.executor)
+        return cls(population, homes, *years, book, households.responsive_share, households.gap, threads)
 
     @property
     def every_year(self) -> list[Year]:
@@ -37,20 +37,24 @@ class Setting:
 
     @property
     def searched_rows(self) -> Ints:
-        return self.panel.searched(not self.design.supply.is_shared)[0]
+        return self.population.searched(not self.design.supply.is_shared)[0]
 
     def for_search(self) -> "Setting":
         """With only the homes that designs are searched on."""
-        return self.with_only(*self.panel.searched(not self.design.supply.is_shared))
+        return self.with_only(*self.population.searched(not self.design.supply.is_shared))
 
-    def with_only(self, rows: Ints, panel: Panel) -> "Setting":
-        return replace(self, panel=panel, homes=self.homes.iloc[rows])
+    def with_only(self, rows: Ints, population: Population) -> "Setting":
+        return replace(self, population=population, homes=self.homes.iloc[rows])
 
     def revalued(self, factor: float) -> "Setting":
         """With all that can be lost, by homes and by other load, worth so many times as much."""
         design, years = self.design.revalued(factor), [year.revalued(factor) for year in self.years]
         return replace(
-            self, panel=self.panel.revalued(factor), design=design, years=years, book=self.book.revalued(factor)
+            self,
+            population=self.population.revalued(factor),
+            design=design,
+            years=years,
+            book=self.book.revalued(factor),
         )
 
     @property

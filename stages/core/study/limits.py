@@ -8,4 +8,4 @@ MAX_HOUSEHOLD_TYPES = 2_000
 MAX_SCENARIO_PERIODS = 2_000_000  # scenarios × periods
 MAX_UNIT_PERIODS = 100_000_000  # kinds of unit × scenarios × periods
 MAX_PATH_PERIODS = 50_000_000  # simulated paths × periods
-MAX_PANEL_HOMES = 1_000_000
+MAX_HOMES = 1_000_000

@@ -1,4 +1,4 @@
-"""psp and mdsp in closed loop with the panel's homes."""
+"""psp and mdsp in closed loop with the population's homes."""
 
 from stages.core.runtime.steps.stage import CALIBRATION, Step, Work, tuning_of
 from stages.core.runtime.tables import design as tables

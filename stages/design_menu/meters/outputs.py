@@ -1,4 +1,4 @@
-"""What a design on the panel publishes."""
+"""What a design on the population publishes."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,9 @@ class Yardsticks:
 
 def write_options(context: Context, loop: Loop, settled: Settled, promised: Floats | None) -> None:
     menu, kw = settled.menu, settled.holding.kw
-    reliability = settled.market.schedule.served(loop.panel, menu.levels).mean(axis=1) if promised is None else promised
+    reliability = (
+        settled.market.schedule.served(loop.population, menu.levels).mean(axis=1) if promised is None else promised
+    )
     options = pd.DataFrame({"level": menu.level + 1, "duration_h": menu.duration_h})
     figures = {
         "reliability": reliability[menu.level],
@@ -38,7 +40,7 @@ def write_options(context: Context, loop: Loop, settled: Settled, promised: Floa
     }
     write_menu(context, options.assign(**figures))
     bids = pd.DataFrame({"level": np.arange(1, menu.levels + 1), "bid_eur_mwh": menu.bids_eur_mwh})
-    context.write(tables.Bids, bids.merge(pd.DataFrame({"period": np.arange(1, loop.panel.periods + 1)}), "cross"))
+    context.write(tables.Bids, bids.merge(pd.DataFrame({"period": np.arange(1, loop.population.periods + 1)}), "cross"))
     if (plans_kw := menu.plans_kw) is not None:
         plans = pd.DataFrame(
             {"plan": np.arange(1, len(plans_kw) + 1), "price_eur_month": plans_kw @ menu.price_eur_kw_month}
@@ -50,7 +52,7 @@ def write_cuts(context: Context, setting: Setting, holding: Holding, expected: C
     system = setting.design.rows[["timestamp"]].assign(system_off=expected.system_off, announced=expected.announced)
     if streets := setting.street_names:
         system = pd.DataFrame({"street": streets}).merge(system, "cross")
-        homes = setting.panel.street_homes
+        homes = setting.population.street_homes
         limit_kw = pd.Series(holding.street_limit_kw[homes.cumsum() - 1])
         context.write(
             tables.Streets, {"street": streets, "homes": homes, "limit_kw": limit_kw.where(limit_kw < NO_LIMIT)}
@@ -59,13 +61,13 @@ def write_cuts(context: Context, setting: Setting, holding: Holding, expected: C
 
 
 def write_summary(context: Context, loop: Loop, settled: Settled, free_choice: Settled, yardsticks: Yardsticks) -> None:
-    panel, market, menu, rates = loop.panel, settled.market, settled.menu, loop.rates[loop.year.at]
+    population, market, menu, rates = loop.population, settled.market, settled.menu, loop.rates[loop.year.at]
     sales_eur_h = loop.count @ settled.holding.kw @ menu.price_eur_kw_month / HOURS_PER_MONTH
     sales_eur_h += KW_PER_MW * np.mean(
         rates.offtake_eur_kwh * market.drawn_mw - rates.injection_eur_kwh * market.injected_mw
     )
     spent_eur_h = market.production_eur_h + market.network_eur_h
-    accounts = Accounts(panel.value_eur_h - market.lost_eur_h, spent_eur_h, yardsticks.profit + spent_eur_h)
+    accounts = Accounts(population.value_eur_h - market.lost_eur_h, spent_eur_h, yardsticks.profit + spent_eur_h)
     distance, at_stake = (
         max(market.cost_eur_h - yardsticks.ideal_cost, 0),
         yardsticks.reference_cost - yardsticks.ideal_cost,
@@ -76,16 +78,16 @@ def write_summary(context: Context, loop: Loop, settled: Settled, free_choice: S
         accounts.columns()
         | {
             "production_cost_eur_h": market.production_eur_h,
-            "network_cost_eur_h": market.network_eur_h if panel.network else None,
+            "network_cost_eur_h": market.network_eur_h if population.network else None,
             "bound_eur_h": accounts.welfare + distance,
             "gap": distance / abs(market.production_eur_h) if market.production_eur_h else None,
             "energy_eur_kwh": keys.energy_eur_kwh if keys.tariff is None else rates.offtake_eur_kwh.mean(),
             "tariff": keys.tariff,
-            "fixed_eur_month": (accounts.revenue - sales_eur_h) * HOURS_PER_MONTH / panel.count.sum(),
+            "fixed_eur_month": (accounts.revenue - sales_eur_h) * HOURS_PER_MONTH / population.count.sum(),
             "firm_kw": menu.firm_kw,
-            "street_hours_year": menu.street_hours_year if panel.network else None,
-            "reference_eur_h": panel.value_eur_h - yardsticks.reference_cost,
-            "free_choice_eur_h": panel.value_eur_h - free_choice.market.cost_eur_h if keys.plans else None,
+            "street_hours_year": menu.street_hours_year if population.network else None,
+            "reference_eur_h": population.value_eur_h - yardsticks.reference_cost,
+            "free_choice_eur_h": population.value_eur_h - free_choice.market.cost_eur_h if keys.plans else None,
             "share_of_gain": 1 - distance / at_stake if at_stake > WORTH_IT * abs(yardsticks.reference_cost) else None,
             "method": "file" if keys.file else keys.method,
             "status": "given" if keys.file else "feasible",

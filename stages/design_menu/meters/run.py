@@ -1,4 +1,4 @@
-"""Design a menu on the panel, or take the user's, and publish it with the fixed charge that holds profit."""
+"""Design a menu on the population, or take the user's, and publish it with the fixed charge that holds profit."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from stages.core.design.plans import design_plans
 from stages.core.design.strips import design_strips
 from stages.core.model.ideal.ideal import ideals
 from stages.core.model.loading import load_expected_cuts, load_menu, load_street_limits
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import rotation_bid
 from stages.core.model.policies.pricing import as_tuned, menu_tariff
 from stages.core.model.policies.responding import tariff_policy
@@ -44,10 +44,10 @@ def run(context: Context, system: System, households: Households) -> None:
         settled = _on_sale(context, loop, free_choice)
     else:
         (free_choice, settled), psp = _durations(context, setting, loop), context.read(tables.Summary, "psp").iloc[0]
-        value = loop.panel.value_eur_h
+        value = loop.population.value_eur_h
         yardsticks = Yardsticks(value - psp["bound_eur_h"], value - psp["reference_eur_h"], psp["profit_eur_h"])
     write_options(context, loop, settled, promised)
-    write_cuts(context, setting, *loop.roll_out(context.executor, settled, setting.panel, setting.searched_rows))
+    write_cuts(context, setting, *loop.roll_out(context.executor, settled, setting.population, setting.searched_rows))
     write_summary(context, loop, settled, free_choice, yardsticks)
 
 
@@ -82,18 +82,18 @@ def _durations(context: Context, setting: Setting, loop: Loop) -> tuple[Settled,
     """Under free choice, and as it goes on sale."""
     keys, durations = context.study.menu, np.union1d(context.study.duration_hours, [HOURS_PER_DAY]).astype(float)
     menu, rows = load_menu(context, "psp"), setting.searched_rows
-    expected = load_expected_cuts(context, "psp", setting.panel).for_homes(setting.panel, rows)
+    expected = load_expected_cuts(context, "psp", setting.population).for_homes(setting.population, rows)
     holding = replace(
         loop.holding(menu, loop.subscribe(menu, expected)),
-        street_limit_kw=load_street_limits(context, "psp", setting.panel)[rows],
+        street_limit_kw=load_street_limits(context, "psp", setting.population)[rows],
     )
     psp = free_choice = Settled(holding, expected, loop.market(holding))
     if menu.plans_kw is not None:
         free_choice = loop.settle(replace(psp, holding=replace(holding, menu=replace(menu, plans_kw=None))))
     if len(durations) > 1 and menu.worth_buying.any():
         found = design_durations(loop, free_choice, durations, bool(keys.comparable))
-        # A search by every home of a large panel takes most of the time, and seldom makes up for what the tables lack.
-        if loop.panel.is_light or not beats(free_choice, found):
+        # A search by each of many homes takes most of the time, and seldom makes up for what the tables lack.
+        if loop.population.is_light or not beats(free_choice, found):
             found = loop.settle(found)
             least_eur_h = _LEAST_ADDED * (all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h)
             adds = free_choice.market.cost_eur_h - found.market.cost_eur_h > least_eur_h
@@ -108,12 +108,12 @@ def _given(context: Context, loop: Loop, options: pd.DataFrame) -> Settled:
 
     Streets may hold homes for what level 1's promise leaves beyond the system's cuts.
     """
-    keys, top, flat = context.study.menu, rotation_bid(loop.panel), all_free(loop, 1, 0.0).market
+    keys, top, flat = context.study.menu, rotation_bid(loop.population), all_free(loop, 1, 0.0).market
     marginal = np.where(flat.schedule.system_off > 0, top, loop.year.supply.marginal_cost(flat.residential_mw))
     by_promise = pd.Series(np.quantile(marginal, options["reliability"], method="inverted_cdf"), options.index)
     by_promise = by_promise.where((options["reliability"] < 1) & (not loop.limits_streets), top[0])
     bids = options.groupby("level")["value_eur_mwh"].ffill().fillna(by_promise)
-    menu = PanelMenu.of(options.assign(value_eur_mwh=bids), keys.firm_kw)
+    menu = StripMenu.of(options.assign(value_eur_mwh=bids), keys.firm_kw)
     start = loop.as_held(loop.holding(menu, np.outer(loop.size_kw, menu.searched)))
     if loop.limits_streets:
         left = 1 - options["reliability"].iloc[0] - start.market.schedule.system_off.clip(max=1).mean()
@@ -123,10 +123,10 @@ def _given(context: Context, loop: Loop, options: pd.DataFrame) -> Settled:
 
 
 def _measure(context: Context, setting: Setting) -> Yardsticks:
-    panel, year, target = setting.panel, setting.design, context.study.menu.profit_target_eur_h
-    (best,) = ideals(context.executor, panel, [year])
+    population, year, target = setting.population, setting.design, context.study.menu.profit_target_eur_h
+    (best,) = ideals(context.executor, population, [year])
     rates = setting.book.rates(as_tuned(context, context.study.compared_tariffs[0]), [year])
-    policy = tariff_policy(setting.threads, panel, year, rates, setting.responsive_share)
-    ((reference,),) = replay(setting.threads, panel, [year], [policy])
-    profit = profit_eur_month(panel, reference) / HOURS_PER_MONTH if target is None or target == "flat" else target
+    policy = tariff_policy(setting.threads, population, year, rates, setting.responsive_share)
+    ((reference,),) = replay(setting.threads, population, [year], [policy])
+    profit = profit_eur_month(population, reference) / HOURS_PER_MONTH if target is None or target == "flat" else target
     return Yardsticks(best.cost_eur_h, reference.market.cost_eur_h, profit)

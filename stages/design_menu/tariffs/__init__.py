@@ -6,7 +6,7 @@ from stages.core.study import Scheme, Study
 
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
-    lacks = 'tariffs are replayed on a panel of homes, which needs menu.method = "meters"'
+    lacks = 'tariffs are replayed on a population of homes, which needs menu.method = "meters"'
     return Work(
         f"{__name__}.run",
         (tables.Tuned,),

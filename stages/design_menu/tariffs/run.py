@@ -14,7 +14,9 @@ def run(context: Context, system: System, households: Households) -> None:
     if tariffs := [tariff for tariff in context.study.compared_tariffs if tariff.tune]:
         setting = Setting.load(context, system, households).for_search()
         for given in tariffs:
-            tuned = tune(setting.threads, setting.book, setting.panel, setting.design, given, setting.responsive_share)
+            tuned = tune(
+                setting.threads, setting.book, setting.population, setting.design, given, setting.responsive_share
+            )
             rows += [(given.name, key, tuned.value_of(key), given.value_of(key)) for key in given.tune]
         context.note("The tuned values come from a search, and are not proven optimal")
     context.write(tables.Tuned, pd.DataFrame(rows, columns=list(tables.Tuned.model_fields)))

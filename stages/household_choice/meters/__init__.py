@@ -1,4 +1,4 @@
-"""The panel's homes subscribe, each on its own series."""
+"""The population's homes subscribe, each on its own series."""
 
 from stages.core.runtime.steps.stage import Work, after
 from stages.core.runtime.tables import choice as tables

@@ -1,4 +1,4 @@
-"""The league of every policy on the panel, and what lies behind it."""
+"""The league of every policy on the population, and what lies behind it."""
 
 from stages.core.runtime.steps.stage import Step, Work
 from stages.core.runtime.tables import reporting as tables

@@ -130,7 +130,7 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
             styles = {"halved": PALE, "as given": PAID, "doubled": {"color": "#1d3f66"}}
             groups = {label: (shown[name] / scale, styles[label]) for label, name in zip(styles, shown, strict=True)}
             grouped_bars(axes, list(shown.index), groups)
-    curve = results.read(valuation.PanelCurve)
+    curve = results.read(valuation.FuseCurve)
     limit_kw, loss = curve.iloc[len(curve) // 2][["fuse_kw", "shortage_eur_month"]]
     with chart(
         section,
@@ -148,5 +148,5 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
             decimals=supported_decimals(league, savings),
         )
     )
-    section.tables.append(table("The panel under a limit", curve, valuation.PanelCurve))
+    section.tables.append(table("The population under a limit", curve, valuation.FuseCurve))
     return section

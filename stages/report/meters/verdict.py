@@ -91,7 +91,7 @@ def doubts(results: Results, league: League) -> Iterator[str]:
         margin = saving.value - saving.low
         why = f": other meters could take {euros_within(margin, margin)} a month off the saving" if margin > 0 else ""
         yield (
-            f"A panel of {counted(meters, 'meter')} is too small for a verdict{why}. "
+            f"A population of {counted(meters, 'meter')} is too small for a verdict{why}. "
             "Give more meters, as copies of one count once"
         )
     elif 0 < (vehicles := cars["vehicle"].nunique()) < min(FEWEST_SAMPLED, cars["car"].nunique()):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.model.fleet.interruptions import cut_statistics
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import Policy
 from stages.core.model.replay.market import run_market
 from stages.core.model.replay.outcomes import Replay
@@ -19,26 +19,26 @@ from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.promise_check import write_reliability
 
 
-def write_cuts(context: Context, panel: Panel, policy: Policy, promised: Floats, years: list[Replay]) -> None:
+def write_cuts(context: Context, population: Population, policy: Policy, promised: Floats, years: list[Replay]) -> None:
     served = np.stack([each.served for each in years], axis=1)  # [level, year, slot]
     delivered, stderr = estimate(served.mean(axis=2).T[None], np.ones(1))
-    attainable = np.mean([_attainable(panel, policy, each) for each in years], axis=0)
+    attainable = np.mean([_attainable(population, policy, each) for each in years], axis=0)
     write_reliability(context, promised, delivered, stderr, attainable)
-    sample = panel.sample[1]  # a home's spells are those of its own street
+    sample = population.sample[1]  # a home's spells are those of its own street
     off = np.concatenate([each.market.schedule.levels_off for each in years])
     by_street = (np.arange(1, len(served) + 1)[:, None, None] - off).clip(0, 1)
     spells = cut_statistics(
-        by_street, np.tile(sample.street_homes / len(sample), len(years)) / len(years), panel.step_h
+        by_street, np.tile(sample.street_homes / len(sample), len(years)) / len(years), population.step_h
     )
     context.write(tables.SimulatedCuts, spells | {"hours_limited_per_year": (1 - delivered) * HOURS_PER_YEAR})
     bids = context.read(design.Bids, context.scheme)[["level", "period", "bid_eur_mwh"]]
     context.write(tables.UsedBids, bids.assign(share_at_bid=1.0, rule="valuation"))
-    level, slot = np.indices((len(served), panel.slots)).reshape(2, -1)
+    level, slot = np.indices((len(served), population.slots)).reshape(2, -1)
     pattern = pd.DataFrame(
         {
             "level": level + 1,
-            "day_type": day_type_of(panel.dates)[slot // panel.periods],
-            "period": slot % panel.periods + 1,
+            "day_type": day_type_of(population.dates)[slot // population.periods],
+            "period": slot % population.periods + 1,
         }
     )
     pattern = pattern.assign(served=served.mean(axis=1).ravel()).groupby(list(pattern), as_index=False).mean()
@@ -46,9 +46,9 @@ def write_cuts(context: Context, panel: Panel, policy: Policy, promised: Floats,
     context.write(tables.Dispatch, pd.concat(_dispatch(policy, each, sample.street_homes) for each in years))
 
 
-def _attainable(panel: Panel, policy: Policy, replayed: Replay) -> Floats:
+def _attainable(population: Population, policy: Policy, replayed: Replay) -> Floats:
     """With every unit run for every level."""
-    (rows, sample), supply = panel.sample, replayed.year.supply
+    (rows, sample), supply = population.sample, replayed.year.supply
     bids = policy.bids_eur_mwh.clip(min=supply.dearest_eur_mwh)
     if np.array_equal(supply.steps_within(bids), supply.steps_within(policy.bids_eur_mwh)):
         return replayed.served.mean(axis=1)

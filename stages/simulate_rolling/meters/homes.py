@@ -5,7 +5,7 @@ import pandas as pd
 
 from stages.core.league.replays.outcomes import mean_homes
 from stages.core.league.replays.weeks import highest_week, trace_homes
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import Policy
 from stages.core.model.replay.outcomes import Replay
 from stages.core.model.setting import Setting
@@ -18,7 +18,7 @@ from stages.simulate_rolling.estimates import with_stderr
 
 def write_homes(
     context: Context,
-    panel: Panel,
+    population: Population,
     homes: pd.DataFrame,
     options: pd.DataFrame,
     kw: Floats,
@@ -56,7 +56,7 @@ def write_homes(
         gain_eur_month=rows["flat_bill_eur_month"] + rows["flat_shortage_eur_month"] - own["total_eur_month"],
     )
     meters = by_meter(bills).join(context.read(calibration.Meters).set_index("meter")["profile"]).reset_index()
-    peak_over_mean = panel.meter_kw.max(axis=(1, 2)) * HOURS_PER_DAY / meters["kwh_day"].clip(lower=1e-12)
+    peak_over_mean = population.meter_kw.max(axis=(1, 2)) * HOURS_PER_DAY / meters["kwh_day"].clip(lower=1e-12)
     context.write(tables.MeterBills, meters.assign(peak_over_mean=peak_over_mean))
     held = meters[["meter"]].merge(options[["level", "duration_h"]], "cross")
     context.write(tables.MeterSubscriptions, held.assign(kw=by_meter(pd.DataFrame(kw)).to_numpy().ravel()))
@@ -64,7 +64,7 @@ def write_homes(
 
 def write_week(context: Context, setting: Setting, policy: Policy, years: list[Replay]) -> None:
     """The home is of median size, among those with a device if there are any."""
-    of_panel, sample = setting.panel.sample
+    of_all, sample = setting.population.sample
     among = np.flatnonzero(sample.stores | ~sample.stores.any())
     row = among[np.argsort(sample.mean_kw[among], kind="stable")][len(among) // 2, None]
     at, week = highest_week(
@@ -75,7 +75,7 @@ def write_week(context: Context, setting: Setting, policy: Policy, years: list[R
         years[at]
         .year.rows[["year", "timestamp"]]
         .assign(
-            household=setting.homes["household"][of_panel[row[0]]],
+            household=setting.homes["household"][of_all[row[0]]],
             **{name: values[0] for name, values in traces.items() if name in tables.Week.model_fields},
         )
     )

@@ -26,8 +26,8 @@ _TRIAL_RATIO, _TRIAL_HOURS, _TRIAL_EVERY_DAYS = 5.7, (17, 23), 5  # the ratio is
 
 def run(context: Context, system: System, households: Households) -> None:
     setting = Setting.load(context, system, households)
-    best = ideals(context.executor, setting.panel.sample[1], setting.years)
-    if not setting.panel.network:
+    best = ideals(context.executor, setting.population.sample[1], setting.years)
+    if not setting.population.network:
         setting.book.system_eur_mwh.update(
             (year.at, own.optimum.price_eur_mwh) for year, own in zip(setting.years, best, strict=True)
         )
@@ -38,33 +38,35 @@ def run(context: Context, system: System, households: Households) -> None:
 
 
 def _entrant(context: Context, setting: Setting, tariff: Tariff) -> Entrant:
-    panel, design, rates = setting.panel, setting.design, setting.book.rates(tariff, setting.every_year)
-    habits = learn_habits(context.executor, panel, design, rates[design.at])
-    policy = tariff_policy(context.executor, panel, design, rates, setting.responsive_share, habits)
-    held = partial(_with_prices_held, rates, habits[setting.panel.varied[0]])
+    population, design, rates = setting.population, setting.design, setting.book.rates(tariff, setting.every_year)
+    habits = learn_habits(context.executor, population, design, rates[design.at])
+    policy = tariff_policy(context.executor, population, design, rates, setting.responsive_share, habits)
+    held = partial(_with_prices_held, rates, habits[setting.population.varied[0]])
     return Entrant(tariff.name, policy, bool(tariff.tune), held, partial(_tuned_again, tariff))
 
 
 def _with_prices_held(rates: dict[int, Rates], habits: Floats, varied: Setting) -> Policy:
-    return tariff_policy(varied.threads, varied.panel, varied.design, rates, varied.responsive_share, habits, ROUGH)
+    return tariff_policy(
+        varied.threads, varied.population, varied.design, rates, varied.responsive_share, habits, ROUGH
+    )
 
 
 def _tuned_again(tariff: Tariff, varied: Setting, factor: float) -> Policy:
-    panel, design, share = varied.panel, varied.design, varied.responsive_share
-    own = tune(varied.threads, varied.book, panel, design, tariff, share, factor) if tariff.tune else tariff
+    population, design, share = varied.population, varied.design, varied.responsive_share
+    own = tune(varied.threads, varied.book, population, design, tariff, share, factor) if tariff.tune else tariff
     return tariff_policy(
-        varied.threads, panel, design, varied.book.rates(own, varied.every_year), share, tolerance=ROUGH
+        varied.threads, population, design, varied.book.rates(own, varied.every_year), share, tolerance=ROUGH
     )
 
 
 def _write_price_test(context: Context, setting: Setting, reference: Policy) -> None:
     """As in a field trial: on some evenings, announced a day ahead, the reference's mean price is multiplied."""
     year, usual_eur_kwh = setting.design, float(reference.rates[setting.design.at].offtake_eur_kwh.mean())
-    day, period = np.divmod(np.arange(setting.panel.slots), year.periods)
-    hour = (period + 0.5) * setting.panel.step_h
+    day, period = np.divmod(np.arange(setting.population.slots), year.periods)
+    hour = (period + 0.5) * setting.population.step_h
     is_dear = (day % _TRIAL_EVERY_DAYS == 0) & (hour >= _TRIAL_HOURS[0]) & (hour < _TRIAL_HOURS[1])
     drawn, dropped, load = np.zeros(2), np.zeros(2), 0.0
-    for _, chunk in setting.panel.chunks():
+    for _, chunk in setting.population.chunks():
         load += chunk.count @ chunk.homes.load_kw[:, is_dear].sum(axis=1, dtype=float)
         for at, ratio in enumerate((1, _TRIAL_RATIO)):
             day_ahead = year.day_ahead(usual_eur_kwh * np.where(is_dear, ratio, 1))

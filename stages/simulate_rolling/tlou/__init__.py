@@ -6,5 +6,5 @@ from stages.core.study import Scheme, Study
 
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
-    writes = (tables.TlouBills, tables.MeterBills, tables.Outcome, *tables.ON_PANEL)
+    writes = (tables.TlouBills, tables.MeterBills, tables.Outcome, *tables.OF_LEAGUE)
     return Work(f"{__name__}.run", writes, after(scheme, "design-menu", "household-choice"))

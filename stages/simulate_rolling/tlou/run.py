@@ -10,7 +10,7 @@ from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import with_stderr
 from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
-from stages.simulate_rolling.tlou.on_panel import replay_on_panel
+from stages.simulate_rolling.tlou.in_league import replay_in_league
 
 _DAY_TYPES = 8  # `simulation.paths` is for each
 
@@ -37,7 +37,7 @@ def run(context: Context) -> None:
     del meters
     study = context.study
     if context.has(calibration.Homes) and study.system and study.households:
-        replay_on_panel(context, study.system, study.households, day_tariffs)
+        replay_in_league(context, study.system, study.households, day_tariffs)
 
 
 def _billed_days(meter: MeterDays, periods: int) -> Floats:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.subscribing import search_moves
 from stages.core.papers.household.offer import Offer
 from stages.core.runtime.solver.compiled import compiled_inner
@@ -54,8 +54,8 @@ def lost_kwh_day(load_kw: Floats, levels_off: Floats, offer: Offer, kw: Floats) 
     return _losses(load_kw, levels_off, _menu(offer))(kw)
 
 
-def _menu(offer: Offer) -> PanelMenu:
-    return PanelMenu(offer.level, offer.duration_h, offer.price_eur_kw_month, np.zeros(offer.levels), 0.0)
+def _menu(offer: Offer) -> StripMenu:
+    return StripMenu(offer.level, offer.duration_h, offer.price_eur_kw_month, np.zeros(offer.levels), 0.0)
 
 
 def _search(cost: Callable[[Floats], float], kw: Floats, moves: Floats, steps_kw: Floats) -> Floats:
@@ -73,7 +73,7 @@ def _search(cost: Callable[[Floats], float], kw: Floats, moves: Floats, steps_kw
     return kw
 
 
-def _losses(load_kw: Floats, levels_off: Floats, menu: PanelMenu) -> Callable[[Floats], float]:
+def _losses(load_kw: Floats, levels_off: Floats, menu: StripMenu) -> Callable[[Floats], float]:
     """The mean kWh lost in a day, as a function of the kW held by option."""
     (days, intervals), member = load_kw.shape, menu.level == np.arange(menu.levels)[:, None]
     step_h = HOURS_PER_DAY / intervals

@@ -19,18 +19,18 @@ from stages.core.model.replay.street_limits import ROUGH
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import HOURS_PER_MONTH
-from tests.core.model.made_up import EVERYONE, on_streets, random_panel, year_of
+from tests.core.model.made_up import EVERYONE, on_streets, random_population, year_of
 
 
 def street(seed):
-    panel = on_streets(random_panel(seed, ("car", "plain") * 4, days=30), [4, 4], eur_kw_year=300)
-    return panel, year_of("prices", seed, panel)
+    population = on_streets(random_population(seed, ("car", "plain") * 4, days=30), [4, 4], eur_kw_year=300)
+    return population, year_of("prices", seed, population)
 
 
 @pytest.mark.parametrize(("seed", "most"), [(1, 1), (2, 3)])
 def test_every_home_holds_the_one_of_a_few_round_plans_that_costs_it_least(seed, most):
-    panel, year = street(seed)
-    loop = Loop(SerialExecutor(), panel, year, {0: plain_rates(year.clock, 0.05)}, EVERYONE, 0.01)
+    population, year = street(seed)
+    loop = Loop(SerialExecutor(), population, year, {0: plain_rates(year.clock, 0.05)}, EVERYONE, 0.01)
     settled = loop.settle(design_plans(loop, loop.settle(design_strips(loop, 2, 0.0)), most))
     menu, kw = settled.menu, settled.holding.kw
     assert 1 <= len(menu.plans_kw) <= most
@@ -42,38 +42,38 @@ def test_every_home_holds_the_one_of_a_few_round_plans_that_costs_it_least(seed,
         return lost + held_kw @ menu.price_eur_kw_month
 
     for plan_kw in menu.plans_kw:
-        assert (eur_month(kw) <= eur_month(np.tile(plan_kw, (len(panel), 1))) + 0.01).all()
+        assert (eur_month(kw) <= eur_month(np.tile(plan_kw, (len(population), 1))) + 0.01).all()
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_tuned_limit_is_as_good_as_any_of_a_scan(seed):
-    panel, year = street(seed)
-    book, here = RateBook(panel, {}), SerialExecutor()
+    population, year = street(seed)
+    book, here = RateBook(population, {}), SerialExecutor()
 
     def one_fuse(kw):
         control = {"home_kw": kw, "hours_year": 300}
         return Tariff(name="fuse", energy_eur_kwh=0.05, control=control, tune=["control.home_kw"])
 
     def cost_eur_h(tariff):
-        policy = tariff_policy(here, panel, year, book.rates(tariff, [year]), 1, tolerance=ROUGH)
-        return run_market(panel, year, policy).cost_eur_h
+        policy = tariff_policy(here, population, year, book.rates(tariff, [year]), 1, tolerance=ROUGH)
+        return run_market(population, year, policy).cost_eur_h
 
     given_eur_h, scanned_eur_h = (
         cost_eur_h(one_fuse(12)),
         min(cost_eur_h(one_fuse(kw)) for kw in np.arange(0.5, 8, 0.25)),
     )
-    tuned_eur_h = cost_eur_h(tune(here, book, panel, year, one_fuse(12), 1))
+    tuned_eur_h = cost_eur_h(tune(here, book, population, year, one_fuse(12), 1))
     assert given_eur_h - tuned_eur_h >= 0.95 * (given_eur_h - scanned_eur_h) > 0
 
 
 def test_a_cheap_window_that_only_draws_a_peak_is_tuned_away():
-    panel, year = street(1)
-    year = replace(year, supply=replace(year.supply, price_eur_mwh=np.full(panel.slots, 50.0)))
-    book, here, keys = RateBook(panel, {}), SerialExecutor(), ["energy_eur_kwh", "windows.1.energy_eur_kwh"]
+    population, year = street(1)
+    year = replace(year, supply=replace(year.supply, price_eur_mwh=np.full(population.slots, 50.0)))
+    book, here, keys = RateBook(population, {}), SerialExecutor(), ["energy_eur_kwh", "windows.1.energy_eur_kwh"]
     night = Tariff(name="night", energy_eur_kwh=0.11, windows=[{"hours": [22, 24], "energy_eur_kwh": 0.07}], tune=keys)
     tuned_eur_h, flat_eur_h = (
-        run_market(panel, year, tariff_policy(here, panel, year, book.rates(each, [year]), 1)).cost_eur_h
-        for each in (tune(here, book, panel, year, night, 1), Tariff(name="flat", energy_eur_kwh=0.11))
+        run_market(population, year, tariff_policy(here, population, year, book.rates(each, [year]), 1)).cost_eur_h
+        for each in (tune(here, book, population, year, night, 1), Tariff(name="flat", energy_eur_kwh=0.11))
     )
     assert tuned_eur_h <= flat_eur_h
 

@@ -1,6 +1,7 @@
-"""Panels drawn from a large synthetic population, whose own saving is the truth that an interval should cover.
+"""Samples drawn from a large synthetic population, whose own saving is the truth that an interval should cover.
 
-`python -m tests.core.league.population` prints the coverage. Limits are set, and the menu designed, anew for every panel.
+`python -m tests.core.league.population` prints the coverage.
+Limits are set, and the menu designed, anew for every sample.
 """
 
 import shutil
@@ -68,7 +69,7 @@ def homes_kwh(stamps, random):
     return kwh / kwh.mean() * random.lognormal(np.log(0.45), 0.4, HOMES).clip(max=1.2)
 
 
-class Population:
+class Region:
     def __init__(self, name, folder):
         case, rest = STUDIES[name]
         shutil.copytree(CASES / case, folder, dirs_exist_ok=True)
@@ -84,35 +85,35 @@ class Population:
         self.setting = Setting.load(Context(self.study, None, out, folder), self.study.system, self.study.households)
         self.rates = [self.setting.book.rates(tariff, [self.setting.design]) for tariff in self.study.tariffs]
         self.names = [tariff.name for tariff in self.study.tariffs] + ["psp"]
-        self.truth = self._replay(self.setting.panel)[0]
+        self.truth = self._replay(self.setting.population)[0]
 
-    def _replay(self, panel):
-        setting, year = replace(self.setting, panel=panel), self.setting.design
-        policies = [tariff_policy(setting.threads, panel, year, rates, 1, tolerance=ROUGH) for rates in self.rates]
+    def _replay(self, population):
+        setting, year = replace(self.setting, population=population), self.setting.design
+        policies = [tariff_policy(setting.threads, population, year, rates, 1, tolerance=ROUGH) for rates in self.rates]
         loop = Loop.of(setting, self.study.tariffs[0])
         policies.append(loop.policy(design_strips(loop, 2, 0).holding))
-        markets = [[run_market(panel, year, policy)] for policy in policies]
+        markets = [[run_market(population, year, policy)] for policy in policies]
         return pd.Series([own.cost_eur_h * HOURS_PER_MONTH for (own,) in markets], self.names), policies, markets
 
     def samples(self, meters):
-        """Of a new panel. As in a study, it has its exact share of cars."""
-        setting, everyone = self.setting, self.setting.panel
+        """Of a new population. As in a study, it has its exact share of cars."""
+        setting, everyone = self.setting, self.setting.population
         has_car = everyone.sessions.counts > 0
         rows = [
             self.random.choice(np.flatnonzero(own), round(meters * own.mean()), False) for own in (has_car, ~has_car)
         ]
-        panel = replace(
+        population = replace(
             everyone.take(self.random.permutation(np.concatenate(rows))),
             count=np.full(meters, everyone.count.sum() / meters),
             street=np.arange(meters) // (STREET_HOMES if everyone.network else meters),
         )
-        cost, policies, markets = self._replay(panel)
-        costs = replicate(setting.threads, panel, [setting.design], policies, markets, self.random)
+        cost, policies, markets = self._replay(population)
+        costs = replicate(setting.threads, population, [setting.design], policies, markets, self.random)
         replicates = pd.DataFrame(costs, columns=self.names)
-        return Samples(cost, replicates, pd.DataFrame(), np.ones(1), meters, bool(panel.network))
+        return Samples(cost, replicates, pd.DataFrame(), np.ones(1), meters, bool(population.network))
 
     def covered(self, meters, panels):
-        """[panel, pair of policies] whether the interval holds the population's saving."""
+        """[population, pair of policies] whether the interval holds the population's saving."""
         pairs = [(policy, over) for at, policy in enumerate(self.names) for over in self.names[:at]]
 
         def holds(samples):
@@ -128,9 +129,9 @@ class Population:
 if __name__ == "__main__":
     for name in STUDIES:
         with tempfile.TemporaryDirectory() as scratch:
-            population = Population(name, Path(scratch))
+            region = Region(name, Path(scratch))
             for size in (20, 60):
-                covered = population.covered(size, 100)
+                covered = region.covered(size, 100)
                 print(
                     name, size, f"meters: {covered.mean(axis=None):.1%}", covered.mean().round(2).to_dict(), flush=True
                 )

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from stages.core.league.ranking.intervals import Samples, between_years, margin
-from tests.core.league.population import STUDIES, Population
+from tests.core.league.population import STUDIES, Region
 
 MONTH_SHARES = np.full(12, 1 / 12)
 
@@ -50,6 +50,6 @@ def test_a_short_month_is_no_sign_of_chance():
 
 @pytest.mark.slow
 def test_intervals_cover_the_saving_of_the_population_that_panels_are_drawn_from(tmp_path):
-    covered = {name: Population(name, tmp_path / name).covered(meters=40, panels=50) for name in STUDIES}
+    covered = {name: Region(name, tmp_path / name).covered(meters=40, panels=50) for name in STUDIES}
     shares = {name: own.mean(axis=None) for name, own in covered.items()}
     assert 0.85 <= np.mean(list(shares.values())) <= 0.97 and min(shares.values()) >= 0.8, shares

@@ -51,7 +51,7 @@ def test_a_tariff_as_good_as_the_menu_is_named_and_a_small_panel_is_warned_of(ca
         'Verdict: The tariff "tuned" saves' in text and "cannot be told from priority service, and is simpler" in text
     )
     assert 'The tariff "tuned" is tuned to ' in text
-    assert "warning: A panel of 5 meters is too small for a verdict" in text
+    assert "warning: A population of 5 meters is too small for a verdict" in text
     assert "too small for a verdict" in (out / "report/report.html").read_text().partition('class="front"')[0]
     assert load_table(out, "league").set_index("policy")["tuned"][["tuned", "given", "tlou"]].tolist() == [1, 0, 0]
     assert 'tlou takes the price of the tariff "flat"' in said(out)

@@ -1,4 +1,4 @@
-"""Slow and literal models of a home and of the pooled panel, with the whole horizon foreseen."""
+"""Slow and literal models of a home and of the pooled population, with the whole horizon foreseen."""
 
 import numpy as np
 import pulp
@@ -12,39 +12,43 @@ def _solve(model):
     return pulp.value(model.objective)
 
 
-def _home(model, panel, home, year, name):
+def _home(model, population, home, year, name):
     """Returns kW drawn net of injection by slot, and the € that it loses."""
-    homes, uses, step_h, slots = panel.homes, panel.uses, panel.step_h, range(panel.slots)
-    pv_kw, battery_kwh, battery_kw, efficiency, ev_kw, charge_kw = (float(panel.equipment[name][home]) for name in KIT)
+    homes, uses, step_h, slots = population.homes, population.uses, population.step_h, range(population.slots)
+    pv_kw, battery_kwh, battery_kw, efficiency, ev_kw, charge_kw = (
+        float(population.equipment[name][home]) for name in KIT
+    )
 
     def series(what, most):
         return [
             model.add_variable(f"{name}_{what}_{slot}", 0, float(each))
-            for slot, each in enumerate(np.zeros(panel.slots) + most)
+            for slot, each in enumerate(np.zeros(population.slots) + most)
         ]
 
     dropped = [series(f"dropped{use}", share * homes.load_kw[home]) for use, share in enumerate(uses.share)]
     into, out, stock = series("in", charge_kw), series("out", battery_kw), series("stock", battery_kwh)
-    used_sun, car, lost = series("sun", pv_kw * year.sun), [0.0] * panel.slots, 0
+    used_sun, car, lost = series("sun", pv_kw * year.sun), [0.0] * population.slots, 0
     for slot in slots:
         model += stock[slot] == stock[slot - 1] + step_h * efficiency * into[slot] - step_h / efficiency * out[slot]
         lost += step_h * pulp.lpSum(float(value) * own[slot] for value, own in zip(uses.eur_kwh, dropped, strict=True))
-    for session in range(*panel.sessions.of_home[home]):
+    for session in range(*population.sessions.of_home[home]):
         taken = {
-            at % panel.slots: model.add_variable(f"{name}_car_{at}", 0, ev_kw)
-            for at in range(*panel.sessions.slots[session])
+            at % population.slots: model.add_variable(f"{name}_car_{at}", 0, ev_kw)
+            for at in range(*population.sessions.slots[session])
         }
-        model += step_h * pulp.lpSum(taken.values()) <= panel.sessions.kwh[session]
-        lost += panel.sessions.eur_kwh * (float(panel.sessions.kwh[session]) - step_h * pulp.lpSum(taken.values()))
+        model += step_h * pulp.lpSum(taken.values()) <= population.sessions.kwh[session]
+        lost += population.sessions.eur_kwh * (
+            float(population.sessions.kwh[session]) - step_h * pulp.lpSum(taken.values())
+        )
         car = [own + taken.get(slot, 0) for slot, own in enumerate(car)]
-    pump_kw, loss_kw_k, time_constant_h = (float(panel.equipment[name][home]) for name in PUMP)
-    pump, warm, cold = series("pump", pump_kw), series("warm", panel.heating.preheat_k), series("cold", 99)
+    pump_kw, loss_kw_k, time_constant_h = (float(population.equipment[name][home]) for name in PUMP)
+    pump, warm, cold = series("pump", pump_kw), series("warm", population.heating.preheat_k), series("cold", 99)
     for slot in slots if pump_kw else ():
         outdoor_c, kept = year.outdoor_c[slot], float(np.exp(-step_h / time_constant_h))
-        heat_k = float(np.interp(outdoor_c, *zip(*panel.heating.cop, strict=True))) / loss_kw_k * pump[slot]
-        need_k = max(panel.heating.below_c - float(outdoor_c), 0)
+        heat_k = float(np.interp(outdoor_c, *zip(*population.heating.cop, strict=True))) / loss_kw_k * pump[slot]
+        need_k = max(population.heating.below_c - float(outdoor_c), 0)
         model += warm[slot] - cold[slot] == kept * (warm[slot - 1] - cold[slot - 1]) + (1 - kept) * (heat_k - need_k)
-        lost += step_h * panel.heating.cold_eur_k_h * cold[slot]
+        lost += step_h * population.heating.cold_eur_k_h * cold[slot]
     net = [
         float(homes.load_kw[home, slot])
         - pulp.lpSum(own[slot] for own in dropped)
@@ -58,10 +62,10 @@ def _home(model, panel, home, year, name):
     return net, lost
 
 
-def least_home_cost(panel, year, price_eur_kwh, eur_kw=0.0, limit_kw=None):
-    """€ over the horizon for the panel's first home, with a price on its peak and a limit by slot."""
+def least_home_cost(population, year, price_eur_kwh, eur_kw=0.0, limit_kw=None):
+    """€ over the horizon for the population's first home, with a price on its peak and a limit by slot."""
     model = pulp.LpProblem()
-    net, lost = _home(model, panel, 0, year, "home")
+    net, lost = _home(model, population, 0, year, "home")
     peak = model.add_variable("peak", 0)
     for slot, kw in enumerate(net):
         model += kw >= 0
@@ -71,27 +75,32 @@ def least_home_cost(panel, year, price_eur_kwh, eur_kw=0.0, limit_kw=None):
     model += (
         lost
         + eur_kw * peak
-        + pulp.lpSum(panel.step_h * float(price) * kw for price, kw in zip(price_eur_kwh, net, strict=True))
+        + pulp.lpSum(population.step_h * float(price) * kw for price, kw in zip(price_eur_kwh, net, strict=True))
     )
     return _solve(model)
 
 
-def least_system_cost(panel, year, supply=None):
+def least_system_cost(population, year, supply=None):
     """€ an hour, with every home, battery and session on its own."""
     model = pulp.LpProblem()
-    homes = [_home(model, panel, home, year, f"home{home}") for home in range(len(panel))]
-    cost = pulp.lpSum(float(count) * lost for count, (_, lost) in zip(panel.count, homes, strict=True)) / panel.step_h
-    for street in np.unique(panel.street) if panel.network else ():
-        own, peak = np.flatnonzero(panel.street == street), model.add_variable(f"peak{street}", 0)
-        for slot in range(panel.slots):
-            net_kw = pulp.lpSum(float(panel.count[home]) * homes[home][0][slot] for home in own)
-            model += net_kw <= peak + panel.network.built_kw * float(panel.count[own].sum())
-        cost += panel.network.eur_kw_year / 12 / 720 * panel.slots * peak
-    for slot in range(panel.slots):
-        mw = pulp.lpSum(float(count) / 1000 * net[slot] for count, (net, _) in zip(panel.count, homes, strict=True))
+    homes = [_home(model, population, home, year, f"home{home}") for home in range(len(population))]
+    cost = (
+        pulp.lpSum(float(count) * lost for count, (_, lost) in zip(population.count, homes, strict=True))
+        / population.step_h
+    )
+    for street in np.unique(population.street) if population.network else ():
+        own, peak = np.flatnonzero(population.street == street), model.add_variable(f"peak{street}", 0)
+        for slot in range(population.slots):
+            net_kw = pulp.lpSum(float(population.count[home]) * homes[home][0][slot] for home in own)
+            model += net_kw <= peak + population.network.built_kw * float(population.count[own].sum())
+        cost += population.network.eur_kw_year / 12 / 720 * population.slots * peak
+    for slot in range(population.slots):
+        mw = pulp.lpSum(
+            float(count) / 1000 * net[slot] for count, (net, _) in zip(population.count, homes, strict=True)
+        )
         cost += _supply_cost(model, supply or year.supply, slot, mw)
     model += cost
-    return _solve(model) / panel.slots
+    return _solve(model) / population.slots
 
 
 def _supply_cost(model, supply, slot, mw):

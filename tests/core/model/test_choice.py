@@ -13,22 +13,22 @@ from stages.core.model.replay.outcomes import home_outcomes
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
 from tests.core.model.literal import least_home_cost
-from tests.core.model.made_up import make_panel, random_menu, random_panel, random_year
+from tests.core.model.made_up import make_population, random_menu, random_population, random_year
 
 seeds = st.integers(0, 10**6)
 
 
 def regret(seed, kinds, menu, trials, answers=True):
     """The share of its cost that each home would save with the best of the trials."""
-    panel = random_panel(seed, kinds)
-    off = np.random.default_rng(seed).uniform(-4, 3, panel.slots // 4).clip(min=0).repeat(4)
-    day_ahead, schedule = random_year(seed, panel).day_ahead(0.05), CutSchedule.of_system(off, off)
+    population = random_population(seed, kinds)
+    off = np.random.default_rng(seed).uniform(-4, 3, population.slots // 4).clip(min=0).repeat(4)
+    day_ahead, schedule = random_year(seed, population).day_ahead(0.05), CutSchedule.of_system(off, off)
     response = Response.of(answers)
-    kw = subscribe(SerialExecutor(), panel, day_ahead, menu, schedule, response, 1e-4)
+    kw = subscribe(SerialExecutor(), population, day_ahead, menu, schedule, response, 1e-4)
     assert (kw >= 0).all()
     tried = np.stack([np.vstack([own, trials(own)]) for own in kw])
     costs = (
-        720 * (try_out(panel, day_ahead, menu, schedule, response, tried) + 0.05 * panel.mean_kw[:, None])
+        720 * (try_out(population, day_ahead, menu, schedule, response, tried) + 0.05 * population.mean_kw[:, None])
         + tried @ menu.price_eur_kw_month
     )
     return costs[:, 0] / costs.min(axis=1) - 1
@@ -72,8 +72,8 @@ def test_a_mix_of_durations_is_told_as_the_nearest_two():
 def test_a_home_of_steady_habits_answers_a_tariff_as_with_foresight(seed):
     random = np.random.default_rng(seed)
     sessions = [(0, 24 * day + 18, 5, 8 + 2 * seed) for day in range(30)]
-    panel = make_panel([np.tile(random.uniform(0.5, 1.5, 24), (30, 1))], [(0, 5, 2.5, 0.95, 7.4)], sessions)
-    year, eur_kw = random_year(0, panel), random.uniform(4, 14)
+    population = make_population([np.tile(random.uniform(0.5, 1.5, 24), (30, 1))], [(0, 5, 2.5, 0.95, 7.4)], sessions)
+    year, eur_kw = random_year(0, population), random.uniform(4, 14)
     windows = [
         {"hours": (7, 21), "energy_eur_kwh": random.uniform(0.3, 0.55)},
         {"hours": (1, 5), "energy_eur_kwh": 0.06},
@@ -82,8 +82,10 @@ def test_a_home_of_steady_habits_answers_a_tariff_as_with_foresight(seed):
         ({"windows": windows}, 0),
         ({"capacity": {"minutes": 60, "eur_kw_month": eur_kw}}, eur_kw),
     ):
-        rates = RateBook(panel, {}).rates(Tariff(name="own", energy_eur_kwh=0.12, **parts), [year])
-        policy = tariff_policy(SerialExecutor(), panel, year, rates, 1)
-        outcomes = home_outcomes(panel, policy, rates[0], year.day_ahead(rates[0]), CutSchedule.none(panel))
+        rates = RateBook(population, {}).rates(Tariff(name="own", energy_eur_kwh=0.12, **parts), [year])
+        policy = tariff_policy(SerialExecutor(), population, year, rates, 1)
+        outcomes = home_outcomes(population, policy, rates[0], year.day_ahead(rates[0]), CutSchedule.none(population))
         total = outcomes["bill_eur_month"][0] + outcomes["shortage_eur_month"][0]
-        assert total == pytest.approx(least_home_cost(panel, year, rates[0].offtake_eur_kwh, peak_price), rel=0.005)
+        assert total == pytest.approx(
+            least_home_cost(population, year, rates[0].offtake_eur_kwh, peak_price), rel=0.005
+        )

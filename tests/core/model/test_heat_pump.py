@@ -6,29 +6,38 @@ from hypothesis import strategies as st
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts
 from stages.core.model.policies.policy import CutSchedule, Response, traces_of, unlimited
 from tests.core.model.literal import least_home_cost
-from tests.core.model.made_up import HEATING, KITS, make_panel, random_panel, random_policy, random_year
+from tests.core.model.made_up import HEATING, KITS, make_population, random_policy, random_population, random_year
 
 seeds = st.integers(0, 10**6)
 
 
-def heat(panel, contracts, day_ahead, off=None):
-    schedule = CutSchedule.none(panel) if off is None else CutSchedule.of_system(off, off)
-    return traces_of(panel, contracts, day_ahead, schedule, "heat_pump_kw", "indoor_k", "lost_kw")
+def heat(population, contracts, day_ahead, off=None):
+    schedule = CutSchedule.none(population) if off is None else CutSchedule.of_system(off, off)
+    return traces_of(population, contracts, day_ahead, schedule, "heat_pump_kw", "indoor_k", "lost_kw")
 
 
-def cuts_and_prices(seed, panel):
+def cuts_and_prices(seed, population):
     random = np.random.default_rng(seed)
-    return random.uniform(-5, 3, panel.slots // 2).clip(min=0).repeat(2), random.uniform(-0.02, 0.3, panel.slots)
+    return random.uniform(-5, 3, population.slots // 2).clip(min=0).repeat(2), random.uniform(
+        -0.02, 0.3, population.slots
+    )
 
 
 @given(seed=seeds, answers=st.booleans())
 def test_the_heat_balance_closes(seed, answers):
-    panel = random_panel(seed, ("pump", "draughty"))
-    year, (off, price), kit = random_year(seed, panel), cuts_and_prices(seed, panel), panel.equipment[:, None]
-    traces = heat(
-        panel, random_policy(seed, panel, year, response=Response.of(answers)).contracts, year.day_ahead(price), off
+    population = random_population(seed, ("pump", "draughty"))
+    year, (off, price), kit = (
+        random_year(seed, population),
+        cuts_and_prices(seed, population),
+        population.equipment[:, None],
     )
-    kept, cop = np.exp(-panel.step_h / kit["time_constant_h"]), np.interp(year.outdoor_c, [-7, 7], [2.5, 4])
+    traces = heat(
+        population,
+        random_policy(seed, population, year, response=Response.of(answers)).contracts,
+        year.day_ahead(price),
+        off,
+    )
+    kept, cop = np.exp(-population.step_h / kit["time_constant_h"]), np.interp(year.outdoor_c, [-7, 7], [2.5, 4])
     gain_k = cop * traces["heat_pump_kw"] / kit["heat_loss_kw_k"] - (15 - year.outdoor_c).clip(min=0)
     kelvin = traces["indoor_k"]
     assert kelvin[:, 1:] == pytest.approx(kept * kelvin[:, :-1] + (1 - kept) * gain_k[:, 1:], abs=1e-6)
@@ -38,9 +47,11 @@ def test_the_heat_balance_closes(seed, answers):
 
 @given(seed=seeds, pump_kw=st.floats(0.3, 3))
 def test_left_alone_a_home_holds_its_set_point_where_its_pump_can_and_pays_for_the_cold_otherwise(seed, pump_kw):
-    panel = make_panel([np.full((8, 12), 0.5)], [(*KITS["pump"][:6], pump_kw, 0.2, 20)])
+    population = make_population([np.full((8, 12), 0.5)], [(*KITS["pump"][:6], pump_kw, 0.2, 20)])
     traces = heat(
-        panel, unlimited(panel, answers=False), random_year(seed, panel).day_ahead(cuts_and_prices(seed, panel)[1])
+        population,
+        unlimited(population, answers=False),
+        random_year(seed, population).day_ahead(cuts_and_prices(seed, population)[1]),
     )
     assert not traces["indoor_k"][traces["heat_pump_kw"] < pump_kw - 1e-9].any()
     assert traces["lost_eur_h"][0, 1:] == pytest.approx(-HEATING.cold_eur_k_h * traces["indoor_k"][0, :-1])
@@ -48,16 +59,20 @@ def test_left_alone_a_home_holds_its_set_point_where_its_pump_can_and_pays_for_t
 
 @given(seed=seeds)
 def test_a_decision_uses_no_weather_beyond_the_day_ahead(seed):
-    panel = random_panel(seed, ("pump", "draughty"), days=30)
-    year, (off, price), now = random_year(seed, panel), cuts_and_prices(seed, panel), 5 * panel.periods + seed % 12
+    population = random_population(seed, ("pump", "draughty"), days=30)
+    year, (off, price), now = (
+        random_year(seed, population),
+        cuts_and_prices(seed, population),
+        5 * population.periods + seed % 12,
+    )
     contracts, day_ahead, colder_c = (
-        random_policy(seed, panel, year).contracts,
+        random_policy(seed, population, year).contracts,
         year.day_ahead(price),
         year.outdoor_c.copy(),
     )
-    colder_c[now + panel.periods : 15 * panel.periods] -= 12
+    colder_c[now + population.periods : 15 * population.periods] -= 12
     before, after = (
-        heat(panel, contracts, each, off)["heat_pump_kw"]
+        heat(population, contracts, each, off)["heat_pump_kw"]
         for each in (day_ahead, day_ahead._replace(outdoor_c=colder_c))
     )
     assert np.array_equal(before[:, : now + 1], after[:, : now + 1])
@@ -66,31 +81,37 @@ def test_a_decision_uses_no_weather_beyond_the_day_ahead(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_pump_answers_prices_nearly_as_a_literal_model_with_foresight(seed):
-    panel = make_panel([np.zeros((14, 24))], [KITS["pump"]])
-    year, random = random_year(seed, panel), np.random.default_rng(seed)
-    price = np.tile(0.1 + 0.09 * np.sin(np.arange(24) / 24 * 4 * np.pi), 14) * random.uniform(0.5, 1.5, panel.slots)
+    population = make_population([np.zeros((14, 24))], [KITS["pump"]])
+    year, random = random_year(seed, population), np.random.default_rng(seed)
+    price = np.tile(0.1 + 0.09 * np.sin(np.arange(24) / 24 * 4 * np.pi), 14) * random.uniform(
+        0.5, 1.5, population.slots
+    )
     answering, alone = (
         (traces["lost_eur_h"] + price * traces["drawn_kw"]).sum()
-        for traces in (heat(panel, unlimited(panel, answers), year.day_ahead(price)) for answers in (True, False))
+        for traces in (
+            heat(population, unlimited(population, answers), year.day_ahead(price)) for answers in (True, False)
+        )
     )
-    least = least_home_cost(panel, year, price)
+    least = least_home_cost(population, year, price)
     assert least - 1e-6 <= answering <= least + 0.03 * (alone - least)
 
 
 @given(seed=seeds)
 def test_under_one_price_a_home_that_answers_heats_as_one_left_alone(seed):
-    panel = random_panel(seed, ("pump",))
-    day_ahead = random_year(seed, panel).day_ahead(0.1)
-    answering, alone = (heat(panel, unlimited(panel, each), day_ahead)["heat_pump_kw"] for each in (True, False))
+    population = random_population(seed, ("pump",))
+    day_ahead = random_year(seed, population).day_ahead(0.1)
+    answering, alone = (
+        heat(population, unlimited(population, each), day_ahead)["heat_pump_kw"] for each in (True, False)
+    )
     assert answering == pytest.approx(alone)
 
 
 def test_a_home_does_not_warm_ahead_for_the_price_while_its_street_holds_it():
-    panel, is_cheap = make_panel([np.full((3, 24), 0.3)], [KITS["pump"]]), np.arange(72) == 30
-    day_ahead = random_year(0, panel).day_ahead(np.where(is_cheap, 0.01, 0.1))._replace(outdoor_c=np.full(72, 7.0))
+    population, is_cheap = make_population([np.full((3, 24), 0.3)], [KITS["pump"]]), np.arange(72) == 30
+    day_ahead = random_year(0, population).day_ahead(np.where(is_cheap, 0.01, 0.1))._replace(outdoor_c=np.full(72, 7.0))
     contracts = Contracts.of(np.array([[NO_LIMIT, 5.0]]), NO_LIMIT)
     free_k, held_k = (
-        traces_of(panel, contracts, day_ahead, CutSchedule.of_system(is_cheap * off, np.zeros(72)), "indoor_k")[
+        traces_of(population, contracts, day_ahead, CutSchedule.of_system(is_cheap * off, np.zeros(72)), "indoor_k")[
             "indoor_k"
         ][0, 30]
         for off in (0.0, 1.0)
@@ -99,11 +120,11 @@ def test_a_home_does_not_warm_ahead_for_the_price_while_its_street_holds_it():
 
 
 def test_a_home_warms_ahead_of_an_announced_cut():
-    panel, off = make_panel([np.full((3, 24), 0.3)], [KITS["pump"]]), (np.arange(72) // 2 == 20).astype(float)
-    day_ahead = random_year(0, panel).day_ahead(0.05)._replace(outdoor_c=np.full(72, 7.0))
+    population, off = make_population([np.full((3, 24), 0.3)], [KITS["pump"]]), (np.arange(72) // 2 == 20).astype(float)
+    day_ahead = random_year(0, population).day_ahead(0.05)._replace(outdoor_c=np.full(72, 7.0))
     contracts = Contracts.of(np.array([[NO_LIMIT, 0.3]]), NO_LIMIT)
     answering, unheeding = (
-        heat(panel, Response.of(share).assign(contracts), day_ahead, off)["indoor_k"][0] for share in (1, 0)
+        heat(population, Response.of(share).assign(contracts), day_ahead, off)["indoor_k"][0] for share in (1, 0)
     )
     assert answering.min() == pytest.approx(0, abs=1e-6)
     assert unheeding.min() == pytest.approx(-8 * (1 - np.exp(-2 / 20)))

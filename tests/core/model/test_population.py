@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from stages.core.inputs.synthetic import belgium as synthetic
-from stages.core.model.homes import population as panels
+from stages.core.model.homes import population as populations
 from stages.core.model.homes.calendar import nearest_days, shift_of_copy, shifted
-from tests.core.model.made_up import random_panel
+from tests.core.model.made_up import random_population
 
 YEAR = pd.date_range("2022-01-01", "2022-12-31")
 
@@ -36,14 +36,14 @@ def test_a_copy_keeps_its_season_its_kind_of_day_and_its_energy():
 
 
 def test_a_sample_keeps_the_count_and_energy_of_each_kind_of_home(monkeypatch):
-    monkeypatch.setattr(panels, "SAMPLED_ABOVE", 100)
-    monkeypatch.setattr(panels, "_SAMPLE", 60)
-    panel = random_panel(0, ("plain", "plain", "car") * 100)
-    rows, sample = panel.sample
+    monkeypatch.setattr(populations, "SAMPLED_ABOVE", 100)
+    monkeypatch.setattr(populations, "_SAMPLE", 60)
+    population = random_population(0, ("plain", "plain", "car") * 100)
+    rows, sample = population.sample
     assert len(sample) == 60
-    assert np.array_equal(sample.car_kw.round(9), panel.car_kw[rows].round(9))
-    assert sample.count @ sample.stores == pytest.approx(panel.count @ panel.stores)
-    assert sample.count @ sample.mean_kw == pytest.approx(panel.count @ panel.mean_kw, rel=0.005)
+    assert np.array_equal(sample.car_kw.round(9), population.car_kw[rows].round(9))
+    assert sample.count @ sample.stores == pytest.approx(population.count @ population.stores)
+    assert sample.count @ sample.mean_kw == pytest.approx(population.count @ population.mean_kw, rel=0.005)
 
 
 def test_synthetic_cars_fit_the_published_figures():

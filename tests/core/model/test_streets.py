@@ -14,30 +14,38 @@ from stages.core.model.replay.street_limits import limited_hours
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
 from tests.core.model.literal import plain_home
-from tests.core.model.made_up import KITS, make_panel, on_streets, random_menu, random_panel, random_policy, year_of
+from tests.core.model.made_up import (
+    KITS,
+    make_population,
+    on_streets,
+    random_menu,
+    random_policy,
+    random_population,
+    year_of,
+)
 
 seeds, supplies = st.integers(0, 10**6), st.sampled_from(["fleet", "prices", "shortfalls"])
 
 
-def limited(policy, panel, limit_kw):
-    return replace(policy, street_limit_kw=np.asarray(limit_kw, dtype=float)[panel.street])
+def limited(policy, population, limit_kw):
+    return replace(policy, street_limit_kw=np.asarray(limit_kw, dtype=float)[population.street])
 
 
-def street_kw(panel, year, policy, schedule):
+def street_kw(population, year, policy, schedule):
     """[street, slot] from each home's own replay."""
-    traces = traces_of(panel, policy.contracts, year.day_ahead(policy.rates[0]), schedule)
+    traces = traces_of(population, policy.contracts, year.day_ahead(policy.rates[0]), schedule)
     net_kw = policy.response.mean(traces["drawn_kw"] - traces["injected_kw"])
-    return np.array([net_kw[panel.street == street].sum(axis=0) for street in np.unique(panel.street)])
+    return np.array([net_kw[population.street == street].sum(axis=0) for street in np.unique(population.street)])
 
 
 @given(seed=seeds, supply=supplies, share=st.sampled_from([0, 0.3, 1]), hours=st.sampled_from([(24.0,), (4.0, 24.0)]))
 def test_no_street_passes_its_limit_but_for_the_top_level_and_none_is_cut_for_nothing(seed, supply, share, hours):
-    panel, limit_kw = on_streets(random_panel(seed), [1, 2, 4]), np.array([0.6, 1.5, 4.0])
-    year = year_of(supply, seed, panel)
-    policy = limited(random_policy(seed, panel, year, hours, Response.of(share)), panel, limit_kw)
-    market = run_market(panel, year, policy)
+    population, limit_kw = on_streets(random_population(seed), [1, 2, 4]), np.array([0.6, 1.5, 4.0])
+    year = year_of(supply, seed, population)
+    policy = limited(random_policy(seed, population, year, hours, Response.of(share)), population, limit_kw)
+    market = run_market(population, year, policy)
     off, system_off = market.schedule.levels_off, market.schedule.system_off
-    beyond_kw = street_kw(panel, year, policy, market.schedule) - limit_kw[:, None]
+    beyond_kw = street_kw(population, year, policy, market.schedule) - limit_kw[:, None]
     assert (beyond_kw[(off < 2) & (off >= system_off + 1e-9)] < 1e-4).all()
     assert (beyond_kw[off == 0] < 1e-4).all()
     assert beyond_kw[(off > system_off) & (off % 1 > 0)] == pytest.approx(0, abs=1e-4)
@@ -48,15 +56,15 @@ def test_no_street_passes_its_limit_but_for_the_top_level_and_none_is_cut_for_no
 
 @given(seed=seeds)
 def test_a_street_is_cut_as_a_literal_search_would_cut_it(seed):
-    panel = on_streets(random_panel(seed, ("plain", "panels", "plain"), days=2), [3])
-    year = year_of("prices", seed, panel)
-    policy = replace(limited(random_policy(seed, panel, year), panel, [1.4]), bids_eur_mwh=np.full(3, 2500.0))
-    found, depths = run_market(panel, year, policy).schedule.levels_off[0], np.linspace(0, 2, 2001)
-    for slot in range(panel.slots):
-        loads, suns = panel.homes.load_kw[:, slot].astype(float), panel.equipment["pv_kw"] * year.sun[slot]
+    population = on_streets(random_population(seed, ("plain", "panels", "plain"), days=2), [3])
+    year = year_of("prices", seed, population)
+    policy = replace(limited(random_policy(seed, population, year), population, [1.4]), bids_eur_mwh=np.full(3, 2500.0))
+    found, depths = run_market(population, year, policy).schedule.levels_off[0], np.linspace(0, 2, 2001)
+    for slot in range(population.slots):
+        loads, suns = population.homes.load_kw[:, slot].astype(float), population.equipment["pv_kw"] * year.sun[slot]
         by_state = [
             sum(
-                plain_home(load, sun, panel.uses, kw)[0] - max(sun - load, 0)
+                plain_home(load, sun, population.uses, kw)[0] - max(sun - load, 0)
                 for load, sun, kw in zip(loads, suns, limits, strict=True)
             )
             for limits in policy.contracts.limit_kw.T[:3]
@@ -67,44 +75,44 @@ def test_a_street_is_cut_as_a_literal_search_would_cut_it(seed):
 
 @given(seed=seeds, supply=supplies, kind=st.sampled_from(list(KITS)))
 def test_rotation_treats_like_homes_alike(seed, supply, kind):
-    other = random_panel(seed, (kind, "car"))
-    panel = on_streets(other.take(np.array([0, 1, 0])), [3])
-    year = year_of(supply, seed, panel)
-    policy = limited(random_policy(seed, other, year).take(np.array([0, 1, 0])), panel, [1.5])
-    schedule = run_market(panel, year, policy).schedule
+    other = random_population(seed, (kind, "car"))
+    population = on_streets(other.take(np.array([0, 1, 0])), [3])
+    year = year_of(supply, seed, population)
+    policy = limited(random_policy(seed, other, year).take(np.array([0, 1, 0])), population, [1.5])
+    schedule = run_market(population, year, policy).schedule
     assert schedule.levels_off.any()
-    for first, _, last in traces_of(panel, policy.contracts, year.day_ahead(0.05), schedule).values():
+    for first, _, last in traces_of(population, policy.contracts, year.day_ahead(0.05), schedule).values():
         assert np.array_equal(first, last)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 4])
 def test_a_limit_is_the_least_that_keeps_the_promise_and_never_below_what_is_built(seed):
-    panel = on_streets(random_panel(seed, days=30), [1, 2, 4])
-    year = year_of("prices", seed, panel)
+    population = on_streets(random_population(seed, days=30), [1, 2, 4])
+    year = year_of("prices", seed, population)
 
     def hours(policy):
-        return limited_hours(*run_market(panel, year, policy).schedule[:2])
+        return limited_hours(*run_market(population, year, policy).schedule[:2])
 
-    policy = limit_streets(SerialExecutor(), panel, year, random_policy(seed, panel, year), 400)
+    policy = limit_streets(SerialExecutor(), population, year, random_policy(seed, population, year), 400)
     assert (hours(policy) <= 400).all()
     assert (hours(replace(policy, street_limit_kw=0.99 * policy.street_limit_kw)) > 400).all()
-    roomy = limit_streets(SerialExecutor(), on_streets(panel, [1, 2, 4], built_kw=20), year, policy, 400)
+    roomy = limit_streets(SerialExecutor(), on_streets(population, [1, 2, 4], built_kw=20), year, policy, 400)
     assert roomy.street_limit_kw.tolist() == [20, 40, 40, 80, 80, 80, 80]
 
 
 @given(seed=seeds)
 def test_in_a_shortfall_homes_draw_that_much_less_than_left_alone(seed):
-    panel = random_panel(seed, ("plain", "plain"))
-    year = year_of("shortfalls", seed, panel)
-    policy = tariff_policy(SerialExecutor(), panel, year, {0: plain_rates(year.clock, 0.05)}, 1)
-    drawn_mw = run_market(panel, year, policy).residential_mw
-    assert drawn_mw == pytest.approx((1 - year.supply.shortfall_share) * left_alone_mw(panel, year), rel=1e-5)
+    population = random_population(seed, ("plain", "plain"))
+    year = year_of("shortfalls", seed, population)
+    policy = tariff_policy(SerialExecutor(), population, year, {0: plain_rates(year.clock, 0.05)}, 1)
+    drawn_mw = run_market(population, year, policy).residential_mw
+    assert drawn_mw == pytest.approx((1 - year.supply.shortfall_share) * left_alone_mw(population, year), rel=1e-5)
 
 
 def test_a_level_is_off_while_the_price_is_above_its_bid():
-    panel = random_panel(1, ("plain",))
-    year = year_of("prices", 1, panel)
-    off = run_market(panel, year, random_policy(1, panel, year)).schedule.system_off
+    population = random_population(1, ("plain",))
+    year = year_of("prices", 1, population)
+    off = run_market(population, year, random_policy(1, population, year)).schedule.system_off
     assert off.tolist() == (year.supply.price_eur_mwh > random_menu(1).bids_eur_mwh[0]).tolist()
 
 
@@ -112,20 +120,20 @@ def test_a_level_is_off_while_the_price_is_above_its_bid():
     ("control", "car_kw"), [({"home_kw": 2.0}, 1.5), ({"device_kw": 4.2}, 4.2), ({"device_kw": 0}, 0)]
 )
 def test_control_holds_homes_or_chargers_while_the_street_is_over_its_limit(control, car_kw):
-    panel = on_streets(make_panel([np.full((2, 24), 0.5)], [KITS["car"]], [(0, 18, 12, 10.0)]), [1])
-    year = year_of("prices", 0, panel)
-    rates = RateBook(panel, {}).rates(Tariff(name="own", energy_eur_kwh=0.05, control=control), [year])
-    policy = tariff_policy(SerialExecutor(), panel, year, rates, 0)
+    population = on_streets(make_population([np.full((2, 24), 0.5)], [KITS["car"]], [(0, 18, 12, 10.0)]), [1])
+    year = year_of("prices", 0, population)
+    rates = RateBook(population, {}).rates(Tariff(name="own", energy_eur_kwh=0.05, control=control), [year])
+    policy = tariff_policy(SerialExecutor(), population, year, rates, 0)
     assert (policy.street_limit_kw == NO_LIMIT).all()
-    market = run_market(panel, year, limited(policy, panel, [0.5]))
+    market = run_market(population, year, limited(policy, population, [0.5]))
     assert market.street_peak_kw == pytest.approx([0.5 + car_kw])
 
 
 def test_in_an_unseen_year_each_meter_and_car_moves_by_whole_weeks_and_keeps_its_energy():
-    panel = replace(random_panel(0, ("car",) * 4, days=70), moves=np.arange(8).reshape(4, 2))
-    later = panel.in_year(1)
+    population = replace(random_population(0, ("car",) * 4, days=70), moves=np.arange(8).reshape(4, 2))
+    later = population.in_year(1)
     for home in range(4):
-        before, after = panel.load_kw()[home], later.load_kw()[home]
+        before, after = population.load_kw()[home], later.load_kw()[home]
         assert any(np.array_equal(np.roll(before, 7 * weeks, axis=0), after) for weeks in (-3, -2, -1, 1, 2, 3))
-    assert later.car_kw == pytest.approx(panel.car_kw)
-    assert not np.array_equal(later.sessions.slots, panel.sessions.slots)
+    assert later.car_kw == pytest.approx(population.car_kw)
+    assert not np.array_equal(later.sessions.slots, population.sessions.slots)

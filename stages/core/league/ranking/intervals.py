@@ -44,7 +44,7 @@ def between_draws(drawn_again: Floats, meters: int) -> Spread:
     return Spread(drawn_again.var(ddof=1) * meters / (meters - 1), min(len(drawn_again), meters) - 1)
 
 
-def small_panel_bias(value: float, without_group: Floats) -> float:
+def small_sample_bias(value: float, without_group: Floats) -> float:
     """Quenouille's estimate. A few meters that stand for many homes peak together, as those homes would not."""
     return float((len(without_group) - 1) * (without_group.mean() - value))
 
@@ -101,5 +101,5 @@ class Samples:
             by_month = self.by_month[signs.index].to_numpy() @ signs.to_numpy()
             spreads.append(between_years(by_month.reshape(self.years, -1), self.month_shares))
         # The bias is itself unsure, so the interval reaches from the figure as found to the figure without it.
-        bias, half = 0.0 if self.on_streets else small_panel_bias(value, replicates), margin(*spreads)
+        bias, half = 0.0 if self.on_streets else small_sample_bias(value, replicates), margin(*spreads)
         return Interval(value, value - max(bias, 0) - half, value - min(bias, 0) + half)

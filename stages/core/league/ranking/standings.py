@@ -43,7 +43,7 @@ class League:
         return self.samples.saving(policy, over or self.reference)
 
     def beats(self, policy: str, other: str) -> bool:
-        """On this panel, in these years."""
+        """On this population, in these years."""
         return self.saving(policy, other).value > self.noticeable_eur_month
 
     def surely_beats(self, policy: str, other: str) -> bool:

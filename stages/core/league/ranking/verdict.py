@@ -20,7 +20,7 @@ def simplest(league: League, policies: Iterable[str]) -> str:
 
 
 def best(league: League) -> str:
-    """The cheapest on this panel. Of equally cheap ones, the simplest."""
+    """The cheapest on this population. Of equally cheap ones, the simplest."""
     return simplest(league, [each for each in league.policies if not league.beats(league.policies[0], each)])
 
 
@@ -69,7 +69,7 @@ def margins(league: League) -> pd.DataFrame:
 
 
 def is_too_small(league: League) -> bool:
-    """Whether the panel is. The years are left out, as more meters would not narrow their part."""
+    """Whether the population is. The years are left out, as more meters would not narrow their part."""
     if league.samples.meters < FEWEST_SAMPLED:
         return True
     saving = league.samples.saving(leader(league), league.reference, with_years=False)

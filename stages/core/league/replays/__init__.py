@@ -1,1 +1,1 @@
-"""What every policy on the panel writes, so that the league can weigh them on equal terms."""
+"""What every policy on the population writes, so that the league can weigh them on equal terms."""

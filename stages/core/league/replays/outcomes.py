@@ -29,11 +29,11 @@ def mean_homes(years: list[Replay]) -> pd.DataFrame:
 
 def rebound_mw(setting: Setting, years: list[Replay]) -> float:
     """The most that homes draw beyond what they would when left alone, soon after any street's cut."""
-    most_mw, lags = 0.0, range(1, max(round(_REBOUND_H / setting.panel.step_h), 1) + 1)
+    most_mw, lags = 0.0, range(1, max(round(_REBOUND_H / setting.population.step_h), 1) + 1)
     for each in years:
         is_cut = each.market.schedule.levels_off > 0
         after_cut = (np.any([np.roll(is_cut, lag, axis=1) for lag in lags], axis=0) & ~is_cut).any(axis=0)
-        beyond_mw = each.market.residential_mw - left_alone_mw(setting.panel.sample[1], each.year)
+        beyond_mw = each.market.residential_mw - left_alone_mw(setting.population.sample[1], each.year)
         most_mw = beyond_mw[after_cut].max(initial=most_mw)
     return float(most_mw)
 
@@ -45,7 +45,7 @@ def enter_league(
     entrants: list[Entrant],
     ideals: Sequence[Ideal] = (),
 ) -> dict[str, list[Replay]]:
-    replayed = replay(context.executor, setting.panel, setting.years, [entrant.policy for entrant in entrants])
+    replayed = replay(context.executor, setting.population, setting.years, [entrant.policy for entrant in entrants])
     replays = {entrant.name: years for entrant, years in zip(entrants, replayed, strict=True)}
     means = {name: mean_homes(years) for name, years in replays.items()}
     rows = {
@@ -57,20 +57,20 @@ def enter_league(
             _ideal(setting, ideals),
             np.array([each.optimum.residential_mw for each in ideals]),
         )
-    days = {name: _day(mw.reshape(-1, setting.panel.periods)) for name, mw in drawn_mw.items()}
+    days = {name: _day(mw.reshape(-1, setting.population.periods)) for name, mw in drawn_mw.items()}
     system = pd.DataFrame(rows.values()).assign(
         tariff=list(rows),
         peak_mw=[day["peak_mw"].max() for day in days.values()],
         peak_hour=[day["peak_mw"].argmax() * HOURS_PER_DAY / len(day) for day in days.values()],
     )
-    context.write(table, system if setting.panel.network else system.drop(columns="street_peak_kw"))
+    context.write(table, system if setting.population.network else system.drop(columns="street_peak_kw"))
     context.write(tables.DayShape, stacked(days))
     context.write(
         tables.HomeOutcomes,
         stacked({name: own.assign(household=setting.homes["household"]) for name, own in means.items()}),
     )
     if streets := setting.street_names:
-        labels = {"street": streets, "homes": setting.panel.street_homes}
+        labels = {"street": streets, "homes": setting.population.street_homes}
         by_year = {
             name: pd.concat(each.streets.assign(year=each.year.number, **labels) for each in own)
             for name, own in replays.items()
@@ -84,7 +84,7 @@ def enter_league(
 
 
 def _figures(setting: Setting, years: list[Replay], homes: pd.DataFrame) -> dict[str, float | None]:
-    markets, count, heated = [year.market for year in years], setting.panel.count, homes["cold_k_h_year"].notna()
+    markets, count, heated = [year.market for year in years], setting.population.count, homes["cold_k_h_year"].notna()
     costs = ("system", "cost"), ("production", "production"), ("shortage", "lost"), ("network", "network")
     is_cut = np.concatenate([market.schedule.system_off > 0 for market in markets])
     surprises = np.concatenate([market.schedule.announced == 0 for market in markets])[is_cut]
@@ -116,7 +116,10 @@ def _ideal(setting: Setting, ideals: Sequence[Ideal]) -> dict[str, float | None]
         )
         for each in ideals
     ]
-    (cost, lost, network, foresight, cold), sample = np.mean(figures, axis=0) * HOURS_PER_MONTH, setting.panel.sample[1]
+    (cost, lost, network, foresight, cold), sample = (
+        np.mean(figures, axis=0) * HOURS_PER_MONTH,
+        setting.population.sample[1],
+    )
     cold_eur_month = (
         sample.count @ (sample.equipment["heat_pump_kw"] > 0) * sample.heating.cold_eur_k_h * HOURS_PER_MONTH
     )
@@ -134,7 +137,7 @@ def _ideal(setting: Setting, ideals: Sequence[Ideal]) -> dict[str, float | None]
 
 def _peak_kw_home(setting: Setting, by_year: list[Floats]) -> float:
     """Over all homes, so that it goes with the network's cost where streets differ in size."""
-    return float(np.mean(by_year, axis=0).sum() / len(setting.panel.sample[1]))
+    return float(np.mean(by_year, axis=0).sum() / len(setting.population.sample[1]))
 
 
 def _day(mw: Floats) -> pd.DataFrame:

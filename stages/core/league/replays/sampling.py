@@ -8,7 +8,7 @@ import pandas as pd
 from stages.core.league.replays.variations import Entrant
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.model.homes.inputs import NO_LIMIT
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import Policy
 from stages.core.model.replay.market import Market, run_market
 from stages.core.model.replay.outcomes import Replay
@@ -26,7 +26,7 @@ _WEEK_DAYS = 7
 def write_samples(
     context: Context, setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]
 ) -> None:
-    rows, sample = setting.panel.sample
+    rows, sample = setting.population.sample
     policies = [entrant.policy.take(rows) for entrant in entrants]
     markets = [[each.market for each in replays[entrant.name]] for entrant in entrants]
     costs = replicate(setting.threads, sample, setting.years, policies, markets, context.random("replicates"))
@@ -38,7 +38,7 @@ def write_samples(
 
 
 def replicate(
-    executor: Executor, panel: Panel, years: list[Year], policies: list[Policy], markets: list[list[Market]],
+    executor: Executor, population: Population, years: list[Year], policies: list[Policy], markets: list[list[Market]],
     random: np.random.Generator,
 ) -> Floats:  # fmt: skip
     """[replicate, policy] in € a month. `markets` is [policy][year]. All policies meet the same homes, so they pair.
@@ -46,7 +46,7 @@ def replicate(
     Leaving homes out of a street would double the spread of its peak, so streets are drawn again in their own size.
     """
 
-    def costs_eur_h(homes: list[Panel], own: list[Policy]) -> list[list[float]]:
+    def costs_eur_h(homes: list[Population], own: list[Policy]) -> list[list[float]]:
         return [
             [
                 run_market(in_year, year, policy, market.schedule.announced).cost_eur_h
@@ -56,41 +56,41 @@ def replicate(
         ]
 
     def without(left_out: Bools) -> list[list[float]]:
-        count = np.where(left_out, 0, panel.count)
-        count *= panel.count.sum() / count.sum()
-        return costs_eur_h([panel.in_year(year.at).changed(count=count) for year in years], policies)
+        count = np.where(left_out, 0, population.count)
+        count *= population.count.sum() / count.sum()
+        return costs_eur_h([population.in_year(year.at).changed(count=count) for year in years], policies)
 
     def drawn_again(rows: Ints) -> list[list[float]]:
-        homes = _in_their_places(panel, rows)
-        own = [_for_other_homes(policy, panel, rows) for policy in policies]
+        homes = _in_their_places(population, rows)
+        own = [_for_other_homes(policy, population, rows) for policy in policies]
         return costs_eur_h([homes.in_year(year.at) for year in years], own)
 
-    if len(np.unique(panel.meter[panel.count > 0])) < 2:
+    if len(np.unique(population.meter[population.count > 0])) < 2:
         return np.zeros((0, len(policies)))
-    if panel.network:
+    if population.network:
         costs = executor.map(
-            drawn_again, [(draw_homes(panel, random),) for _ in range(_REPLICATES)], "streets drawn again"
+            drawn_again, [(draw_homes(population, random),) for _ in range(_REPLICATES)], "streets drawn again"
         )
     else:
-        group = meter_groups(panel, random)
+        group = meter_groups(population, random)
         costs = executor.map(without, [(group == each,) for each in np.unique(group)], "groups left out")
     return np.asarray(np.mean(costs, axis=2) * HOURS_PER_MONTH)
 
 
-def meter_groups(panel: Panel, random: np.random.Generator) -> Ints:
+def meter_groups(population: Population, random: np.random.Generator) -> Ints:
     """[home] Copies of a meter go together. Each group has its share of each kind of equipment."""
-    meters, first, meter = np.unique(panel.meter, return_index=True, return_inverse=True)
-    kind = np.unique(panel.equipment, return_inverse=True)[1][first]
+    meters, first, meter = np.unique(population.meter, return_index=True, return_inverse=True)
+    kind = np.unique(population.equipment, return_inverse=True)[1][first]
     group = np.empty(len(meters), dtype=np.int64)
     group[np.lexsort((random.random(len(meters)), kind))] = np.arange(len(meters)) % _REPLICATES
     return group[meter]
 
 
-def draw_homes(panel: Panel, random: np.random.Generator) -> Ints:
+def draw_homes(population: Population, random: np.random.Generator) -> Ints:
     """[home] one with the same equipment to take its place. Meters are drawn with replacement, each with its copies."""
-    meters, meter = np.unique(panel.meter, return_inverse=True)
+    meters, meter = np.unique(population.meter, return_inverse=True)
     times_drawn = np.bincount(random.integers(len(meters), size=len(meters)), minlength=len(meters))[meter]
-    kind, rows = np.unique(panel.equipment, return_inverse=True)[1], np.arange(len(panel))
+    kind, rows = np.unique(population.equipment, return_inverse=True)[1], np.arange(len(population))
     for each in np.unique(kind):
         alike = random.permutation(np.flatnonzero(kind == each))
         reach = np.cumsum(times_drawn[alike] + 1e-9)  # a kind whose meters were all passed over keeps them
@@ -99,21 +99,27 @@ def draw_homes(panel: Panel, random: np.random.Generator) -> Ints:
     return rows
 
 
-def _in_their_places(panel: Panel, rows: Ints) -> Panel:
+def _in_their_places(population: Population, rows: Ints) -> Population:
     """A home that comes again is moved by some days, or it would peak with itself."""
-    homes = panel.take(rows)
+    homes = population.take(rows)
     meter_again, home_again = (pd.Series(each).groupby(each).cumcount().to_numpy() for each in (homes.meter, rows))
-    sessions = homes.sessions.moved(shift_of_copy(home_again) * _WEEK_DAYS * panel.periods, panel.slots)
+    sessions = homes.sessions.moved(shift_of_copy(home_again) * _WEEK_DAYS * population.periods, population.slots)
     return replace(
-        homes, street=panel.street, count=panel.count, shift_days=shift_of_copy(meter_again), sessions=sessions
+        homes,
+        street=population.street,
+        count=population.count,
+        shift_days=shift_of_copy(meter_again),
+        sessions=sessions,
     )
 
 
-def _for_other_homes(policy: Policy, panel: Panel, rows: Ints) -> Policy:
+def _for_other_homes(policy: Policy, population: Population, rows: Ints) -> Policy:
     """Each home keeps what it holds. A street's limit goes with its load, as it would if it were set again."""
-    before_kw, after_kw = (np.bincount(panel.street, kw).clip(min=1e-9) for kw in (panel.size_kw, panel.size_kw[rows]))
+    before_kw, after_kw = (
+        np.bincount(population.street, kw).clip(min=1e-9) for kw in (population.size_kw, population.size_kw[rows])
+    )
     limit_kw = policy.street_limit_kw
-    scaled_kw = np.where(limit_kw < NO_LIMIT, limit_kw * (after_kw / before_kw)[panel.street], limit_kw)
+    scaled_kw = np.where(limit_kw < NO_LIMIT, limit_kw * (after_kw / before_kw)[population.street], limit_kw)
     return replace(policy.take(rows), street_limit_kw=scaled_kw)
 
 

@@ -20,7 +20,7 @@ FACTORS, SHARES = (0.5, 2.0), (0.0, 0.5, 1.0)
 
 @dataclass(frozen=True)
 class Entrant:
-    """A policy of the league. Its functions run as tasks, on a setting with only the homes of `Panel.varied`."""
+    """A policy of the league. Its functions run as tasks, on a setting with only the homes of `Population.varied`."""
 
     name: str
     policy: Policy
@@ -32,12 +32,12 @@ class Entrant:
 def write_variations(
     context: Context, setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]
 ) -> None:
-    rows, fewer = setting.panel.varied[0], setting.with_only(*setting.panel.varied)
+    rows, fewer = setting.population.varied[0], setting.with_only(*setting.population.varied)
     given = {name: np.mean([year.market.cost_eur_h for year in years]) for name, years in replays.items()}
     held = [entrant.policy.take(rows) for entrant in entrants]
     # Where fewer homes are tried, they give the change, and all homes the level.
     level = np.array([given[entrant.name] for entrant in entrants])
-    offset = 0 * level if fewer.panel is setting.panel.sample[1] else level - _costs_eur_h(fewer, held)
+    offset = 0 * level if fewer.population is setting.population.sample[1] else level - _costs_eur_h(fewer, held)
 
     def frame(cost_eur_h: Floats, **labels: object) -> pd.DataFrame:
         return pd.DataFrame({"tariff": list(given), **labels, "system_cost_eur_month": cost_eur_h * HOURS_PER_MONTH})
@@ -48,9 +48,9 @@ def write_variations(
     by_value = []
     for factor, cost_eur_h in zip(FACTORS, costs[: len(FACTORS)], strict=True):
         by_value.append(frame(cost_eur_h, factor=factor, scaled="all"))
-        if (panel := fewer.panel).equipment["heat_pump_kw"].any():
-            heating = panel.heating._replace(cold_eur_k_h=panel.heating.cold_eur_k_h * factor)
-            colder = replace(fewer, panel=panel.changed(heating=heating))
+        if (population := fewer.population).equipment["heat_pump_kw"].any():
+            heating = population.heating._replace(cold_eur_k_h=population.heating.cold_eur_k_h * factor)
+            colder = replace(fewer, population=population.changed(heating=heating))
             by_value.append(frame(_costs_eur_h(colder, held) + offset, factor=factor, scaled="cold"))
     context.write(
         tables.OtherShares, pd.concat(frame(by_share[share], responsive_share=share) for share in sorted(by_share))
@@ -65,7 +65,7 @@ def _varied_costs_eur_h(context: Context, fewer: Setting, entrants: list[Entrant
     tasks_by_share = [
         (replace(alone, responsive_share=share), each.with_prices_held) for share in shares for each in entrants
     ]
-    light, is_menu = fewer.panel.is_light, context.scheme in ("psp", "mdsp")
+    light, is_menu = fewer.population.is_light, context.scheme in ("psp", "mdsp")
     with executor.noting() as found:
         costs = executor.map(
             _varied_eur_h, [*tasks, *tasks_by_share], "other assumptions", light=light, reusable=is_menu
@@ -79,6 +79,6 @@ def _varied_eur_h(varied: Setting, policy_in: Callable[..., Policy], *factor: fl
 
 
 def _costs_eur_h(setting: Setting, policies: list[Policy]) -> Floats:
-    tasks = [(setting.panel, year, policy) for policy in policies for year in setting.years]
+    tasks = [(setting.population, year, policy) for policy in policies for year in setting.years]
     costs = setting.threads.map(lambda *task: run_market(*task).cost_eur_h, tasks, "other assumptions")
     return np.asarray(np.reshape(costs, (len(policies), -1)).mean(axis=1))

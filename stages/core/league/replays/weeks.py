@@ -29,17 +29,17 @@ def highest_week(by_slot: Floats, periods: int) -> tuple[int, slice]:
 
 def trace_homes(setting: Setting, policy: Policy, replayed: Replay, rows: Ints, *more: str) -> dict[str, Floats]:
     """[home, slot] for those `rows` of the sample, with `levels_off` and `load_kw`."""
-    (of_panel, sample), year = setting.panel.sample, replayed.year
+    (of_all, sample), year = setting.population.sample, replayed.year
     homes, schedule = sample.take(rows).in_year(year.at), replayed.market.schedule.for_homes(sample, rows)
     traces = traces_of(
-        homes, policy.take(of_panel[rows]).contracts, year.day_ahead(policy.rates[year.at]), schedule, *more
+        homes, policy.take(of_all[rows]).contracts, year.day_ahead(policy.rates[year.at]), schedule, *more
     )
     means = {name: policy.response.mean(values) for name, values in traces.items()}
     return means | {"levels_off": schedule.levels_off[homes.street], "load_kw": homes.homes.load_kw.astype(float)}
 
 
 def write_weeks(context: Context, setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]) -> None:
-    sample = setting.panel.sample[1]
+    sample = setting.population.sample[1]
     if sample.network:
         context.write(tables.StreetWeek, pd.concat(_street_week(setting, entrants, replays)))
     if sample.equipment["heat_pump_kw"].any():
@@ -48,24 +48,24 @@ def write_weeks(context: Context, setting: Setting, entrants: list[Entrant], rep
 
 def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]) -> Iterator[pd.DataFrame]:
     """Of the street with the highest peak when left alone, around that peak."""
-    (of_panel, sample), net_kw = setting.panel.sample, []
+    (of_all, sample), net_kw = setting.population.sample, []
     for year in setting.years:
-        panel = sample.in_year(year.at)
-        inputs = panel.replay_inputs(year.day_ahead(0.0), unlimited(panel, answers=False))
-        flows = add_up(inputs, CutSchedule.none(panel).cuts, panel.street, np.ones(len(panel)))
+        population = sample.in_year(year.at)
+        inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, answers=False))
+        flows = add_up(inputs, CutSchedule.none(population).cuts, population.street, np.ones(len(population)))
         net_kw.append(flows[:, 0] - flows[:, 1])
     at, street, slot = np.unravel_index(np.argmax(net_kw), np.shape(net_kw))
     near_peak = -np.abs(np.arange(sample.slots) - slot)[None].astype(float)
     week, rows = highest_week(near_peak, sample.periods)[1], np.flatnonzero(sample.street == street)
     for entrant in entrants:
         traces = trace_homes(setting, entrant.policy, replays[entrant.name][at], rows)
-        limit_kw = entrant.policy.street_limit_kw[of_panel[rows[0]]]
+        limit_kw = entrant.policy.street_limit_kw[of_all[rows[0]]]
         yield (
             setting.years[at]
             .rows[["year", "timestamp"]]
             .assign(
                 tariff=entrant.name,
-                street=setting.homes["street"].iloc[of_panel[rows[0]]],
+                street=setting.homes["street"].iloc[of_all[rows[0]]],
                 net_kw=(traces["drawn_kw"] - traces["injected_kw"]).sum(axis=0),
                 limit_kw=limit_kw if limit_kw < NO_LIMIT else np.nan,
                 levels_off=traces["levels_off"][0],
@@ -76,7 +76,7 @@ def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, l
 
 def _cold_week(setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]) -> Iterator[pd.DataFrame]:
     """Of the home of median size among those with a pump."""
-    of_panel, sample = setting.panel.sample
+    of_all, sample = setting.population.sample
     at, week = highest_week(-np.array([year.outdoor_c for year in setting.years]), sample.periods)
     among = np.flatnonzero(sample.equipment["heat_pump_kw"])
     row = among[np.argsort(sample.mean_kw[among], kind="stable")][len(among) // 2, None]
@@ -87,7 +87,7 @@ def _cold_week(setting: Setting, entrants: list[Entrant], replays: dict[str, lis
             .rows[["year", "timestamp", "outdoor_c"]]
             .assign(
                 tariff=entrant.name,
-                household=setting.homes["household"].iloc[of_panel[row[0]]],
+                household=setting.homes["household"].iloc[of_all[row[0]]],
                 **{name: traces[name][0] for name in ("indoor_k", "heat_pump_kw", "levels_off")},
             )
             .iloc[week]

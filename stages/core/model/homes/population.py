@@ -1,4 +1,4 @@
-"""The panel of homes. It holds each meter once, and lays homes out only a few at a time."""
+"""The population of homes. It holds each meter once, and lays homes out only a few at a time."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -30,7 +30,7 @@ class Network(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Panel:
+class Population:
     dates: pd.DatetimeIndex
     meter_kw: Singles  # [meter, day, period]
     meter: Ints  # [home]
@@ -50,7 +50,7 @@ class Panel:
     def of(
         cls, dates: pd.DatetimeIndex, meter_kw: Singles, homes: pd.DataFrame, sessions: Sessions, uses: Uses,
         injection_limit_kw: float,
-    ) -> "Panel":  # fmt: skip
+    ) -> "Population":  # fmt: skip
         """`homes` has the columns of the homes and households tables. `meter_kw` is in the order of its meters."""
         columns = homes.assign(charge_kw=homes["charge_kw"].fillna(homes["battery_kw"])).reindex(
             columns=EQUIPMENT.names
@@ -131,10 +131,10 @@ class Panel:
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
-        """For what is dear to work out from the panel. It must not hold the panel itself, which would then linger."""
+        """For what is dear to work out from these homes. It must not hold the population itself, or that lingers."""
         return {}
 
-    def in_year(self, at: int) -> "Panel":
+    def in_year(self, at: int) -> "Population":
         """In an unseen year, a street should not meet the very peaks that it was designed on."""
         if self.moves is None or at == self.year_at:
             return self
@@ -167,13 +167,13 @@ class Panel:
     def replay_inputs(self, day_ahead: DayAhead, contracts: Contracts) -> ReplayInputs:
         return ReplayInputs(self.homes, day_ahead, contracts, prepare(self, day_ahead))
 
-    def changed(self, **fields: Any) -> "Panel":
+    def changed(self, **fields: Any) -> "Population":
         """The same homes with other counts or values, laid out once for both."""
         other = replace(self, **fields)
         vars(other)["homes"] = self.homes
         return other
 
-    def revalued(self, factor: float) -> "Panel":
+    def revalued(self, factor: float) -> "Population":
         """With all that homes can lose worth so many times as much."""
         return self.changed(
             uses=self.uses.scaled(factor),
@@ -181,7 +181,7 @@ class Panel:
             heating=self.heating._replace(cold_eur_k_h=self.heating.cold_eur_k_h * factor),
         )
 
-    def take(self, rows: Ints) -> "Panel":
+    def take(self, rows: Ints) -> "Population":
         meters, meter = np.unique(self.meter[rows], return_inverse=True)
         in_one_piece = len(meters) and meters[-1] - meters[0] + 1 == len(meters)
         return replace(
@@ -196,7 +196,7 @@ class Panel:
             moves=None if self.moves is None else self.moves[rows],
         )
 
-    def chunks(self) -> Iterable[tuple[Ints, "Panel"]]:
+    def chunks(self) -> Iterable[tuple[Ints, "Population"]]:
         """Each small enough for one task, with its rows. With a network, each is a street."""
         if "chunks" not in self.memo:
             count = min(-(-len(self) * self.slots // _CHUNK_HOME_SLOTS), len(self))
@@ -212,23 +212,23 @@ class Panel:
         return len(self) * self.slots <= _CHUNK_HOME_SLOTS
 
     @property
-    def sample(self) -> tuple[Ints, "Panel"]:
+    def sample(self) -> tuple[Ints, "Population"]:
         """The homes that stand for all in the system, and their rows: every home, unless there are very many."""
         return (np.arange(len(self)), self) if len(self) <= SAMPLED_ABOVE else self._thinned(_SAMPLE)
 
     @property
-    def varied(self) -> tuple[Ints, "Panel"]:
+    def varied(self) -> tuple[Ints, "Population"]:
         """The homes on which other assumptions are tried, each of which takes about as long as a design."""
         homes = max(_VARIED_HOME_SLOTS // self.slots, _LEAST_VARIED_HOMES)
         return self._thinned(homes) if 1.5 * homes < len(self.sample[0]) else self.sample
 
-    def _thinned(self, homes: int) -> tuple[Ints, "Panel"]:
+    def _thinned(self, homes: int) -> tuple[Ints, "Population"]:
         """To about so many."""
         if ("thinned", homes) not in self.memo:
             self.memo["thinned", homes] = self._some_streets(homes) if self.network else self._some_homes(homes)
         return self.memo["thinned", homes]
 
-    def _some_homes(self, homes: int) -> tuple[Ints, "Panel"]:
+    def _some_homes(self, homes: int) -> tuple[Ints, "Population"]:
         """Within each kind of equipment, spread evenly by count over the homes' sizes, which keeps its energy."""
         count = np.zeros(len(self))
         kinds = np.unique(self.equipment, return_inverse=True)[1]
@@ -243,13 +243,13 @@ class Panel:
         rows = np.flatnonzero(count)
         return rows, replace(self.take(rows), count=count[rows])
 
-    def searched(self, streets_stand_alone: bool) -> tuple[Ints, "Panel"]:
+    def searched(self, streets_stand_alone: bool) -> tuple[Ints, "Population"]:
         """The homes that a design is searched on. A few streets will do where no supply ties them to the others."""
         if self.network and streets_stand_alone and len(self) > 1.5 * _SEARCHED_HOMES:
             return self._thinned(_SEARCHED_HOMES)
         return self.sample
 
-    def _some_streets(self, homes: int) -> tuple[Ints, "Panel"]:
+    def _some_streets(self, homes: int) -> tuple[Ints, "Population"]:
         """Spread evenly over the streets' loads a home."""
         by_load = np.argsort(np.bincount(self.street, self.size_kw) / self.street_homes, kind="stable")
         wanted = -(-homes * len(by_load) // len(self))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.ideal.pooled import Optimum, Stack, add_devices, pooled_optimum, pooled_parts
 from stages.core.model.policies.policy import CutSchedule, traces_of, unlimited
 from stages.core.model.replay.market import supply_for
@@ -30,59 +30,59 @@ class Ideal:
     foresight_eur_h: float
 
 
-def ideals(executor: Executor, panel: Panel, years: list[Year]) -> list[Ideal]:
-    """`panel` stands for all homes."""
-    supplies = [supply_for(panel, year) for year in years]
-    if not panel.network:
-        tasks = [(panel, year, supply) for year, supply in zip(years, supplies, strict=True)]
-        return executor.map(_without_streets, tasks, "the ideal's years", light=panel.is_light)
-    if years[0].supply.is_shared and len(panel.street_homes) * panel.slots <= _ONE_LP_STREET_SLOTS:
-        return [_in_one_lp(panel, year, supply) for year, supply in zip(years, supplies, strict=True)]
-    cases = [(panel, year, supply) for year, supply in zip(years, supplies, strict=True)]
+def ideals(executor: Executor, population: Population, years: list[Year]) -> list[Ideal]:
+    """`population` stands for all homes."""
+    supplies = [supply_for(population, year) for year in years]
+    if not population.network:
+        tasks = [(population, year, supply) for year, supply in zip(years, supplies, strict=True)]
+        return executor.map(_without_streets, tasks, "the ideal's years", light=population.is_light)
+    if years[0].supply.is_shared and len(population.street_homes) * population.slots <= _ONE_LP_STREET_SLOTS:
+        return [_in_one_lp(population, year, supply) for year, supply in zip(years, supplies, strict=True)]
+    cases = [(population, year, supply) for year, supply in zip(years, supplies, strict=True)]
     prices = executor.map(
-        _system_eur_mwh, cases, "the system's prices", light=panel.is_light or not supplies[0].is_shared
+        _system_eur_mwh, cases, "the system's prices", light=population.is_light or not supplies[0].is_shared
     )
-    streets = [street for _, street in panel.chunks()]
+    streets = [street for _, street in population.chunks()]
     by_street = [(street, year, price) for year, price in zip(years, prices, strict=True) for street in streets]
-    solved = executor.map(_street_alone, by_street, "the ideal's streets", light=panel.is_light)
+    solved = executor.map(_street_alone, by_street, "the ideal's streets", light=population.is_light)
     return [
-        _joined(panel, supply, price, solved[at * len(streets) : (at + 1) * len(streets)])
+        _joined(population, supply, price, solved[at * len(streets) : (at + 1) * len(streets)])
         for at, (supply, price) in enumerate(zip(supplies, prices, strict=True))
     ]
 
 
-def system_eur_mwh(panel: Panel, year: Year) -> Floats:
+def system_eur_mwh(population: Population, year: Year) -> Floats:
     """[slot] the marginal cost of supply at the ideal, with no street's wire in it."""
-    return _system_eur_mwh(panel, year, supply_for(panel, year))
+    return _system_eur_mwh(population, year, supply_for(population, year))
 
 
-def _system_eur_mwh(panel: Panel, year: Year, supply: Supply) -> Floats:
+def _system_eur_mwh(population: Population, year: Year, supply: Supply) -> Floats:
     if not supply.is_shared:
-        return supply.marginal_cost(np.zeros(panel.slots))
-    return pooled_optimum(panel.in_year(year.at), year, supply)[1].price_eur_mwh
+        return supply.marginal_cost(np.zeros(population.slots))
+    return pooled_optimum(population.in_year(year.at), year, supply)[1].price_eur_mwh
 
 
-def _without_streets(panel: Panel, year: Year, supply: Supply) -> Ideal:
-    cost_eur_h, optimum = pooled_optimum(panel := panel.in_year(year.at), year, supply)
-    return Ideal(cost_eur_h, optimum, np.zeros(0), 0.0, _foresight_eur_h(panel, year, optimum))
+def _without_streets(population: Population, year: Year, supply: Supply) -> Ideal:
+    cost_eur_h, optimum = pooled_optimum(population := population.in_year(year.at), year, supply)
+    return Ideal(cost_eur_h, optimum, np.zeros(0), 0.0, _foresight_eur_h(population, year, optimum))
 
 
-def _foresight_eur_h(panel: Panel, year: Year, optimum: Optimum) -> float:
-    if not panel.stores.any():
+def _foresight_eur_h(population: Population, year: Year, optimum: Optimum) -> float:
+    if not population.stores.any():
         return 0.0
-    day_ahead, eur_h = year.day_ahead(optimum.price_eur_mwh.round(2) / KW_PER_MW), np.zeros(len(panel))
-    for rows, chunk in panel.chunks():
+    day_ahead, eur_h = year.day_ahead(optimum.price_eur_mwh.round(2) / KW_PER_MW), np.zeros(len(population))
+    for rows, chunk in population.chunks():
         traces = traces_of(chunk, unlimited(chunk, answers=True), day_ahead, CutSchedule.none(chunk))
         net_kw = traces["drawn_kw"] - traces["injected_kw"]
         eur_h[rows] = (traces["lost_eur_h"] + net_kw * day_ahead.price_eur_kwh).mean(axis=1)
     least_eur_h = (optimum.lost_eur_h + optimum.price_eur_mwh * optimum.residential_mw).mean()
-    return float(max(panel.count @ eur_h - least_eur_h, 0.0))
+    return float(max(population.count @ eur_h - least_eur_h, 0.0))
 
 
 class _Street:
     """Its homes' rows in a program. All is in MW, and € an hour summed over the slots."""
 
-    def __init__(self, lp: Builder, homes: Panel, year: Year, price_eur_mwh: Floats | float) -> None:
+    def __init__(self, lp: Builder, homes: Population, year: Year, price_eur_mwh: Floats | float) -> None:
         self.homes, self.year = homes, year
         load_mw, sun_mw, uses = homes.pooled_load_mw(), homes.pv_mw * year.sun, homes.uses
         self.mw_per_kw = homes.street_count[0] / KW_PER_MW
@@ -107,7 +107,7 @@ class _Street:
         return Ideal(cost_eur_h, optimum, peak_kw, network_eur_h(self.homes, peak_kw), foresight_eur_h)
 
 
-def _street_alone(homes: Panel, year: Year, price_eur_mwh: Floats) -> Ideal:
+def _street_alone(homes: Population, year: Year, price_eur_mwh: Floats) -> Ideal:
     """Its cost is convex in its peak. Tangents on either side close in on the least, and where they cross bounds it."""
     builder = Builder()
     street = _Street(builder, homes.in_year(year.at), year, price_eur_mwh)
@@ -139,21 +139,21 @@ def _street_alone(homes: Panel, year: Year, price_eur_mwh: Floats) -> Ideal:
     return street.ideal(solution, bound / homes.slots)
 
 
-def _joined(panel: Panel, supply: Supply, price_eur_mwh: Floats, streets: list[Ideal]) -> Ideal:
+def _joined(population: Population, supply: Supply, price_eur_mwh: Floats, streets: list[Ideal]) -> Ideal:
     """Each street bought at the prices. What supply could earn at them comes off, and so any prices give a bound."""
     total = _summed(streets, price_eur_mwh)
     if not supply.is_shared:
         return total
-    stack = _supply_stack(panel, supply)
+    stack = _supply_stack(population, supply)
     margin = (stack.eur_mwh - price_eur_mwh).clip(max=0) * np.diff(stack.edges_mw, axis=0)
     earned_eur_h = -(stack.foot_eur_h - price_eur_mwh * stack.edges_mw[0] + margin.sum(axis=0)).mean()
     return replace(total, cost_eur_h=total.cost_eur_h - earned_eur_h)
 
 
-def _supply_stack(panel: Panel, supply: Supply) -> Stack:
+def _supply_stack(population: Population, supply: Supply) -> Stack:
     """Over all that the homes could draw or give."""
-    reach_mw, nothing = float(panel.count @ panel.most_kw) / KW_PER_MW, np.zeros(panel.slots)
-    return Stack.of(supply.steps(nothing, reach_mw, nothing + reach_mw), np.zeros(0), np.zeros((0, panel.slots)))
+    reach_mw, nothing = float(population.count @ population.most_kw) / KW_PER_MW, np.zeros(population.slots)
+    return Stack.of(supply.steps(nothing, reach_mw, nothing + reach_mw), np.zeros(0), np.zeros((0, population.slots)))
 
 
 def _summed(streets: list[Ideal], price_eur_mwh: Floats) -> Ideal:
@@ -172,14 +172,14 @@ def _summed(streets: list[Ideal], price_eur_mwh: Floats) -> Ideal:
     )
 
 
-def _in_one_lp(panel: Panel, year: Year, supply: Supply) -> Ideal:
-    lp, stack = Builder(), _supply_stack(panel, supply)
-    streets = [_Street(lp, homes.in_year(year.at), year, 0.0) for _, homes in panel.chunks()]
+def _in_one_lp(population: Population, year: Year, supply: Supply) -> Ideal:
+    lp, stack = Builder(), _supply_stack(population, supply)
+    streets = [_Street(lp, homes.in_year(year.at), year, 0.0) for _, homes in population.chunks()]
     for street in streets:
         beyond_built = lp.variables(1, cost=street.peak_eur_mw)
-        lp.rows(panel.slots, [(1, street.net), (-1, beyond_built)], upper=street.built_mw)
+        lp.rows(population.slots, [(1, street.net), (-1, beyond_built)], upper=street.built_mw)
     taken = lp.variables(stack.eur_mwh.shape, upper=np.diff(stack.edges_mw, axis=0), cost=stack.eur_mwh)
-    balance = lp.rows(panel.slots, [(1, taken), *((-1, each.net) for each in streets)], *[-stack.edges_mw[0]] * 2)
+    balance = lp.rows(population.slots, [(1, taken), *((-1, each.net) for each in streets)], *[-stack.edges_mw[0]] * 2)
     solution = WarmLp(lp.build()).solve_feasible("the streets' homes")
     total = _summed([street.ideal(solution, 0.0) for street in streets], solution.duals[balance])
-    return replace(total, cost_eur_h=solution.objective / panel.slots + stack.foot_eur_h.mean())
+    return replace(total, cost_eur_h=solution.objective / population.slots + stack.foot_eur_h.mean())

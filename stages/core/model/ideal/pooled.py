@@ -8,7 +8,7 @@ from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.homes.devices import DEVICES
 from stages.core.model.homes.devices.battery import Store
 from stages.core.model.homes.devices.device import Pooled
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.supply.supply import FleetSupply, Steps, Supply
 from stages.core.model.supply.years import Year
 from stages.core.runtime.solver.highs import WarmLp
@@ -59,32 +59,39 @@ def hydro_schedule(fleet: Fleet, demand_mw: Floats, value_eur_mwh: float) -> Flo
     return demand_mw - np.concatenate([pool.solve(np.arange(week.start, week.stop)).met_mw for week in fleet.spans()])
 
 
-def pooled_parts(panel: Panel, year: Year) -> list[Pooled]:
-    return [part for device in reversed(DEVICES) for part in device.pool(panel, year)]
+def pooled_parts(population: Population, year: Year) -> list[Pooled]:
+    return [part for device in reversed(DEVICES) for part in device.pool(population, year)]
 
 
-def pooled_optimum(panel: Panel, year: Year, supply: Supply) -> tuple[float, Optimum]:
+def pooled_optimum(population: Population, year: Year, supply: Supply) -> tuple[float, Optimum]:
     """A bound on the € an hour of production plus value lost, and how it comes about.
 
     A long year is solved in blocks. Each buys its first stocks and sells its last at prices from around the seam.
     Whatever those prices are, the blocks' costs add up to a lower bound on the whole ring's.
     """
-    load_mw, sun_mw, uses, slots = panel.pooled_load_mw(), panel.pv_mw * year.sun, panel.uses, np.arange(panel.slots)
-    parts = pooled_parts(panel, year)
+    load_mw, sun_mw, uses, slots = (
+        population.pooled_load_mw(),
+        population.pv_mw * year.sun,
+        population.uses,
+        np.arange(population.slots),
+    )
+    parts = pooled_parts(population, year)
     given_mw, most_mw = -sum(np.min(part.reach_mw[0]) for part in parts), sum(part.reach_mw[1] for part in parts)
     steps = supply.steps(sun_mw, given_mw, load_mw + most_mw + 1)
     stack = Stack.of(steps, uses.eur_kwh * KW_PER_MW, np.outer(uses.share, load_mw))
     pool = _Pool(stack, load_mw - sun_mw, parts)
-    blocks = np.array_split(slots, -(-len(panel.dates) // _BLOCK_DAYS))
+    blocks = np.array_split(slots, -(-len(population.dates) // _BLOCK_DAYS))
     if len(blocks) == 1:
         plans = [pool.solve(slots)]
     else:
-        around = np.arange(-_SEAM_DAYS * panel.periods, 2 * _SEAM_DAYS * panel.periods)
-        seams = [pool.solve((block[0] + around) % panel.slots).stock_eur_mwh[:, -around[0]] for block in blocks]
+        around = np.arange(-_SEAM_DAYS * population.periods, 2 * _SEAM_DAYS * population.periods)
+        seams = [pool.solve((block[0] + around) % population.slots).stock_eur_mwh[:, -around[0]] for block in blocks]
         plans = [pool.solve(block, (seams[at], seams[(at + 1) % len(seams)])) for at, block in enumerate(blocks)]
     met_mw = np.concatenate([plan.met_mw for plan in plans])
     lost_mw = stack.taken_mw(met_mw) * stack.is_loss
-    cost, lost, cold = np.sum([(plan.cost_eur_h, plan.lost_eur_h, plan.cold_eur_h) for plan in plans], 0) / panel.slots
+    cost, lost, cold = (
+        np.sum([(plan.cost_eur_h, plan.lost_eur_h, plan.cold_eur_h) for plan in plans], 0) / population.slots
+    )
     prices = np.concatenate([plan.price_eur_mwh for plan in plans])
     optimum = Optimum((stack.eur_mwh * lost_mw).sum(axis=0) + lost + cold, cold, prices, met_mw - lost_mw.sum(axis=0))
     return float(cost + stack.foot_eur_h.mean()), optimum

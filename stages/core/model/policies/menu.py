@@ -17,7 +17,7 @@ _SAME_PRICE = 1e-9
 
 
 @dataclass(frozen=True)
-class PanelMenu:
+class StripMenu:
     level: Ints  # [option] from 0, rising, and by rising duration within a level
     duration_h: Floats
     price_eur_kw_month: Floats
@@ -27,7 +27,7 @@ class PanelMenu:
     plans_kw: Floats | None = None  # [plan, option] where homes choose among these alone
 
     @classmethod
-    def of(cls, menu: pd.DataFrame, firm_kw: float) -> "PanelMenu":
+    def of(cls, menu: pd.DataFrame, firm_kw: float) -> "StripMenu":
         """From a menu table. A level bids the value of its longest option."""
         level, duration_h, price = (
             menu[name].to_numpy(copy=True) for name in ("level", "duration_h", "price_eur_kw_month")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.replay.tracing import Cuts, trace_each
 from stages.core.model.tariffs.rates import Rates
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
@@ -24,24 +24,24 @@ class CutSchedule(NamedTuple):
         return cls(np.tile(levels_off, (streets, 1)), levels_off, announced)
 
     @classmethod
-    def none(cls, panel: Panel) -> "CutSchedule":
-        return cls.of_system(np.zeros(panel.slots), np.zeros(panel.slots), len(panel.street_homes))
+    def none(cls, population: Population) -> "CutSchedule":
+        return cls.of_system(np.zeros(population.slots), np.zeros(population.slots), len(population.street_homes))
 
     @property
     def cuts(self) -> Cuts:
         return Cuts.of(self.levels_off)
 
-    def for_homes(self, panel: Panel, rows: Ints) -> "CutSchedule":
-        return self._replace(levels_off=self.levels_off[np.unique(panel.street[rows])])
+    def for_homes(self, population: Population, rows: Ints) -> "CutSchedule":
+        return self._replace(levels_off=self.levels_off[np.unique(population.street[rows])])
 
-    def served(self, panel: Panel, levels: int) -> Floats:
+    def served(self, population: Population, levels: int) -> Floats:
         """[level, slot] the share of homes for which it is on."""
-        homes = panel.street_homes / len(panel)
+        homes = population.street_homes / len(population)
         return np.array([homes @ (level - self.levels_off).clip(0, 1) for level in range(1, levels + 1)]).clip(0, 1)
 
-    def state_shares(self, panel: Panel, levels: int) -> Floats:
+    def state_shares(self, population: Population, levels: int) -> Floats:
         """[levels off] the share of time."""
-        return np.diff(self.served(panel, levels).mean(axis=1), prepend=0, append=1).clip(min=0)
+        return np.diff(self.served(population, levels).mean(axis=1), prepend=0, append=1).clip(min=0)
 
     @property
     def unannounced_share(self) -> float:
@@ -114,19 +114,21 @@ class Policy:
         return replace(self, rates={at: self.rates[at]})
 
 
-def unlimited(panel: Panel, answers: bool) -> Contracts:
+def unlimited(population: Population, answers: bool) -> Contracts:
     """One a home."""
-    contracts = Contracts.of(np.full((len(panel), 1), NO_LIMIT), panel.injection_limit_kw)
-    return contracts._replace(answers=np.full(len(panel), answers))
+    contracts = Contracts.of(np.full((len(population), 1), NO_LIMIT), population.injection_limit_kw)
+    return contracts._replace(answers=np.full(len(population), answers))
 
 
-def rotation_bid(panel: Panel) -> Floats:
+def rotation_bid(population: Population) -> Floats:
     """Under a tariff, homes are blacked out once supply costs more than their mean use is worth."""
-    return np.array([panel.uses.mean_eur_kwh * KW_PER_MW])
+    return np.array([population.uses.mean_eur_kwh * KW_PER_MW])
 
 
 def traces_of(
-    panel: Panel, contracts: Contracts, day_ahead: DayAhead, schedule: CutSchedule, *more: str
+    population: Population, contracts: Contracts, day_ahead: DayAhead, schedule: CutSchedule, *more: str
 ) -> dict[str, Floats]:
     """[contract, slot] by flow: `drawn_kw`, `injected_kw`, `lost_eur_h` and any `more`."""
-    return trace_each(panel.replay_inputs(day_ahead.announcing(schedule.announced), contracts), schedule.cuts, *more)
+    return trace_each(
+        population.replay_inputs(day_ahead.announcing(schedule.announced), contracts), schedule.cuts, *more
+    )

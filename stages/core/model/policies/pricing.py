@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.ideal.ideal import system_eur_mwh
 from stages.core.model.supply.years import Year
 from stages.core.model.tariffs.clock import Clock
@@ -18,17 +18,17 @@ from stages.core.units import KW_PER_MW, Floats
 
 @dataclass(frozen=True)
 class RateBook:
-    panel: Panel  # that stands for all homes
+    population: Population  # that stands for all homes
     series: dict[str, list[Floats]]  # by label, and then by `Year.at`
     system_eur_mwh: dict[int, Floats] = field(default_factory=dict)  # filled as they are needed
 
     @classmethod
-    def read(cls, context: Context, panel: Panel) -> "RateBook":
+    def read(cls, context: Context, population: Population) -> "RateBook":
         stored = context.read(calibration.Prices).groupby("tariff")["eur_kwh"]
-        return cls(panel.sample[1], {str(label): list(years) for label, years in stored})
+        return cls(population.sample[1], {str(label): list(years) for label, years in stored})
 
     def revalued(self, factor: float) -> "RateBook":
-        return RateBook(self.panel.revalued(factor), self.series)
+        return RateBook(self.population.revalued(factor), self.series)
 
     def rates(self, tariff: Tariff, years: Iterable[Year]) -> dict[int, Rates]:
         return {year.at: self._rates(tariff, year) for year in years}
@@ -46,7 +46,7 @@ class RateBook:
         system_eur_kwh = None
         if tariff.takes_system_prices:
             if year.at not in self.system_eur_mwh:
-                self.system_eur_mwh[year.at] = system_eur_mwh(self.panel, year)
+                self.system_eur_mwh[year.at] = system_eur_mwh(self.population, year)
             system_eur_kwh = self.system_eur_mwh[year.at].round(2) / KW_PER_MW
         series = {label: np.asarray(years[year.at]) for label, years in self.series.items()}
         return rates_of(tariff, year.clock, series, year.rows["residual_mw"].to_numpy(), system_eur_kwh)

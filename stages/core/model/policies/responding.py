@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of
 from stages.core.model.replay.market import limit_streets
 from stages.core.model.replay.outcomes import monthly_bill
@@ -25,15 +25,15 @@ _NO_HABITS = np.array([NO_LIMIT, 1.0, 0.0])
 
 
 def tariff_policy(
-    executor: Executor, panel: Panel, design: Year, rates: dict[int, Rates], responsive_share: float,
+    executor: Executor, population: Population, design: Year, rates: dict[int, Rates], responsive_share: float,
     habits: Floats | None = None, tolerance: float = EXACT,
 ) -> Policy:  # fmt: skip
     """Homes settle their habits in the design's year, and streets their limits. Both are kept in other years."""
-    response, own, bids = Response.of(responsive_share), rates[design.at], rotation_bid(panel)
+    response, own, bids = Response.of(responsive_share), rates[design.at], rotation_bid(population)
     if habits is None:
-        habits = learn_habits(executor, panel, design, own) if responsive_share else _none(panel)
-    by_part = [habits if answers else _none(panel) for answers in response.answers]
-    contracts = _contracts(panel, np.stack(by_part, axis=1).reshape(-1, len(_NO_HABITS)))
+        habits = learn_habits(executor, population, design, own) if responsive_share else _none(population)
+    by_part = [habits if answers else _none(population) for answers in response.answers]
+    contracts = _contracts(population, np.stack(by_part, axis=1).reshape(-1, len(_NO_HABITS)))
     if not (control := own.tariff.control):
         return Policy.of(rates, bids, contracts, response)
     # A home keeps to its target under control too, unless that holds only in windows.
@@ -45,34 +45,36 @@ def tariff_policy(
         dimmed_kw=np.full(len(target_kw), float(dimmed_kw)),
     )
     policy = Policy.of(rates, bids.repeat(2), contracts, response)
-    return limit_streets(executor, panel, design, policy, control.hours_year or 0.0, tolerance)
+    return limit_streets(executor, population, design, policy, control.hours_year or 0.0, tolerance)
 
 
-def learn_habits(executor: Executor, panel: Panel, design: Year, rates: Rates) -> Floats:
+def learn_habits(executor: Executor, population: Population, design: Year, rates: Rates) -> Floats:
     """[home, 3] its kW target, its storage's reserve and the surcharge that it reckons with: the best that it tries."""
     if not outlook_of(rates).has_habits:
-        return _none(panel)
-    tasks = [(chunk, rates, design.day_ahead(rates)) for _, chunk in panel.chunks()]
-    return np.concatenate(executor.map(_habits, tasks, f"homes answer to {rates.tariff.name}", light=panel.is_light))
+        return _none(population)
+    tasks = [(chunk, rates, design.day_ahead(rates)) for _, chunk in population.chunks()]
+    return np.concatenate(
+        executor.map(_habits, tasks, f"homes answer to {rates.tariff.name}", light=population.is_light)
+    )
 
 
-def _none(panel: Panel) -> Floats:
-    return np.tile(_NO_HABITS, (len(panel), 1))
+def _none(population: Population) -> Floats:
+    return np.tile(_NO_HABITS, (len(population), 1))
 
 
-def _contracts(panel: Panel, habits: Floats) -> Contracts:
+def _contracts(population: Population, habits: Floats) -> Contracts:
     target_kw, reserve, surcharge = (np.array(each) for each in habits.T)
-    contracts = Contracts.of(target_kw[:, None], panel.injection_limit_kw)
+    contracts = Contracts.of(target_kw[:, None], population.injection_limit_kw)
     return contracts._replace(reserve=reserve, surcharge_eur_kwh=surcharge)
 
 
-def _habits(panel: Panel, rates: Rates, day_ahead: DayAhead) -> Floats:
-    outlook, no_cuts = outlook_of(rates), CutSchedule.none(panel)
-    habits, best = _none(panel), np.full(len(panel), np.inf)
-    stores_heat = panel.equipment["heat_pump_kw"] > 0
+def _habits(population: Population, rates: Rates, day_ahead: DayAhead) -> Floats:
+    outlook, no_cuts = outlook_of(rates), CutSchedule.none(population)
+    habits, best = _none(population), np.full(len(population), np.inf)
+    stores_heat = population.equipment["heat_pump_kw"] > 0
     habits[stores_heat, _RESERVE] = _RESERVES[0]  # a home that is kept warmer loses heat all the time
 
-    def attempt(part: Panel, rows: np.ndarray, column: int, values: Floats | float) -> tuple[Floats, Floats]:
+    def attempt(part: Population, rows: np.ndarray, column: int, values: Floats | float) -> tuple[Floats, Floats]:
         trial = habits[rows]
         trial[:, column] = values
         traces = traces_of(part, _contracts(part, trial), day_ahead, no_cuts)
@@ -81,23 +83,23 @@ def _habits(panel: Panel, rates: Rates, day_ahead: DayAhead) -> Floats:
         habits[rows[better]], best[rows[better]] = trial[better], cost[better]
         return cost, traces["drawn_kw"]
 
-    everyone, has_battery = np.arange(len(panel)), panel.equipment["battery_kwh"] > 0
-    peak_kw = (attempt(panel, everyone, _TARGET, NO_LIMIT)[1] * outlook.peak_weight).max(axis=1)
+    everyone, has_battery = np.arange(len(population)), population.equipment["battery_kwh"] > 0
+    peak_kw = (attempt(population, everyone, _TARGET, NO_LIMIT)[1] * outlook.peak_weight).max(axis=1)
     for surcharge in outlook.surcharges_eur_kwh:
-        attempt(panel, everyone, _SURCHARGE, surcharge)
+        attempt(population, everyone, _SURCHARGE, surcharge)
     for target_kw in outlook.targets_kw:
-        attempt(panel, everyone, _TARGET, target_kw)
+        attempt(population, everyone, _TARGET, target_kw)
     for rows, narrowings in ((everyone[~has_battery], _NARROWINGS), (everyone[has_battery], _WITH_STORAGE_NARROWINGS)):
         if len(rows) and outlook.prices_kw:
             part, floor_kw = (
-                panel if len(rows) == len(panel) else panel.take(rows),
+                population if len(rows) == len(population) else population.take(rows),
                 np.full(len(rows), outlook.floor_kw),
             )
             _golden_section(
                 partial(attempt, part, rows, _TARGET), floor_kw, peak_kw[rows].clip(min=floor_kw), narrowings
             )
     if len(rows := np.flatnonzero((has_battery | stores_heat) & (habits[:, _TARGET] < NO_LIMIT))):
-        part = panel.take(rows)
+        part = population.take(rows)
         for reserve in _RESERVES:
             attempt(part, rows, _RESERVE, np.where(has_battery[rows], reserve, reserve + 0.25))
     return habits

@@ -6,9 +6,9 @@ import numpy as np
 
 from stages.core.model.homes.devices import new_state
 from stages.core.model.homes.inputs import DayAhead, ReplayInputs, Uses
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.choosing import costs_of, newsvendor_kw, search_kw
-from stages.core.model.policies.menu import PanelMenu
+from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule, Response
 from stages.core.model.replay.tracing import Cuts
 from stages.core.runtime.parallel import Executor
@@ -19,74 +19,83 @@ _STARTING_SIZES = (1.0, 2.0)  # of its whole-day strips, when it tries shorter o
 
 
 def subscribe(
-    executor: Executor, panel: Panel, day_ahead: DayAhead, menu: PanelMenu, schedule: CutSchedule, response: Response,
-    gap: float,
+    executor: Executor, population: Population, day_ahead: DayAhead, menu: StripMenu, schedule: CutSchedule,
+    response: Response, gap: float,
 ) -> Floats:  # fmt: skip
     """kW [contract, option]. A search goes on while it saves more than a small part of the relative `gap`."""
-    tasks = [(chunk, day_ahead, menu, schedule.for_homes(panel, rows), response, gap) for rows, chunk in panel.chunks()]
-    light = panel.is_light or bool(is_exact(panel, menu).all() and menu.plans_kw is None)
+    tasks = [
+        (chunk, day_ahead, menu, schedule.for_homes(population, rows), response, gap)
+        for rows, chunk in population.chunks()
+    ]
+    light = population.is_light or bool(is_exact(population, menu).all() and menu.plans_kw is None)
     return np.concatenate(executor.map(_each_part, tasks, "homes choose", light=light))
 
 
-def is_exact(panel: Panel, menu: PanelMenu) -> Bools:
+def is_exact(population: Population, menu: StripMenu) -> Bools:
     """[home] whether its subscription is proven to be its best."""
-    return ~(panel.stores | menu.has_credits) | ~menu.worth_buying.any() | (menu.plans_kw is not None)
+    return ~(population.stores | menu.has_credits) | ~menu.worth_buying.any() | (menu.plans_kw is not None)
 
 
 def try_out(
-    panel: Panel, day_ahead: DayAhead, menu: PanelMenu, schedule: CutSchedule, response: Response, kw: Floats
+    population: Population, day_ahead: DayAhead, menu: StripMenu, schedule: CutSchedule, response: Response, kw: Floats
 ) -> Floats:
     """€ an hour [contract, trial] in lost uses and energy under `kw` [contract, trial, option], but for a constant."""
-    inputs = _inputs(panel, day_ahead.announcing(schedule.announced), menu, response)
+    inputs = _inputs(population, day_ahead.announcing(schedule.announced), menu, response)
     eur = costs_of(inputs, new_state(inputs), schedule.cuts, menu.options(0), np.ascontiguousarray(kw))
-    return eur / (panel.slots * panel.step_h)
+    return eur / (population.slots * population.step_h)
 
 
-def _inputs(panel: Panel, day_ahead: DayAhead, menu: PanelMenu, response: Response) -> ReplayInputs:
-    nothing = np.zeros((len(panel) * len(response.shares), len(menu.level)))
-    return panel.replay_inputs(day_ahead, response.assign(menu.contracts(nothing, panel.injection_limit_kw)))
+def _inputs(population: Population, day_ahead: DayAhead, menu: StripMenu, response: Response) -> ReplayInputs:
+    nothing = np.zeros((len(population) * len(response.shares), len(menu.level)))
+    return population.replay_inputs(day_ahead, response.assign(menu.contracts(nothing, population.injection_limit_kw)))
 
 
 def _each_part(
-    panel: Panel, day_ahead: DayAhead, menu: PanelMenu, schedule: CutSchedule, response: Response, gap: float
+    population: Population, day_ahead: DayAhead, menu: StripMenu, schedule: CutSchedule, response: Response, gap: float
 ) -> Floats:
     if (plans_kw := menu.plans_kw) is not None:
-        trials = np.tile(plans_kw, (len(panel) * len(response.shares), 1, 1))
-        eur_month = try_out(panel, day_ahead, menu, schedule, response, trials) * HOURS_PER_MONTH
+        trials = np.tile(plans_kw, (len(population) * len(response.shares), 1, 1))
+        eur_month = try_out(population, day_ahead, menu, schedule, response, trials) * HOURS_PER_MONTH
         return np.asarray(plans_kw[(eur_month + plans_kw @ menu.price_eur_kw_month).argmin(axis=1)])
     told, parts = day_ahead.announcing(schedule.announced), []
     for answers in response.answers:
         # To a home that does not answer, all its load is one use.
-        own = panel if answers else panel.changed(uses=Uses(np.array([panel.uses.mean_eur_kwh]), np.ones(1)))
+        own = (
+            population
+            if answers
+            else population.changed(uses=Uses(np.array([population.uses.mean_eur_kwh]), np.ones(1)))
+        )
         parts.append(_subscribe(own, _inputs(own, told, menu, Response.of(float(answers))), menu, schedule.cuts, gap))
     return np.stack(parts, axis=1).reshape(-1, len(menu.level))
 
 
-def _subscribe(panel: Panel, inputs: ReplayInputs, menu: PanelMenu, cuts: Cuts, gap: float) -> Floats:
+def _subscribe(population: Population, inputs: ReplayInputs, menu: StripMenu, cuts: Cuts, gap: float) -> Floats:
     """Every home starts from the strips that it would buy without storage, or from what the home before it chose."""
-    options, sizes_kw = menu.options(panel.slots * panel.step_h), panel.size_kw
-    kw, longest = np.zeros((len(panel), len(menu.level))), np.flatnonzero(np.diff(menu.level, append=menu.levels))
+    options, sizes_kw = menu.options(population.slots * population.step_h), population.size_kw
+    kw, longest = np.zeros((len(population), len(menu.level))), np.flatnonzero(np.diff(menu.level, append=menu.levels))
     # A level is never worth more than a more reliable one.
     eur_kw = np.where(menu.free_kw > menu.firm_kw, 0, options.eur_kw[longest])
     eur_kw = np.minimum.accumulate(eur_kw[::-1])[::-1].copy()
-    for home in range(len(panel)):
+    for home in range(len(population)):
         kw[home, longest] = newsvendor_kw(inputs, home, cuts, eur_kw, float(menu.firm_kw))
     starts, moves, before, state = _starts(menu, kw), search_moves(menu), kw[0] * 0, new_state(inputs)
     # Cost is flat around its least, so steps end near the root of the gap.
     steps = _FIRST_STEP / _STEP_RATIO ** np.arange(max(2 + np.log(_FIRST_STEP / gap**0.5) // np.log(_STEP_RATIO), 1))
-    for home in np.flatnonzero(~is_exact(panel, menu)).tolist():
+    for home in np.flatnonzero(~is_exact(population, menu)).tolist():
         size_kw = sizes_kw[home]
         alike = (
-            home and panel.meter[home] == panel.meter[home - 1] and panel.equipment[home] == panel.equipment[home - 1]
+            home
+            and population.meter[home] == population.meter[home - 1]
+            and population.equipment[home] == population.equipment[home - 1]
         )
         trials = np.vstack([before * size_kw, starts[home, : 1 if alike else None]])
-        own_steps = steps[1:] if alike and not panel.stores[home] else steps
+        own_steps = steps[1:] if alike and not population.stores[home] else steps
         kw[home] = search_kw(inputs, state, cuts, home, options, moves, trials, own_steps * size_kw, gap / 20)
         before = kw[home] / size_kw
     return menu.tidied(kw)
 
 
-def _starts(menu: PanelMenu, whole_day_kw: Floats) -> Floats:
+def _starts(menu: StripMenu, whole_day_kw: Floats) -> Floats:
     """[home, trial, option] its strips, and multiples of them in each shorter duration."""
     level_kw = (whole_day_kw @ (menu.level[:, None] == np.arange(menu.levels)))[:, menu.level]
     shorter = np.unique(menu.duration_h[menu.searched & (menu.duration_h < HOURS_PER_DAY)])
@@ -94,7 +103,7 @@ def _starts(menu: PanelMenu, whole_day_kw: Floats) -> Floats:
     return np.stack([whole_day_kw, *trials], axis=1) * menu.searched
 
 
-def search_moves(menu: PanelMenu) -> Floats:
+def search_moves(menu: StripMenu) -> Floats:
     """[move, option] more or less of one, or a swap with its neighbour in reliability or in duration."""
     unit, bought = np.eye(len(menu.level)), np.flatnonzero(menu.searched)
     moves = [unit[option] for option in bought]

@@ -1,13 +1,13 @@
-"""A year of the panel against supply. Homes act on the cuts that are announced, and their acts decide the cuts."""
+"""A year of the population against supply. Homes act on the cuts that are announced, and their acts decide the cuts."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, unlimited
-from stages.core.model.replay.street_limits import EXACT, clear_panel, keep_promise, network_eur_h
+from stages.core.model.replay.street_limits import EXACT, clear_population, keep_promise, network_eur_h
 from stages.core.model.replay.tracing import add_up
 from stages.core.model.supply.supply import Supply
 from stages.core.model.supply.years import Year
@@ -40,19 +40,19 @@ class Market:
         return float(self.running_eur_h.mean()) + self.network_eur_h
 
 
-def run_market(panel: Panel, year: Year, policy: Policy, announced: Floats | None = None) -> Market:
-    """`panel` stands for all homes. Unless given, the cuts that are announced are those that would come unannounced.
+def run_market(population: Population, year: Year, policy: Policy, announced: Floats | None = None) -> Market:
+    """`population` stands for all homes. Unless given, the announced cuts are those that would come unannounced.
 
     Homes that prepare for those can bring on others, which are then announced too, until few come as a surprise.
     """
-    panel, day_ahead = panel.in_year(year.at), year.day_ahead(policy.rates[year.at])
-    supply, contracts = supply_for(panel, year), policy.contracts
+    population, day_ahead = population.in_year(year.at), year.day_ahead(policy.rates[year.at])
+    supply, contracts = supply_for(population, year), policy.contracts
     supply_mw = np.column_stack([supply.offered_mw(bid) for bid in policy.bids_eur_mwh])
     priced_off = (supply_mw <= -NO_LIMIT).cumprod(axis=1).sum(axis=1).astype(float)
-    looks_ahead = (contracts.answers & (panel.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
+    looks_ahead = (contracts.answers & (population.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
     told = priced_off if announced is None or not supply.is_shared else announced
     for done in range(_MOST_ANNOUNCEMENTS):
-        cleared = clear_panel(panel, policy, day_ahead.announcing(told), supply_mw, priced_off)
+        cleared = clear_population(population, policy, day_ahead.announcing(told), supply_mw, priced_off)
         schedule = CutSchedule(cleared.levels_off, cleared.system_off, told)
         if announced is not None or schedule.unannounced_share <= (_MOST_UNANNOUNCED if done else 0):
             break
@@ -61,31 +61,35 @@ def run_market(panel: Panel, year: Year, policy: Policy, announced: Floats | Non
             schedule = schedule._replace(announced=told)
             break
     (drawn_kw, injected_kw, lost_eur_h), peak_kw = (
-        np.tensordot(panel.street_count, cleared.flows, 1),
+        np.tensordot(population.street_count, cleared.flows, 1),
         cleared.net_kw.max(1),
     )
     running_eur_h = supply.cost_eur_h((drawn_kw - injected_kw) / KW_PER_MW) + lost_eur_h
     flows_mw = drawn_kw / KW_PER_MW, injected_kw / KW_PER_MW
-    return Market(schedule, *flows_mw, running_eur_h, float(lost_eur_h.mean()), peak_kw, network_eur_h(panel, peak_kw))
+    return Market(
+        schedule, *flows_mw, running_eur_h, float(lost_eur_h.mean()), peak_kw, network_eur_h(population, peak_kw)
+    )
 
 
-def supply_for(panel: Panel, year: Year) -> Supply:
-    return year.supply.serving(left_alone_mw(panel, year)) if year.supply.follows_load else year.supply
+def supply_for(population: Population, year: Year) -> Supply:
+    return year.supply.serving(left_alone_mw(population, year)) if year.supply.follows_load else year.supply
 
 
-def left_alone_mw(panel: Panel, year: Year) -> Floats:
+def left_alone_mw(population: Population, year: Year) -> Floats:
     """[slot] what homes would draw, net, with nothing to answer to and no cut."""
-    panel = panel.in_year(year.at)
-    if (key := ("left alone", year.at)) not in panel.memo:
-        inputs = panel.replay_inputs(year.day_ahead(0.0), unlimited(panel, answers=False))
-        ((drawn_kw, injected_kw, _),) = add_up(inputs, CutSchedule.none(panel).cuts, 0 * panel.street, panel.count)
-        panel.memo[key] = (drawn_kw - injected_kw) / KW_PER_MW
-    return np.asarray(panel.memo[key])
+    population = population.in_year(year.at)
+    if (key := ("left alone", year.at)) not in population.memo:
+        inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, answers=False))
+        ((drawn_kw, injected_kw, _),) = add_up(
+            inputs, CutSchedule.none(population).cuts, 0 * population.street, population.count
+        )
+        population.memo[key] = (drawn_kw - injected_kw) / KW_PER_MW
+    return np.asarray(population.memo[key])
 
 
-def system_cuts(panel: Panel, year: Year, policy: Policy) -> CutSchedule:
+def system_cuts(population: Population, year: Year, policy: Policy) -> CutSchedule:
     """Those that supply calls for, on every street alike."""
-    streets, (rows, sample) = len(panel.street_homes), panel.sample
+    streets, (rows, sample) = len(population.street_homes), population.sample
     if year.supply.is_shared:
         schedule = run_market(sample, year, policy.take(rows)).schedule
         return CutSchedule.of_system(schedule.system_off, schedule.announced, streets)
@@ -94,12 +98,14 @@ def system_cuts(panel: Panel, year: Year, policy: Policy) -> CutSchedule:
 
 
 def limit_streets(
-    executor: Executor, panel: Panel, year: Year, policy: Policy, hours_year: float, tolerance: float = EXACT
+    executor: Executor, population: Population, year: Year, policy: Policy, hours_year: float, tolerance: float = EXACT
 ) -> Policy:
     """With the limits that keep that promise in this year. Limits bear on a shared supply's cuts in turn."""
-    if not (panel.network and panel.network.eur_kw_year and hours_year and len(policy.bids_eur_mwh) > 1):
-        return replace(policy, street_limit_kw=np.full(len(panel), NO_LIMIT)).promising(0)
+    if not (population.network and population.network.eur_kw_year and hours_year and len(policy.bids_eur_mwh) > 1):
+        return replace(policy, street_limit_kw=np.full(len(population), NO_LIMIT)).promising(0)
     policy, day_ahead = policy.promising(hours_year), year.day_ahead(policy.rates[year.at])
     for _ in range(2 if year.supply.is_shared and (policy.street_limit_kw >= NO_LIMIT).any() else 1):
-        policy, _ = keep_promise(executor, panel, policy, day_ahead, system_cuts(panel, year, policy), tolerance)
+        policy, _ = keep_promise(
+            executor, population, policy, day_ahead, system_cuts(population, year, policy), tolerance
+        )
     return policy

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.model.homes.inputs import Contracts, DayAhead
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, traces_of
 from stages.core.model.replay.market import Market, run_market
 from stages.core.model.replay.street_limits import clear_streets
@@ -28,9 +28,12 @@ class Replay:
     streets: pd.DataFrame  # peak_kw and limited_hours; no rows without a network
 
 
-def replay(executor: Executor, panel: Panel, years: list[Year], policies: list[Policy]) -> list[list[Replay]]:
+def replay(executor: Executor, population: Population, years: list[Year], policies: list[Policy]) -> list[list[Replay]]:
     """[policy][year]. The sample decides the system's cuts, and then every street and home lives through them."""
-    (rows, sample), cases = panel.sample, [(policy.in_year(year.at), year) for policy in policies for year in years]
+    (rows, sample), cases = (
+        population.sample,
+        [(policy.in_year(year.at), year) for policy in policies for year in years],
+    )
     tasks = [(sample, year, policy.take(rows)) for policy, year in cases]
     markets = ThreadExecutor.beside(executor).map(run_market, tasks, "years")
     told = [
@@ -41,8 +44,8 @@ def replay(executor: Executor, panel: Panel, years: list[Year], policies: list[P
         )
         for (policy, year), market in zip(cases, markets, strict=True)
     ]
-    chunks = [(chunk, [policy.take(own) for policy, _ in cases], told) for own, chunk in panel.chunks()]
-    figures = zip(*executor.map(_chunk_outcomes, chunks, "homes' years", light=panel.is_light), strict=True)
+    chunks = [(chunk, [policy.take(own) for policy, _ in cases], told) for own, chunk in population.chunks()]
+    figures = zip(*executor.map(_chunk_outcomes, chunks, "homes' years", light=population.is_light), strict=True)
     replays = [
         Replay(
             year,
@@ -56,26 +59,26 @@ def replay(executor: Executor, panel: Panel, years: list[Year], policies: list[P
 
 
 def _chunk_outcomes(
-    chunk: Panel, policies: list[Policy], told: list[tuple[int, DayAhead, Floats]]
+    chunk: Population, policies: list[Policy], told: list[tuple[int, DayAhead, Floats]]
 ) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
     found = []
     for policy, (at, day_ahead, system_off) in zip(policies, told, strict=True):
-        panel, schedule = chunk.in_year(at), CutSchedule.of_system(system_off, day_ahead.announced)
+        population, schedule = chunk.in_year(at), CutSchedule.of_system(system_off, day_ahead.announced)
         streets = pd.DataFrame({"peak_kw": [], "limited_hours": []})
-        if panel.network:
-            cleared = clear_streets(panel, policy, day_ahead, system_off)
+        if population.network:
+            cleared = clear_streets(population, policy, day_ahead, system_off)
             schedule = schedule._replace(levels_off=cleared.levels_off)
             streets.loc[0] = cleared.net_kw.max(), cleared.levels_off.clip(max=1).mean() * HOURS_PER_YEAR
-        found.append((home_outcomes(panel, policy, policy.rates[at], day_ahead, schedule), streets))
+        found.append((home_outcomes(population, policy, policy.rates[at], day_ahead, schedule), streets))
     return found
 
 
 def home_outcomes(
-    panel: Panel, policy: Policy, rates: Rates, day_ahead: DayAhead, schedule: CutSchedule
+    population: Population, policy: Policy, rates: Rates, day_ahead: DayAhead, schedule: CutSchedule
 ) -> pd.DataFrame:
     """A row a home, averaged over its contracts."""
-    heated = panel.equipment["heat_pump_kw"] > 0
-    traces = traces_of(panel, policy.contracts, day_ahead, schedule, *["indoor_k"][: int(heated.any())])
+    heated = population.equipment["heat_pump_kw"] > 0
+    traces = traces_of(population, policy.contracts, day_ahead, schedule, *["indoor_k"][: int(heated.any())])
     drawn_kw, cold_k = (
         traces["drawn_kw"],
         -traces.get("indoor_k", np.zeros((len(policy.held_eur_month), 1))).clip(max=0),
@@ -83,7 +86,7 @@ def home_outcomes(
     booked_eur_month = _booked_eur_month(policy.contracts, drawn_kw)
     figures = {
         "bill_eur_month": monthly_bill(rates, traces) + booked_eur_month + policy.held_eur_month,
-        "energy_eur_month": drawn_kw @ rates.offtake_eur_kwh / panel.slots * HOURS_PER_MONTH + booked_eur_month,
+        "energy_eur_month": drawn_kw @ rates.offtake_eur_kwh / population.slots * HOURS_PER_MONTH + booked_eur_month,
         "shortage_eur_month": traces["lost_eur_h"].mean(axis=1) * HOURS_PER_MONTH,
         "drawn_kwh_day": drawn_kw.mean(axis=1) * HOURS_PER_DAY,
         "injected_kwh_day": traces["injected_kw"].mean(axis=1) * HOURS_PER_DAY,
@@ -112,7 +115,7 @@ def _booked_eur_month(contracts: Contracts, drawn_kw: Floats) -> Floats | float:
     return np.asarray((by_day * extra_eur_kwh).mean(axis=(1, 2)) * HOURS_PER_MONTH)
 
 
-def profit_eur_month(panel: Panel, replayed: Replay) -> float:
+def profit_eur_month(population: Population, replayed: Replay) -> float:
     """The utility recovers the network's cost too."""
     spent_eur_h = replayed.market.production_eur_h + replayed.market.network_eur_h
-    return float(panel.count @ replayed.homes["bill_eur_month"] - spent_eur_h * HOURS_PER_MONTH)
+    return float(population.count @ replayed.homes["bill_eur_month"] - spent_eur_h * HOURS_PER_MONTH)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT, DayAhead
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy
 from stages.core.model.replay.clearing import Cleared, Limits, clear
 from stages.core.runtime.parallel import Executor
@@ -18,18 +18,18 @@ _USUAL_SLOPE = -7.0  # of a street's hours against its limit, both in logarithms
 _LEAST_KW = 1e-3
 
 
-def peak_eur_kw_h(panel: Panel) -> float:
+def peak_eur_kw_h(population: Population) -> float:
     """A twelfth of the year's price a month."""
-    return panel.network.eur_kw_year / 12 / HOURS_PER_MONTH if panel.network else 0.0
+    return population.network.eur_kw_year / 12 / HOURS_PER_MONTH if population.network else 0.0
 
 
-def built_kw(panel: Panel) -> Floats:
+def built_kw(population: Population) -> Floats:
     """[street]"""
-    return (panel.network.built_kw if panel.network else 0.0) * panel.street_homes.astype(float)
+    return (population.network.built_kw if population.network else 0.0) * population.street_homes.astype(float)
 
 
-def network_eur_h(panel: Panel, peak_kw: Floats) -> float:
-    return float(peak_eur_kw_h(panel) * panel.street_count @ (peak_kw - built_kw(panel)).clip(min=0))
+def network_eur_h(population: Population, peak_kw: Floats) -> float:
+    return float(peak_eur_kw_h(population) * population.street_count @ (peak_kw - built_kw(population)).clip(min=0))
 
 
 def limited_hours(levels_off: Floats, system_off: Floats) -> Floats:
@@ -37,36 +37,47 @@ def limited_hours(levels_off: Floats, system_off: Floats) -> Floats:
     return np.asarray((levels_off.clip(max=1) - system_off.clip(max=1)).mean(axis=-1) * HOURS_PER_YEAR)
 
 
-def clear_streets(panel: Panel, policy: Policy, day_ahead: DayAhead, system_off: Floats) -> Cleared:
+def clear_streets(population: Population, policy: Policy, day_ahead: DayAhead, system_off: Floats) -> Cleared:
     """Under the system's cuts as given."""
-    plenty_mw = np.full((panel.slots, len(policy.bids_eur_mwh)), NO_LIMIT)
-    return clear_panel(panel, policy, day_ahead, plenty_mw, system_off)
+    plenty_mw = np.full((population.slots, len(policy.bids_eur_mwh)), NO_LIMIT)
+    return clear_population(population, policy, day_ahead, plenty_mw, system_off)
 
 
-def clear_panel(panel: Panel, policy: Policy, day_ahead: DayAhead, supply_mw: Floats, least_off: Floats) -> Cleared:
+def clear_population(
+    population: Population, policy: Policy, day_ahead: DayAhead, supply_mw: Floats, least_off: Floats
+) -> Cleared:
     """A street's flows count each of its homes once, on average."""
-    each_count = panel.street_count
-    weight = np.outer(panel.count / each_count.clip(min=1e-300)[panel.street], policy.shares).ravel()
-    limits = Limits(supply_mw, least_off, policy.street_limit_kw[panel.street_homes.cumsum() - 1])
-    return clear(panel.replay_inputs(day_ahead, policy.contracts), limits, weight, each_count / 1000, panel.stores)
+    each_count = population.street_count
+    weight = np.outer(population.count / each_count.clip(min=1e-300)[population.street], policy.shares).ravel()
+    limits = Limits(supply_mw, least_off, policy.street_limit_kw[population.street_homes.cumsum() - 1])
+    return clear(
+        population.replay_inputs(day_ahead, policy.contracts), limits, weight, each_count / 1000, population.stores
+    )
 
 
 def keep_promise(
-    executor: Executor, panel: Panel, policy: Policy, day_ahead: DayAhead, system: CutSchedule, tolerance: float
+    executor: Executor,
+    population: Population,
+    policy: Policy,
+    day_ahead: DayAhead,
+    system: CutSchedule,
+    tolerance: float,
 ) -> tuple[Policy, CutSchedule]:
     """With each street's least limit that holds its homes for no more than their contracts promise, and its cuts.
 
     The search starts from the limits that the policy has.
     """
     told = day_ahead.announcing(system.announced)
-    tasks = [(street, policy.take(rows), told, system.system_off, tolerance) for rows, street in panel.chunks()]
-    limit_kw, levels_off = zip(*executor.map(_least_limit, tasks, "streets' limits", light=panel.is_light), strict=True)
-    limited = replace(policy, street_limit_kw=np.array(limit_kw)[panel.street])
+    tasks = [(street, policy.take(rows), told, system.system_off, tolerance) for rows, street in population.chunks()]
+    limit_kw, levels_off = zip(
+        *executor.map(_least_limit, tasks, "streets' limits", light=population.is_light), strict=True
+    )
+    limited = replace(policy, street_limit_kw=np.array(limit_kw)[population.street])
     return limited, system._replace(levels_off=np.vstack(levels_off))
 
 
 def _least_limit(
-    street: Panel, policy: Policy, day_ahead: DayAhead, system_off: Floats, tolerance: float
+    street: Population, policy: Policy, day_ahead: DayAhead, system_off: Floats, tolerance: float
 ) -> tuple[float, Floats]:
     """No limit lies below what is built already, as that would save nothing."""
     promised, start_kw, tried = policy.contracts.street_hours_year, float(policy.street_limit_kw[0]), {}

@@ -1,4 +1,4 @@
-"""One year of weather on the panel's calendar, and the supply that it leaves for homes."""
+"""One year of weather on the population's calendar, and the supply that it leaves for homes."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -11,7 +11,7 @@ from stages.core.model.fleet.interruptions import served_share
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.homes import DayTypes
 from stages.core.papers.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
-from stages.core.papers.rolling.protocol import Population, Rolled, roll
+from stages.core.papers.rolling.protocol import HomesOfDay, Rolled, roll
 from stages.core.papers.rolling.utility import Bids, headroom, path_supply
 from stages.core.runtime.parallel import Executor
 from stages.core.units import Floats, Ints
@@ -28,7 +28,7 @@ class World:
     fleet: Fleet
     wind: Chain
     sun: Chain
-    homes: Population
+    homes: HomesOfDay
     samples: int
 
 

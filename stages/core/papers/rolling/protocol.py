@@ -23,7 +23,7 @@ _NEGLIGIBLE_MW = 1e-7
 _BISECTIONS = 16
 
 
-class Population(NamedTuple):
+class HomesOfDay(NamedTuple):
     """Every household type on one day type. A type is one home for each of its sample days, side by side."""
 
     net_kwh: Floats  # [home, period, node]
@@ -69,7 +69,7 @@ class _Plans(NamedTuple):
     level_mw: Floats  # [level]
 
 
-def roll(homes: Population, headroom: Headroom, sun: Ints) -> Rolled:
+def roll(homes: HomesOfDay, headroom: Headroom, sun: Ints) -> Rolled:
     (paths, periods), (count, levels) = sun.shape, homes.limit_kwh.shape
     work = new_work(levels, int((homes.last - homes.first).max(initial=0)))
     plans = _Plans(homes.start.copy(), np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(levels))
@@ -82,7 +82,7 @@ def roll(homes: Population, headroom: Headroom, sun: Ints) -> Rolled:
 
 @compiled_inner
 def _roll(
-    work: Work, homes: Population, headroom: Headroom, sun: Ints,
+    work: Work, homes: HomesOfDay, headroom: Headroom, sun: Ints,
     all_states: Floats, all_before: Floats, trial: Floats, plans: _Plans, rolled: Rolled,
 ) -> None:  # fmt: skip
     """All paths take a period together, while its cuts are in the processor's cache."""
@@ -105,7 +105,7 @@ def _roll(
 
 
 @compiled_helper
-def _plan(work: Work, homes: Population, period: int, node: int, states: Floats, on: Floats, plans: _Plans) -> float:
+def _plan(work: Work, homes: HomesOfDay, period: int, node: int, states: Floats, on: Floats, plans: _Plans) -> float:
     """Every home's decision under `on`. Returns the MW that they draw."""
     levels, total_mw = level_count(work), 0.0
     for level in range(levels):
@@ -143,14 +143,14 @@ def _plan(work: Work, homes: Population, period: int, node: int, states: Floats,
 
 
 @compiled_helper
-def _surplus_kwh(homes: Population, home: int, net_kwh: float, states: Floats, plans: _Plans) -> float:
+def _surplus_kwh(homes: HomesOfDay, home: int, net_kwh: float, states: Floats, plans: _Plans) -> float:
     change, efficiency = plans.following[home, 0] - states[home, 0], homes.battery[home, EFFICIENCY]
     intake_kwh = change / efficiency if change > 0 else change * efficiency
     return plans.drawn_kwh[home] + plans.lost_kwh[home] - net_kwh - intake_kwh
 
 
 @compiled_helper
-def _injected_mw(homes: Population, plans: _Plans) -> float:
+def _injected_mw(homes: HomesOfDay, plans: _Plans) -> float:
     total_mw = 0.0
     for home in range(len(plans.injected_kwh)):
         total_mw += plans.injected_kwh[home] * homes.mw_per_kwh[home]
@@ -158,7 +158,7 @@ def _injected_mw(homes: Population, plans: _Plans) -> float:
 
 
 @compiled_helper
-def _fits(homes: Population, plans: _Plans, drawn_mw: float, ceiling_mw: float) -> bool:
+def _fits(homes: HomesOfDay, plans: _Plans, drawn_mw: float, ceiling_mw: float) -> bool:
     return drawn_mw <= max(ceiling_mw + _injected_mw(homes, plans), 0.0)
 
 
@@ -182,7 +182,7 @@ def _served_share(room_mw: float, asked_mw: float) -> float:
 
 @compiled_helper
 def _cut_further(
-    work: Work, homes: Population, period: int, node: int, states: Floats,
+    work: Work, homes: HomesOfDay, period: int, node: int, states: Floats,
     priority: Ints, ceiling_mw: float, on: Floats, trial: Floats, plans: _Plans,
 ) -> None:  # fmt: skip
     """Cut from the last served level up, until what homes really draw can be produced."""
@@ -203,7 +203,7 @@ def _cut_further(
 
 @compiled_helper
 def _settle(
-    homes: Population, path: int, period: int, node: int, states: Floats, plans: _Plans, rolled: Rolled
+    homes: HomesOfDay, path: int, period: int, node: int, states: Floats, plans: _Plans, rolled: Rolled
 ) -> None:
     """Book the period and move on. Each home's own balance is checked apart from the solver."""
     unbalanced_mw = 0.0

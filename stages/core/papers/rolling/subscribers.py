@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import UNLIMITED_KWH, Offer
 from stages.core.papers.household.policy import Planes, Policy
-from stages.core.papers.rolling.protocol import Population
+from stages.core.papers.rolling.protocol import HomesOfDay
 from stages.core.units import KW_PER_MW, Floats
 
 _SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600
@@ -15,7 +15,7 @@ _SOLVES, _LEAST_PATHS, _MOST_PATHS = 100_000, 30, 600
 
 def populate(
     homes: list[Home], days: DayTypes, day_type: int, offer: Offer, kw: Floats, chosen: list[Planes], seed: list[int]
-) -> Population:
+) -> HomesOfDay:
     """`kw` is [home, option], and `chosen` holds the cuts that each home chose with, for each sample day."""
     sun, lived = days.sun[days.of_type(day_type)[0]], list(product(range(len(homes)), days.of_type(day_type)))
     periods, width = sun.pv_per_kw.shape
@@ -32,7 +32,7 @@ def populate(
         used += len(own.plane)
     first, last = np.array(bounds).swapaxes(0, 1).copy()
     start, limit_kwh = (np.array(each) for each in zip(*starts, strict=True))
-    return Population(
+    return HomesOfDay(
         net_kwh=np.array([homes[at].net_load_kw(day, sun) * days.step_h for at, day in lived]),
         battery=np.array([homes[at].battery(days.step_h) for at, _ in lived]),
         start=start,

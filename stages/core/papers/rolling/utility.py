@@ -8,7 +8,7 @@ from stages.core.inputs.lattice import Chain
 from stages.core.model.fleet.block import storage_profile_mw
 from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder, comparable, merit_order
-from stages.core.papers.rolling.protocol import Headroom, Population
+from stages.core.papers.rolling.protocol import Headroom, HomesOfDay
 from stages.core.units import Bools, Floats, Ints
 
 
@@ -29,7 +29,7 @@ class Bids:
         )
 
 
-def day_type_fleet(fleet: Fleet, slots: Bools, homes: Population, sun: Chain, lost_load_eur_mwh: float) -> Fleet:
+def day_type_fleet(fleet: Fleet, slots: Bools, homes: HomesOfDay, sun: Chain, lost_load_eur_mwh: float) -> Fleet:
     """The mean of a day type's scenarios on merit order, with pumped hydro on a fixed profile.
 
     The profile is the best one for mean weather and the homes' mean net load, and so the same for every scheme.

@@ -110,7 +110,7 @@ class MeterDays(CalibrationRow, table="meter_days"):
 
 
 class Households(CalibrationRow, table="households"):
-    """Household types; on the meters route, the panel's homes."""
+    """Household types; on the meters route, the population's homes."""
 
     household: str = column("", "The type's name.")
     count: float = column("homes", "Homes of this type.", 1.0, ge=0)
@@ -123,7 +123,7 @@ class Households(CalibrationRow, table="households"):
 
 
 class Homes(CalibrationRow, table="homes"):
-    """Meters route: the panel. A home is a meter, a row of equipment and a copy. Sorted by street, if any."""
+    """Meters route: the population. A home is a meter, a row of equipment and a copy. Sorted by street, if any."""
 
     household: str = column("", "The home's name.")
     meter: str = column("", "Its meter.")

@@ -210,7 +210,7 @@ class Streets(DesignRow, table="streets"):
     """psp and mdsp with `[network]`: the least limit that keeps the menu's promise on each street."""
 
     street: str = column("", "The street.")
-    homes: int = column("homes", "Those of the panel on it.", ge=1)
+    homes: int = column("homes", "Those of the population on it.", ge=1)
     limit_kw: float | None = column("kW", "On their net draw together; empty if the menu sets none.", None, ge=0)
 
 

@@ -245,7 +245,7 @@ class StreetOutcomes(SimulationRow, table="streets"):
     tariff: str = column("", "The tariff or the scheme.")
     year: int = column("", "The year.")
     street: str = column("", "The street.")
-    homes: int = column("homes", "Those of the panel on it.", ge=1)
+    homes: int = column("homes", "Those of the population on it.", ge=1)
     peak_kw: float = column("kW", "Their highest net draw together.")
     limited_hours: float = column("h/year", "For how long one of them is limited, for any cause.", ge=0)
 
@@ -298,7 +298,7 @@ class OtherShares(SimulationRow, table="other_shares"):
 
 
 class Replicates(SimulationRow, table="replicates"):
-    """Meters route: each policy, as it stands, on up to ten variants of the panel.
+    """Meters route: each policy, as it stands, on up to ten variants of the population.
 
     Each leaves out a group of meters, for which the others stand in. With `[network]`, each draws all streets again.
     """
@@ -327,4 +327,4 @@ class PriceTest(SimulationRow, table="price_test", scheme="tariffs"):
 
 
 # Written for every policy of the league.
-ON_PANEL = (HomeOutcomes, DayShape, StreetOutcomes, StreetWeek, ColdWeek, OtherValues, OtherShares, Replicates, Months)
+OF_LEAGUE = (HomeOutcomes, DayShape, StreetOutcomes, StreetWeek, ColdWeek, OtherValues, OtherShares, Replicates, Months)

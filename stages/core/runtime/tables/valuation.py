@@ -37,7 +37,7 @@ class Valuations(ValuationRow, table="valuations"):
     rank: int = column("", "The period's place by total benefit; a duration covers the first ones.", ge=1)
 
 
-class PanelCurve(ValuationRow, table="curve"):
+class FuseCurve(ValuationRow, table="curve"):
     """Meters route: all homes under the same limit, all year."""
 
     fuse_kw: float = column("kW", "The limit on each home's draw.", ge=0)

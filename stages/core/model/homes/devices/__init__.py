@@ -42,8 +42,8 @@ begin, idle_slots, arrive, plans, unhindered, ask, offer, take, move = map(
 )
 
 
-def prepare(panel: Any, day_ahead: Any) -> Prepared:
-    return Prepared._make(each.prepare(panel, day_ahead) for each in DEVICES)
+def prepare(population: Any, day_ahead: Any) -> Prepared:
+    return Prepared._make(each.prepare(population, day_ahead) for each in DEVICES)
 
 
 def new_state(inputs: ReplayInputs) -> State:

@@ -166,13 +166,15 @@ class Store:
         return [(1, into), (-1, out)], [], Stock(fills, 0, 0, self.mw_slots)
 
 
-def _pool(panel: Any, year: Any) -> Iterator[Store]:
-    kinds, kind = np.unique(np.column_stack([panel.equipment[name] for name in _COLUMNS]), axis=0, return_inverse=True)
+def _pool(population: Any, year: Any) -> Iterator[Store]:
+    kinds, kind = np.unique(
+        np.column_stack([population.equipment[name] for name in _COLUMNS]), axis=0, return_inverse=True
+    )
     for (in_kw, kw, kwh, each_way), count in zip(
-        kinds, np.bincount(kind.ravel(), panel.count) / KW_PER_MW, strict=True
+        kinds, np.bincount(kind.ravel(), population.count) / KW_PER_MW, strict=True
     ):
         if kw * kwh * count:
-            yield Store(in_kw * count, kw * count, kwh * count / panel.step_h, each_way, each_way)
+            yield Store(in_kw * count, kw * count, kwh * count / population.step_h, each_way, each_way)
 
 
 BATTERY = Device(
@@ -180,7 +182,7 @@ BATTERY = Device(
     equipment=("battery_kwh", "battery_kw", "efficiency", "charge_kw"),
     state=(("stored_kwh", float),),
     flows=("stored_kw", "stored_kwh"),
-    owned=lambda panel: panel.equipment["battery_kwh"] > 0,
+    owned=lambda population: population.equipment["battery_kwh"] > 0,
     pool=_pool,
     begin=_begin,
     idle_slots=_idle_slots,

@@ -196,22 +196,26 @@ class PooledCars:
     eur_mwh: float
 
     @classmethod
-    def of(cls, panel: Any) -> "PooledCars":
-        sessions, step_h = panel.sessions.take(np.arange(len(panel))), panel.step_h
-        home = np.repeat(np.arange(len(panel)), sessions.counts)
-        (start, end), weight, power_kw = sessions.slots.T, panel.count[home] / KW_PER_MW, panel.equipment["ev_kw"][home]
+    def of(cls, population: Any) -> "PooledCars":
+        sessions, step_h = population.sessions.take(np.arange(len(population))), population.step_h
+        home = np.repeat(np.arange(len(population)), sessions.counts)
+        (start, end), weight, power_kw = (
+            sessions.slots.T,
+            population.count[home] / KW_PER_MW,
+            population.equipment["ev_kw"][home],
+        )
         kwh = np.minimum(sessions.kwh, power_kw * (end - start) * step_h)
         session = np.repeat(np.arange(len(home)), end - start)
         since = np.arange(len(session)) - np.repeat(np.cumsum(end - start) - (end - start), end - start)
-        step_kwh, slot = (power_kw * step_h)[session], (start[session] + since) % panel.slots
+        step_kwh, slot = (power_kw * step_h)[session], (start[session] + since) % population.slots
         earliest = np.minimum(kwh[session], (since + 1) * step_kwh)
         latest = (kwh[session] - ((end - start)[session] - since - 1) * step_kwh).clip(min=0)
         at_once_kw = (earliest - np.minimum(kwh[session], since * step_kwh)) / step_h
         plugged_mw, at_once_mw, slack = (
-            np.bincount(slot, weight[session] * each, panel.slots).astype(float)
+            np.bincount(slot, weight[session] * each, population.slots).astype(float)
             for each in (power_kw[session], at_once_kw, (earliest - latest) / step_h)
         )
-        unreachable_mw = float(weight @ (sessions.kwh - kwh)) / (panel.slots * step_h)
+        unreachable_mw = float(weight @ (sessions.kwh - kwh)) / (population.slots * step_h)
         return cls(plugged_mw, at_once_mw, slack, unreachable_mw, sessions.eur_kwh * KW_PER_MW)
 
     @property
@@ -227,9 +231,9 @@ class PooledCars:
         return [(1, into)], [(self.eur_mwh, missed), (self.eur_mwh, unreachable)], stock
 
 
-def _pool(panel: Any, year: Any) -> Iterator[PooledCars]:
-    if panel.sessions.counts.any():
-        yield PooledCars.of(panel)
+def _pool(population: Any, year: Any) -> Iterator[PooledCars]:
+    if population.sessions.counts.any():
+        yield PooledCars.of(population)
 
 
 CAR = Device(
@@ -244,8 +248,8 @@ CAR = Device(
     ),
     flows=("car_kw",),
     asks=lambda sessions: 1,
-    owned=lambda panel: panel.sessions.counts > 0,
-    prepare=lambda panel, day_ahead: panel.sessions.take(np.arange(len(panel))),
+    owned=lambda population: population.sessions.counts > 0,
+    prepare=lambda population, day_ahead: population.sessions.take(np.arange(len(population))),
     pool=_pool,
     begin=_begin,
     idle_slots=_idle_slots,

@@ -82,9 +82,9 @@ class Device:
     state: tuple[tuple[str, Any], ...] = ()  # what it remembers
     flows: tuple[str, ...] = ()  # what it does in a period, which a replay can trace
     asks: Callable[[Any], int] = lambda own: 0  # how many it makes, given what it prepared
-    owned: Callable[[Any], Any] = lambda panel: False  # [home] whether a home has one that carries something over
-    prepare: Callable[[Any, Any], Any] = lambda panel, day_ahead: 0  # what its steps read, beside its columns
-    pool: Callable[[Any, Any], Iterable[Pooled]] = lambda panel, year: ()  # its parts of the ideal
+    owned: Callable[[Any], Any] = lambda population: False  # [home] whether a home has one that carries something over
+    prepare: Callable[[Any, Any], Any] = lambda population, day_ahead: 0  # what its steps read, beside its columns
+    pool: Callable[[Any, Any], Iterable[Pooled]] = lambda population, year: ()  # its parts of the ideal
     begin: Step | None = None  # (nothing) the warm-up begins
     idle_slots: Step | None = None  # (at most) for how long it has nothing to do
     arrive: Step | None = None  # (€ an hour lost) a period begins

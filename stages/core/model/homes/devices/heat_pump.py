@@ -50,16 +50,16 @@ class _Pumps(NamedTuple):
     cold_eur_k_h: float
 
 
-def _kinds(panel: Any) -> tuple[Floats, Ints]:
+def _kinds(population: Any) -> tuple[Floats, Ints]:
     """Their `_COLUMNS`, and each home's."""
-    rows, kind = np.column_stack([panel.equipment[name] for name in _COLUMNS]), np.full(len(panel), -1)
+    rows, kind = np.column_stack([population.equipment[name] for name in _COLUMNS]), np.full(len(population), -1)
     kinds, found = np.unique(rows[rows[:, 0] > 0], axis=0, return_inverse=True)
     kind[rows[:, 0] > 0] = found.ravel()
     return kinds, kind
 
 
-def _prepare(panel: Any, day_ahead: DayAhead) -> _Pumps:
-    (kinds, kind), heating = _kinds(panel), panel.heating
+def _prepare(population: Any, day_ahead: DayAhead) -> _Pumps:
+    (kinds, kind), heating = _kinds(population), population.heating
     known = slice(None if len(kinds) else 0)
     need_k, cop = heating.need_and_cop(day_ahead.outdoor_c[known])
     series = day_ahead.price_eur_kwh.tobytes(), day_ahead.outdoor_c.tobytes()
@@ -286,11 +286,11 @@ class PooledPumps:
         return [(1, mw)], [], stock
 
 
-def _pool(panel: Any, year: Any) -> Iterator[PooledPumps]:
-    (kinds, kind), heating = _kinds(panel), panel.heating
+def _pool(population: Any, year: Any) -> Iterator[PooledPumps]:
+    (kinds, kind), heating = _kinds(population), population.heating
     need_k, cop = heating.need_and_cop(year.outdoor_c)
     for at, (pump_kw, loss_kw_k, time_constant_h) in enumerate(kinds):
-        thousands, kept = panel.count[kind == at].sum() / KW_PER_MW, np.exp(-panel.step_h / time_constant_h)
+        thousands, kept = population.count[kind == at].sum() / KW_PER_MW, np.exp(-population.step_h / time_constant_h)
         yield PooledPumps(
             pump_kw * thousands,
             (1 - kept) * cop / loss_kw_k,
@@ -307,7 +307,7 @@ HEAT_PUMP = Device(
     state=(("indoor_k", float), ("reserves_from", np.int64), ("reserves_k", (float, _RESERVES_AT_ONCE))),
     flows=("heat_pump_kw", "indoor_k"),
     asks=lambda pumps: 1,
-    owned=lambda panel: panel.equipment["heat_pump_kw"] > 0,
+    owned=lambda population: population.equipment["heat_pump_kw"] > 0,
     prepare=_prepare,
     pool=_pool,
     begin=_begin,

@@ -50,7 +50,7 @@ USES = Device(
     "uses",
     flows=("lost_kw",),
     asks=lambda uses: len(uses.share),
-    prepare=lambda panel, day_ahead: Uses._make(map(np.array, panel.uses)),
+    prepare=lambda population, day_ahead: Uses._make(map(np.array, population.uses)),
     ask=_ask,
     take=_take,
 )

@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.league.replays.outcomes import enter_league
 from stages.core.league.replays.variations import Entrant
 from stages.core.model.homes.inputs import DayAhead
-from stages.core.model.homes.population import Panel
+from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
 from stages.core.model.policies.pricing import plain_rates
 from stages.core.model.setting import Setting
@@ -19,42 +19,48 @@ from stages.core.study.inputs import Households, System
 from stages.core.units import DAYS_PER_MONTH, Floats
 
 
-def replay_on_panel(
+def replay_in_league(
     context: Context, system: System, households: Households, by_profile: dict[str, list[Tariff]]
 ) -> None:
     setting, first = Setting.load(context, system, households), next(iter(by_profile.values()))
-    panel, faced = setting.panel, [by_profile.get(name, first) for name in setting.homes["profile"]]
-    price = np.tile([each.base_price for each in first], len(panel.dates))
-    tasks = [(chunk, setting.design.day_ahead(price), [faced[row] for row in rows]) for rows, chunk in panel.chunks()]
-    booked = np.concatenate(context.executor.map(_book, tasks, "homes book", light=panel.is_light))
+    population, faced = setting.population, [by_profile.get(name, first) for name in setting.homes["profile"]]
+    price = np.tile([each.base_price for each in first], len(population.dates))
+    tasks = [
+        (chunk, setting.design.day_ahead(price), [faced[row] for row in rows]) for rows, chunk in population.chunks()
+    ]
+    booked = np.concatenate(context.executor.map(_book, tasks, "homes book", light=population.is_light))
     rates = {year.at: plain_rates(year.clock, price) for year in setting.years}
-    as_it_is = partial(_policy, rates, booked[setting.panel.varied[0]])
+    as_it_is = partial(_policy, rates, booked[setting.population.varied[0]])
     entrant = Entrant("tlou", _policy(rates, booked, setting), False, as_it_is, as_it_is)
     enter_league(context, tables.Outcome, setting, [entrant])
 
 
 def _policy(rates: dict[int, Rates], booked: Floats, setting: Setting, factor: float = 1) -> Policy:
     """Bookings do not follow the `factor` on what homes lose."""
-    panel, response = setting.panel, Response.of(setting.responsive_share)
-    own = np.arange(len(panel)).repeat(len(response.shares))
-    contracts = unlimited(panel, answers=True).take(own, 1)._replace(booking=booked[own, :, :3].copy())
-    return Policy.of(rates, rotation_bid(panel), contracts, response, booked[own, :, 3].sum(axis=1) * DAYS_PER_MONTH)
-
-
-def _book(panel: Panel, day_ahead: DayAhead, faced: list[list[Tariff]]) -> Floats:
-    """[home, period, 4] a booking as `Contracts` has it, and its fee."""
-    drawn_kw = traces_of(panel, unlimited(panel, answers=False), day_ahead, CutSchedule.none(panel))["drawn_kw"]
-    kwh, chance = (
-        drawn_kw.reshape(len(panel), -1, panel.periods) * panel.step_h,
-        np.full(len(panel.dates), 1 / len(panel.dates)),
+    population, response = setting.population, Response.of(setting.responsive_share)
+    own = np.arange(len(population)).repeat(len(response.shares))
+    contracts = unlimited(population, answers=True).take(own, 1)._replace(booking=booked[own, :, :3].copy())
+    return Policy.of(
+        rates, rotation_bid(population), contracts, response, booked[own, :, 3].sum(axis=1) * DAYS_PER_MONTH
     )
-    booked = np.empty((len(panel), panel.periods, 4))
-    for home, period in np.ndindex(len(panel), panel.periods):
+
+
+def _book(population: Population, day_ahead: DayAhead, faced: list[list[Tariff]]) -> Floats:
+    """[home, period, 4] a booking as `Contracts` has it, and its fee."""
+    drawn_kw = traces_of(population, unlimited(population, answers=False), day_ahead, CutSchedule.none(population))[
+        "drawn_kw"
+    ]
+    kwh, chance = (
+        drawn_kw.reshape(len(population), -1, population.periods) * population.step_h,
+        np.full(len(population.dates), 1 / len(population.dates)),
+    )
+    booked = np.empty((len(population), population.periods, 4))
+    for home, period in np.ndindex(len(population), population.periods):
         tariff = faced[home][period]
         capacity_kwh, _ = tariff.best_booking(kwh[home, :, period], chance)
         low, high = tariff.prices(capacity_kwh)
         booked[home, period] = (
-            capacity_kwh / panel.step_h,
+            capacity_kwh / population.step_h,
             high - low,
             low - tariff.base_price,
             tariff.booking_fee * capacity_kwh,
