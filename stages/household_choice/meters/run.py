@@ -31,15 +31,18 @@ def run(context: Context, system: System, households: Households) -> None:
     kw = subscribe(context.executor, population, loop.day_ahead, menu, expected, response, households.gap)
     options = pd.DataFrame({"level": menu.level + 1, "duration_h": menu.duration_h})
     by_part = {
-        "answering_kw" if answers else "unheeding_kw": kw[at :: len(response.shares)].ravel()
-        for at, answers in enumerate(response.answers)
+        "answering_kw" if responsive else "unheeding_kw": kw[at :: len(response.shares)].ravel()
+        for at, responsive in enumerate(response.responsive)
     }
     context.write(
         tables.Subscriptions, names.to_frame().merge(options, "cross").assign(kw=response.mean(kw).ravel(), **by_part)
     )
     if menu.plans_kw is not None:
         plan = np.abs(kw[:, None] - menu.plans_kw).sum(axis=2).argmin(axis=1) + 1
-        taken = {"household": names.repeat(len(response.shares)), "answers": np.tile(response.answers, len(population))}
+        taken = {
+            "household": names.repeat(len(response.shares)),
+            "answers": np.tile(response.responsive, len(population)),
+        }
         context.write(tables.PlansTaken, pd.DataFrame(taken).assign(count=loop.count, plan=plan))
 
     policy = menu.policy({year.at: rates}, kw, response, population.injection_limit_kw)

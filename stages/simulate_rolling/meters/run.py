@@ -38,8 +38,8 @@ def run(context: Context, system: System, households: Households) -> None:
         Response.of(setting.responsive_share),
     )
     by_part = [
-        held["answering_kw" if answers else "unheeding_kw"].to_numpy(float).reshape(len(population), -1)
-        for answers in response.answers
+        held["answering_kw" if responsive else "unheeding_kw"].to_numpy(float).reshape(len(population), -1)
+        for responsive in response.responsive
     ]
     kw, limit_kw = (
         np.stack(by_part, axis=1).reshape(-1, len(options)),

@@ -70,7 +70,7 @@ def _write_price_test(context: Context, setting: Setting, reference: Policy) -> 
         load += chunk.count @ chunk.homes.load_kw[:, is_dear].sum(axis=1, dtype=float)
         for at, ratio in enumerate((1, _TRIAL_RATIO)):
             day_ahead = year.day_ahead(usual_eur_kwh * np.where(is_dear, ratio, 1))
-            traces = traces_of(chunk, unlimited(chunk, answers=True), day_ahead, CutSchedule.none(chunk), "lost_kw")
+            traces = traces_of(chunk, unlimited(chunk, responsive=True), day_ahead, CutSchedule.none(chunk), "lost_kw")
             drawn[at] += chunk.count @ traces["drawn_kw"][:, is_dear].sum(axis=1)
             dropped[at] += chunk.count @ traces["lost_kw"][:, is_dear].sum(axis=1)
     cuts = {

@@ -39,7 +39,7 @@ def _policy(rates: dict[int, Rates], booked: Floats, setting: Setting, factor: f
     """Bookings do not follow the `factor` on what homes lose."""
     population, response = setting.population, Response.of(setting.responsive_share)
     own = np.arange(len(population)).repeat(len(response.shares))
-    contracts = unlimited(population, answers=True).take(own, 1)._replace(booking=booked[own, :, :3].copy())
+    contracts = unlimited(population, responsive=True).take(own, 1)._replace(booking=booked[own, :, :3].copy())
     return Policy.of(
         rates, rotation_bid(population), contracts, response, booked[own, :, 3].sum(axis=1) * DAYS_PER_MONTH
     )
@@ -47,7 +47,7 @@ def _policy(rates: dict[int, Rates], booked: Floats, setting: Setting, factor: f
 
 def _book(population: Population, day_ahead: DayAhead, faced: list[list[Tariff]]) -> Floats:
     """[home, period, 4] a booking as `Contracts` has it, and its fee."""
-    drawn_kw = traces_of(population, unlimited(population, answers=False), day_ahead, CutSchedule.none(population))[
+    drawn_kw = traces_of(population, unlimited(population, responsive=False), day_ahead, CutSchedule.none(population))[
         "drawn_kw"
     ]
     kwh, chance = (

@@ -18,12 +18,12 @@ from tests.core.model.made_up import make_population, random_menu, random_popula
 seeds = st.integers(0, 10**6)
 
 
-def regret(seed, kinds, menu, trials, answers=True):
+def regret(seed, kinds, menu, trials, responsive=True):
     """The share of its cost that each home would save with the best of the trials."""
     population = random_population(seed, kinds)
     off = np.random.default_rng(seed).uniform(-4, 3, population.slots // 4).clip(min=0).repeat(4)
     day_ahead, schedule = random_year(seed, population).day_ahead(0.05), CutSchedule.of_system(off, off)
-    response = Response.of(answers)
+    response = Response.of(responsive)
     kw = subscribe(SerialExecutor(), population, day_ahead, menu, schedule, response, 1e-4)
     assert (kw >= 0).all()
     tried = np.stack([np.vstack([own, trials(own)]) for own in kw])
@@ -34,13 +34,13 @@ def regret(seed, kinds, menu, trials, answers=True):
     return costs[:, 0] / costs.min(axis=1) - 1
 
 
-@given(seed=seeds, firm_kw=st.sampled_from([0.0, 0.4]), answers=st.booleans())
-def test_no_home_without_storage_gains_by_buying_otherwise(seed, firm_kw, answers):
+@given(seed=seeds, firm_kw=st.sampled_from([0.0, 0.4]), responsive=st.booleans())
+def test_no_home_without_storage_gains_by_buying_otherwise(seed, firm_kw, responsive):
     grid, nudges = (np.array(list(product(each, repeat=3))) for each in (np.linspace(0, 2.4, 7), (-0.01, 0, 0.01)))
     menu = random_menu(seed, firm_kw=firm_kw)
     assert (
         regret(
-            seed, ("plain", "panels"), menu, lambda own: np.vstack([grid, (own + nudges).clip(min=0)]), answers
+            seed, ("plain", "panels"), menu, lambda own: np.vstack([grid, (own + nudges).clip(min=0)]), responsive
         ).max()
         < 1e-6
     )

@@ -43,10 +43,10 @@ def situation(seed, hours=(24.0,), kinds=tuple(KITS), whole=True):
     return population, year, contracts, year.day_ahead(price), CutSchedule.of_system(off, off)
 
 
-@given(seed=seeds, hours=st.sampled_from([(24.0,), (4.0, 24.0)]), answers=st.booleans())
-def test_energy_balances_and_every_limit_holds(seed, hours, answers):
+@given(seed=seeds, hours=st.sampled_from([(24.0,), (4.0, 24.0)]), responsive=st.booleans())
+def test_energy_balances_and_every_limit_holds(seed, hours, responsive):
     population, year, contracts, day_ahead, schedule = situation(seed, hours)
-    contracts = Response.of(answers).assign(contracts)
+    contracts = Response.of(responsive).assign(contracts)
     traces, kit = traces_of(population, contracts, day_ahead, schedule), population.equipment[:, None]
     rise_kw = np.diff(traces["stored_kwh"]) / population.step_h
     battery_kw = np.where(rise_kw > 0, rise_kw / kit["efficiency"], rise_kw * kit["efficiency"])
@@ -97,10 +97,10 @@ def test_a_home_without_storage_is_exact_under_rotation(seed):
         )
 
 
-@given(seed=seeds, answers=st.booleans())
-def test_a_home_with_idle_devices_decides_as_one_that_asks_them(seed, answers):
+@given(seed=seeds, responsive=st.booleans())
+def test_a_home_with_idle_devices_decides_as_one_that_asks_them(seed, responsive):
     population, _, contracts, day_ahead, schedule = situation(seed, kinds=("plain", "panels"), whole=False)
-    contracts, equipment = Response.of(float(answers)).assign(contracts), population.equipment.copy()
+    contracts, equipment = Response.of(float(responsive)).assign(contracts), population.equipment.copy()
     equipment["battery_kwh"] = 1e-12  # a battery is never idle
     short, long = (
         traces_of(each, contracts, day_ahead, schedule)
@@ -190,7 +190,7 @@ def test_left_alone_a_car_charges_at_once_and_a_battery_keeps_the_sun_past_midni
     population = make_population([np.full((2, 24), 0.5)], [(2, 10, 5, 1, 4)], [(0, 18, 10, 6.0)])
     year = random_year(0, population)
     day_ahead = year.day_ahead(0.05)._replace(sun=np.tile(np.arange(24) == 12, 2) * 3.0)
-    trace = first_trace(population, unlimited(population, answers=False), day_ahead, CutSchedule.none(population))
+    trace = first_trace(population, unlimited(population, responsive=False), day_ahead, CutSchedule.none(population))
     assert trace["car_kw"][17:21].tolist() == [0, 4, 2, 0]
     assert (trace["stored_kwh"][36], trace["injected_kw"][36]) == (5, 0.5)
     assert trace["drawn_kw"][37:47].tolist() == [0] * 10

@@ -23,8 +23,8 @@ def cuts_and_prices(seed, population):
     )
 
 
-@given(seed=seeds, answers=st.booleans())
-def test_the_heat_balance_closes(seed, answers):
+@given(seed=seeds, responsive=st.booleans())
+def test_the_heat_balance_closes(seed, responsive):
     population = random_population(seed, ("pump", "draughty"))
     year, (off, price), kit = (
         random_year(seed, population),
@@ -33,7 +33,7 @@ def test_the_heat_balance_closes(seed, answers):
     )
     traces = heat(
         population,
-        random_policy(seed, population, year, response=Response.of(answers)).contracts,
+        random_policy(seed, population, year, response=Response.of(responsive)).contracts,
         year.day_ahead(price),
         off,
     )
@@ -41,7 +41,7 @@ def test_the_heat_balance_closes(seed, answers):
     gain_k = cop * traces["heat_pump_kw"] / kit["heat_loss_kw_k"] - (15 - year.outdoor_c).clip(min=0)
     kelvin = traces["indoor_k"]
     assert kelvin[:, 1:] == pytest.approx(kept * kelvin[:, :-1] + (1 - kept) * gain_k[:, 1:], abs=1e-6)
-    assert kelvin.max() <= HEATING.preheat_k * answers + 1e-6
+    assert kelvin.max() <= HEATING.preheat_k * responsive + 1e-6
     assert (traces["heat_pump_kw"] <= kit["heat_pump_kw"] + 1e-9).all()
 
 
@@ -50,7 +50,7 @@ def test_left_alone_a_home_holds_its_set_point_where_its_pump_can_and_pays_for_t
     population = make_population([np.full((8, 12), 0.5)], [(*KITS["pump"][:6], pump_kw, 0.2, 20)])
     traces = heat(
         population,
-        unlimited(population, answers=False),
+        unlimited(population, responsive=False),
         random_year(seed, population).day_ahead(cuts_and_prices(seed, population)[1]),
     )
     assert not traces["indoor_k"][traces["heat_pump_kw"] < pump_kw - 1e-9].any()
@@ -89,7 +89,7 @@ def test_a_pump_answers_prices_nearly_as_a_literal_model_with_foresight(seed):
     answering, alone = (
         (traces["lost_eur_h"] + price * traces["drawn_kw"]).sum()
         for traces in (
-            heat(population, unlimited(population, answers), year.day_ahead(price)) for answers in (True, False)
+            heat(population, unlimited(population, responsive), year.day_ahead(price)) for responsive in (True, False)
         )
     )
     least = least_home_cost(population, year, price)

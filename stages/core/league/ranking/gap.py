@@ -20,8 +20,8 @@ def by_cause(results: Results, league: League) -> pd.DataFrame:
     """Causes are taken away in this order. One that is measured apart from the policy takes at most what is left."""
     policy, cost = best(league), league.samples.cost
     left, parts = cost[policy] - cost["ideal"], {}
-    for all_answer in response(results, league).query("policy == @policy and responsive_share == 1").itertuples():
-        parts["homes that do not answer"] = cost[policy] - all_answer.system_cost_eur_month
+    for all_respond in response(results, league).query("policy == @policy and responsive_share == 1").itertuples():
+        parts["homes that do not answer"] = cost[policy] - all_respond.system_cost_eur_month
         left -= parts["homes that do not answer"]
     measured = {
         "few plans": plans_eur_month(results, policy),

@@ -16,7 +16,7 @@ _ALL_BUT_FREE = 1e-6  # € a kWh, as a home that is left alone takes energy to 
 @compiled_inline
 def moment(inputs: ReplayInputs, contract: int, slot: int, period: int, off: int) -> Now:
     contracts, price = inputs.contracts, _ALL_BUT_FREE
-    if contracts.answers[contract]:
+    if contracts.responsive[contract]:
         price = inputs.day_ahead.price_eur_kwh[slot] + contracts.surcharge_eur_kwh[contract]
     return Now(contract, contracts.home[contract], slot, period, off, price, limit_kw(inputs, contract, slot, off))
 
@@ -43,13 +43,13 @@ def open_period(inputs: ReplayInputs, state: State, now: Now, new_day: bool) -> 
 def decide(inputs: ReplayInputs, state: State, now: Now) -> None:
     """Fills in its flows for that many levels off."""
     contracts, contract, net_kw = inputs.contracts, now.contract, net_load_kw(inputs, now.home, now.slot)
-    is_idle, answers = idle_slots(1, inputs, state, now) > 0, contracts.answers[contract]
-    books = contracts.booking.shape[1] > 0 and answers and contracts.booking[contract, now.period, 1] > 0
+    is_idle, responsive = idle_slots(1, inputs, state, now) > 0, contracts.responsive[contract]
+    books = contracts.booking.shape[1] > 0 and responsive and contracts.booking[contract, now.period, 1] > 0
     if books and is_idle:
         books = net_kw > contracts.booking[contract, now.period, 0]
     if not books and not _spends_credits(inputs, contract, now.off):
         wants_all = now.price < inputs.devices.uses.eur_kwh[-1]
-        if is_idle or (wants_all and now.room_kw >= NO_LIMIT and not (answers and plans(False, inputs, state, now))):
+        if is_idle or (wants_all and now.room_kw >= NO_LIMIT and not (responsive and plans(False, inputs, state, now))):
             _clear_flows(state, now)
             if not is_idle:
                 net_kw = unhindered(net_kw, inputs, state, now)
@@ -88,9 +88,9 @@ def _share(inputs: ReplayInputs, state: State, now: Now) -> float:
     Returns the € an hour by which the unmet asks were worth more than their price.
     """
     _clear_flows(state, now)
-    answers = inputs.contracts.answers[now.contract]
-    asks = _rank(state, ask(0, inputs, state, now), answers)
-    rations = answers and _spends_credits(inputs, now.contract, now.off) and len(inputs.devices.uses.share) > 1
+    responsive = inputs.contracts.responsive[now.contract]
+    asks = _rank(state, ask(0, inputs, state, now), responsive)
+    rations = responsive and _spends_credits(inputs, now.contract, now.off) and len(inputs.devices.uses.share) > 1
     if rations:
         _expect_rest_of_day(inputs, state, now)
     sun_kw = inputs.homes.equipment[now.home].pv_kw * inputs.day_ahead.sun[now.slot]
@@ -160,10 +160,10 @@ def just_draws_slots(inputs: ReplayInputs, state: State, now: Now, at_most: int)
     """For how long, with no level off, it draws its load less its sun and has nothing to decide."""
     contracts, contract, day_ahead = inputs.contracts, now.contract, inputs.day_ahead
     slots = 0 if _spends_credits(inputs, contract, 0) else idle_slots(at_most, inputs, state, now)
-    answers, is_free = contracts.answers[contract], contracts.limit_kw[contract, 0] >= NO_LIMIT
-    dear = inputs.devices.uses.eur_kwh[-1] - contracts.surcharge_eur_kwh[contract] if answers else np.inf
-    books = answers and contracts.booking.shape[1] > 0
-    if not books and is_free and not (answers and day_ahead.prices_vary):
+    responsive, is_free = contracts.responsive[contract], contracts.limit_kw[contract, 0] >= NO_LIMIT
+    dear = inputs.devices.uses.eur_kwh[-1] - contracts.surcharge_eur_kwh[contract] if responsive else np.inf
+    books = responsive and contracts.booking.shape[1] > 0
+    if not books and is_free and not (responsive and day_ahead.prices_vary):
         return slots if day_ahead.price_eur_kwh[now.slot] < dear else 0
     for slot in range(now.slot, now.slot + slots):
         most_kw = NO_LIMIT if is_free else limit_kw(inputs, contract, slot, 0)

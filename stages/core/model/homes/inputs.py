@@ -56,7 +56,7 @@ class Contracts(NamedTuple):
     """What each contract allows. A home has two where only a share of its count answers."""
 
     home: Ints  # [contract]
-    answers: Bools  # to prices and announcements; otherwise it behaves as when left alone
+    responsive: Bools  # to prices and announcements; otherwise it behaves as when left alone
     limit_kw: Floats  # [contract, levels off] the last is 0
     dimmed_kw: Floats  # [contract] each charger and heat pump is held to this while a level is off
     credits_kwh: Floats  # [contract, level] a day; no columns where none can run out

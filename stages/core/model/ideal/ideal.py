@@ -72,7 +72,7 @@ def _foresight_eur_h(population: Population, year: Year, optimum: Optimum) -> fl
         return 0.0
     day_ahead, eur_h = year.day_ahead(optimum.price_eur_mwh.round(2) / KW_PER_MW), np.zeros(len(population))
     for rows, chunk in population.chunks():
-        traces = traces_of(chunk, unlimited(chunk, answers=True), day_ahead, CutSchedule.none(chunk))
+        traces = traces_of(chunk, unlimited(chunk, responsive=True), day_ahead, CutSchedule.none(chunk))
         net_kw = traces["drawn_kw"] - traces["injected_kw"]
         eur_h[rows] = (traces["lost_eur_h"] + net_kw * day_ahead.price_eur_kwh).mean(axis=1)
     least_eur_h = (optimum.lost_eur_h + optimum.price_eur_mwh * optimum.residential_mw).mean()

@@ -53,7 +53,7 @@ class CutSchedule(NamedTuple):
 class Response(NamedTuple):
     """The parts of each home's count: that which answers, and that which does not. Each has its own contract."""
 
-    answers: Bools  # [part]
+    responsive: Bools  # [part]
     shares: Floats
 
     @classmethod
@@ -64,7 +64,7 @@ class Response(NamedTuple):
     def assign(self, contracts: Contracts) -> Contracts:
         """To contracts that lie side by side for each home's parts."""
         rows = np.arange(len(contracts.home))
-        return contracts._replace(home=rows // len(self.shares), answers=self.answers[rows % len(self.shares)])
+        return contracts._replace(home=rows // len(self.shares), responsive=self.responsive[rows % len(self.shares)])
 
     def rows(self, homes: Ints) -> Ints:
         """Those homes' contracts."""
@@ -114,10 +114,10 @@ class Policy:
         return replace(self, rates={at: self.rates[at]})
 
 
-def unlimited(population: Population, answers: bool) -> Contracts:
+def unlimited(population: Population, responsive: bool) -> Contracts:
     """One a home."""
     contracts = Contracts.of(np.full((len(population), 1), NO_LIMIT), population.injection_limit_kw)
-    return contracts._replace(answers=np.full(len(population), answers))
+    return contracts._replace(responsive=np.full(len(population), responsive))
 
 
 def rotation_bid(population: Population) -> Floats:

@@ -32,7 +32,7 @@ def tariff_policy(
     response, own, bids = Response.of(responsive_share), rates[design.at], rotation_bid(population)
     if habits is None:
         habits = learn_habits(executor, population, design, own) if responsive_share else _none(population)
-    by_part = [habits if answers else _none(population) for answers in response.answers]
+    by_part = [habits if responsive else _none(population) for responsive in response.responsive]
     contracts = _contracts(population, np.stack(by_part, axis=1).reshape(-1, len(_NO_HABITS)))
     if not (control := own.tariff.control):
         return Policy.of(rates, bids, contracts, response)

@@ -58,14 +58,16 @@ def _each_part(
         eur_month = try_out(population, day_ahead, menu, schedule, response, trials) * HOURS_PER_MONTH
         return np.asarray(plans_kw[(eur_month + plans_kw @ menu.price_eur_kw_month).argmin(axis=1)])
     told, parts = day_ahead.announcing(schedule.announced), []
-    for answers in response.answers:
+    for responsive in response.responsive:
         # To a home that does not answer, all its load is one use.
         own = (
             population
-            if answers
+            if responsive
             else population.changed(uses=Uses(np.array([population.uses.mean_eur_kwh]), np.ones(1)))
         )
-        parts.append(_subscribe(own, _inputs(own, told, menu, Response.of(float(answers))), menu, schedule.cuts, gap))
+        parts.append(
+            _subscribe(own, _inputs(own, told, menu, Response.of(float(responsive))), menu, schedule.cuts, gap)
+        )
     return np.stack(parts, axis=1).reshape(-1, len(menu.level))
 
 

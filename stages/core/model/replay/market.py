@@ -49,7 +49,7 @@ def run_market(population: Population, year: Year, policy: Policy, announced: Fl
     supply, contracts = supply_for(population, year), policy.contracts
     supply_mw = np.column_stack([supply.offered_mw(bid) for bid in policy.bids_eur_mwh])
     priced_off = (supply_mw <= -NO_LIMIT).cumprod(axis=1).sum(axis=1).astype(float)
-    looks_ahead = (contracts.answers & (population.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
+    looks_ahead = (contracts.responsive & (population.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
     told = priced_off if announced is None or not supply.is_shared else announced
     for done in range(_MOST_ANNOUNCEMENTS):
         cleared = clear_population(population, policy, day_ahead.announcing(told), supply_mw, priced_off)
@@ -79,7 +79,7 @@ def left_alone_mw(population: Population, year: Year) -> Floats:
     """[slot] what homes would draw, net, with nothing to answer to and no cut."""
     population = population.in_year(year.at)
     if (key := ("left alone", year.at)) not in population.memo:
-        inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, answers=False))
+        inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, responsive=False))
         ((drawn_kw, injected_kw, _),) = add_up(
             inputs, CutSchedule.none(population).cuts, 0 * population.street, population.count
         )

@@ -32,7 +32,7 @@ def _idle_slots(at_most: int, inputs: ReplayInputs, state: State, now: Now) -> i
 @compiled_inline
 def _reserve_kwh(inputs: ReplayInputs, now: Now) -> float:
     """A home cannot foresee its own peaks, so it keeps a reserve whenever a limit is in sight."""
-    keeps = inputs.contracts.answers[now.contract] and limit_in_sight(inputs, now.contract, now.slot)
+    keeps = inputs.contracts.responsive[now.contract] and limit_in_sight(inputs, now.contract, now.slot)
     return inputs.contracts.reserve[now.contract] * inputs.homes.equipment[now.home].battery_kwh if keeps else 0.0
 
 
@@ -70,7 +70,7 @@ def _left_alone(net_kw: float, inputs: ReplayInputs, state: State, now: Now) -> 
 
 @compiled_inline
 def _offer(kw: float, inputs: ReplayInputs, state: State, now: Now, eur_kwh: float) -> float:
-    stored_kwh, plans = state.devices[now.contract].stored_kwh, inputs.contracts.answers[now.contract]
+    stored_kwh, plans = state.devices[now.contract].stored_kwh, inputs.contracts.responsive[now.contract]
     if stored_kwh == 0:
         return kw
     kept_kwh = 0.0
@@ -90,7 +90,7 @@ def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
         flows.stored_kw = -spare.given_kw / own.efficiency
     elif state.devices[now.contract].stored_kwh < own.battery_kwh:
         most_kw, wanted_kw = _most_in_kw(inputs, state, now), 0.0
-        if inputs.contracts.answers[now.contract] and spare.grid_kw > 0:
+        if inputs.contracts.responsive[now.contract] and spare.grid_kw > 0:
             wanted_kw = min(_charge_kw(inputs, now, state.devices[now.contract].stored_kwh), most_kw)
         not_itself = Spare(spare.ask, spare.sun_kw, spare.grid_kw, 0.0, 0.0, spare.drawn_kw)
         spare, in_kw = take_spare(not_itself, 0, most_kw, wanted_kw)

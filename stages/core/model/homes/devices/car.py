@@ -130,7 +130,7 @@ def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
     car, eur_kwh, step_h = state.devices[now.contract], inputs.devices.car.eur_kwh, inputs.day_ahead.step_h
     urgent_kw = car.timely_kw = most_kw = _most_kw(inputs, state, now)
     has_choice = now.room_kw < NO_LIMIT or now.off > 0 or inputs.day_ahead.prices_vary
-    if most_kw > 0 and inputs.contracts.answers[now.contract] and has_choice:
+    if most_kw > 0 and inputs.contracts.responsive[now.contract] and has_choice:
         at_all_kwh, better_kwh = _can_wait_kwh(inputs, now, car.slots_left, car.wanted_kwh)
         urgent_kw = max((car.wanted_kwh - at_all_kwh) / step_h, 0.0)
         if urgent_kw > 0 and car.stored_kwh > 0:  # what the grid cannot give, a battery gives evenly

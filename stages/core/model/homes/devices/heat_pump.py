@@ -149,7 +149,7 @@ def _kw_to_reach(inputs: ReplayInputs, state: State, now: Now, target_k: float) 
 def _target_k(inputs: ReplayInputs, now: Now) -> float:
     """Warming ahead for the price's sake waits out a cut that was not announced, as a street's are not."""
     pumps = inputs.devices.heat_pump
-    target_k = pumps.warm_to_k[pumps.kind[now.home], now.slot] if inputs.contracts.answers[now.contract] else 0.0
+    target_k = pumps.warm_to_k[pumps.kind[now.home], now.slot] if inputs.contracts.responsive[now.contract] else 0.0
     return min(target_k, 0.0) if now.off and inputs.day_ahead.announced[now.slot] == 0 else target_k
 
 
@@ -190,7 +190,7 @@ def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
     kw = eur_kwh = 0.0
     if inputs.devices.heat_pump.kind[now.home] >= 0:
         kw, eur_kwh = _kw_to_reach(inputs, state, now, min(_target_k(inputs, now), 0.0)), now.price + 1e-6
-        if kw > 0 and now.room_kw < NO_LIMIT and inputs.contracts.answers[now.contract]:
+        if kw > 0 and now.room_kw < NO_LIMIT and inputs.contracts.responsive[now.contract]:
             eur_kwh += _cold_eur_kwh(inputs, state, now)
     return ask_for(asks, state, kw, eur_kwh, 0.0)
 
@@ -246,7 +246,7 @@ def _reserve_k(inputs: ReplayInputs, state: State, now: Now) -> float:
 @compiled_inline
 def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
     ask, more_kw = state.asks[spare.ask], 0.0
-    if inputs.devices.heat_pump.kind[now.home] >= 0 and inputs.contracts.answers[now.contract] and ask.unmet_kw == 0:
+    if inputs.devices.heat_pump.kind[now.home] >= 0 and inputs.contracts.responsive[now.contract] and ask.unmet_kw == 0:
         target_k = _target_k(inputs, now)
         if 0 <= target_k < inputs.devices.heat_pump.preheat_k and limit_in_sight(inputs, now.contract, now.slot):
             target_k = max(target_k, _reserve_k(inputs, state, now))

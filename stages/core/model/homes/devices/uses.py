@@ -25,7 +25,7 @@ def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
         dropped_eur_h += unmet_kw * uses.eur_kwh[use]
         mean_eur_kwh += uses.share[use] * uses.eur_kwh[use]
     # A home that does not answer does not pick what it goes without.
-    flows.lost_eur_h += dropped_eur_h if inputs.contracts.answers[now.contract] else flows.lost_kw * mean_eur_kwh
+    flows.lost_eur_h += dropped_eur_h if inputs.contracts.responsive[now.contract] else flows.lost_kw * mean_eur_kwh
     return take_spare(spare, len(uses.share), 0.0, 0.0)[0]
 
 
@@ -33,7 +33,7 @@ def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
 def drop_uses(inputs: ReplayInputs, state: State, now: Now) -> float:
     """What asking and taking come to while no other device has anything to do. Returns the home's net kW."""
     uses, flows = inputs.devices.uses, state.flows[now.off, now.contract]
-    load_kw, answers = inputs.homes.load_kw[now.home, now.slot], inputs.contracts.answers[now.contract]
+    load_kw, responsive = inputs.homes.load_kw[now.home, now.slot], inputs.contracts.responsive[now.contract]
     net_kw = -inputs.homes.equipment[now.home].pv_kw * inputs.day_ahead.sun[now.slot]
     lost_kw = dropped_eur_h = mean_eur_kwh = 0.0
     for use in range(len(uses.share)):
@@ -42,7 +42,7 @@ def drop_uses(inputs: ReplayInputs, state: State, now: Now) -> float:
         net_kw, lost_kw = net_kw + met_kw, lost_kw + (wanted_kw - met_kw)
         dropped_eur_h += (wanted_kw - met_kw) * uses.eur_kwh[use]
         mean_eur_kwh += uses.share[use] * uses.eur_kwh[use]
-    flows.lost_kw, flows.lost_eur_h = lost_kw, dropped_eur_h if answers else lost_kw * mean_eur_kwh
+    flows.lost_kw, flows.lost_eur_h = lost_kw, dropped_eur_h if responsive else lost_kw * mean_eur_kwh
     return net_kw
 
 
