@@ -13,7 +13,7 @@ from benchmarks.homes import write_meters
 from benchmarks.measuring import REAL_STUDIES, cpw, print_table, stage
 from colorpower_cli.api import load_table
 from stages.bill.batches import batches
-from stages.bill.meters import Meter
+from stages.bill.meters import BilledMeter
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.model.tariffs.billing import bill
 from stages.core.model.tariffs.clock import Clock
@@ -111,7 +111,7 @@ def _side_by_side(kw: pd.DataFrame, minutes: int, tariffs: list[Tariff], their_r
     """Both start from arrays in memory. Our time includes laying the meters and each tariff on a clock."""
     from PySAM import Utilityrate5
 
-    meters = [Meter(name, Timeline(_MONDAY, minutes, own.to_numpy().copy()), None) for name, own in kw.items()]
+    meters = [BilledMeter(name, Timeline(_MONDAY, minutes, own.to_numpy().copy()), None) for name, own in kw.items()]
     began = time.process_time()
     laid = [batch.metered for batch in batches(meters, "UTC")]
     ours = [np.vstack([bill(rates_of(tariff, each.clock), each).total_eur for each in laid]) for tariff in tariffs]

@@ -11,7 +11,7 @@ from benchmarks.measuring import print_table, stage
 from colorpower_cli.studies import find_study
 from stages.core.papers.household.homes import load_homes
 from stages.core.papers.household.offer import Offer
-from stages.core.papers.household.stage_problem import Work, new_work, restart, solve
+from stages.core.papers.household.stage_problem import Workspace, new_work, restart, solve
 from stages.core.papers.household.stored_policy import planes_from
 from stages.core.runtime.solver.cbc import cbc_path
 from stages.core.runtime.solver.compiled import compiled
@@ -26,7 +26,7 @@ _PROBLEMS, _CBC_PROBLEMS, _PERIOD = 4000, 50, 60
 
 @compiled
 def _by_kernel(
-    work: Work, planes: Floats, states: Floats, limit: Floats, on: Floats, net: Floats, battery: Floats
+    work: Workspace, planes: Floats, states: Floats, limit: Floats, on: Floats, net: Floats, battery: Floats
 ) -> Floats:
     """From a cold start each time."""
     levels = len(limit)
@@ -93,7 +93,7 @@ def _problems(scratch: Path) -> tuple[Floats, ...]:
     (homes, days), offer = load_homes(context, context.study.households), Offer.of(context.read(design.Menu, "mdsp"))
     at = int(np.argmax([home.battery_kwh for home in homes]))
     kw = context.read(choice.Subscriptions, "mdsp")["kw"].to_numpy().reshape(len(homes), -1)[at]
-    trained = planes_from(context.read_arrow(choice.Policy, "mdsp"), offer.levels)[homes[at].name, days.names[0]]
+    trained = planes_from(context.read_arrow(choice.StoredCuts, "mdsp"), offer.levels)[homes[at].name, days.names[0]]
     planes = max((trained.plane[(trained.period == _PERIOD) & (trained.node == node)] for node in range(10)), key=len)
     random = np.random.default_rng(0)
     states = random.random((_PROBLEMS, 1 + offer.levels)) ** 2 * np.r_[homes[at].battery_kwh / 3, offer.credits_kwh(kw)]

@@ -14,7 +14,7 @@ from colorpower_cli.api import load_table
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.files import gather, read_meter_file
 from stages.core.inputs.synthetic import belgium as synthetic
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from tests.core.inputs.exports import Home, assert_home, read, save
 from tests.core.inputs.meter_layouts import FORMS
 
@@ -65,7 +65,7 @@ def each_layout(scratch: Path) -> None:
         home, folder = Home(0, "2023-01-01", 60 if form.minutes == 60 else 15, form.zone, 365), scratch / str(number)
         files, zone = form.write(home), form.study_zone or form.zone
         assert_home(read(folder, files, zone), home, form.injects)
-        source, seconds = Meters(files=save(folder, files)), []
+        source, seconds = MeterFiles(files=save(folder, files)), []
         for _ in range(_REPEATS):
             began = time.process_time()
             gather([read_meter_file(path, source, zone) for path in source.files], source, Log())

@@ -15,7 +15,7 @@ from stages.calibrate_demand.tables.rows import INPUT_TABLES
 from stages.core.runtime.artifacts.row import Column, Row, columns_of
 from stages.core.runtime.tables.reporting import Sweep
 from stages.core.study import Study
-from stages.core.study.base import Section
+from stages.core.study.base import Keys
 from stages.core.study.loading import section_model
 from stages.core.study.sources import Source
 
@@ -55,7 +55,7 @@ def _kind(annotation: Any) -> str:
         return f"list of {_kind(args[0])}s" if args[-1] is ... else "pair"
     if origin is dict:
         return "table"
-    if isinstance(annotation, type) and issubclass(annotation, Section):
+    if isinstance(annotation, type) and issubclass(annotation, Keys):
         return "table"
     return " or ".join(_kind(each) for each in args if each is not NoneType) if origin else _KINDS[annotation]
 
@@ -73,7 +73,7 @@ def _key_table(fields: dict[str, FieldInfo]) -> str:
     return _table(("Key", "Value", "Default", "Meaning"), (_key_row(name, field) for name, field in fields.items()))
 
 
-def _sections(model: type[Section], path: str, title: str) -> Iterator[str]:
+def _sections(model: type[Keys], path: str, title: str) -> Iterator[str]:
     # A section that is described where it stands has its keys elsewhere on the page.
     inner = {
         name: found

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.bill.meters import Meter, laid_on
+from stages.bill.meters import BilledMeter, laid_on
 from stages.core.model.tariffs.clock import Clock
 from stages.core.model.tariffs.metered import Metered
 
@@ -15,7 +15,7 @@ _BATCH_READINGS = 4_000_000
 
 @dataclass(frozen=True)
 class Batch:
-    meters: list[Meter]
+    meters: list[BilledMeter]
     start_minutes: int  # since 1970, UTC
     metered: Metered
 
@@ -25,7 +25,7 @@ class Batch:
         return self.start_minutes, self.metered.clock.step_minutes, len(self.metered.clock.local_minutes)
 
 
-def batches(meters: list[Meter], zone: str) -> Iterator[Batch]:
+def batches(meters: list[BilledMeter], zone: str) -> Iterator[Batch]:
     alike = defaultdict(list)
     for meter in sorted(meters, key=lambda each: each.drawn.start_minutes):
         alike[meter.drawn.step_minutes, meter.drawn.start_minutes % meter.drawn.step_minutes].append(meter)
@@ -40,7 +40,7 @@ def batches(meters: list[Meter], zone: str) -> Iterator[Batch]:
         yield _batch(own[first:], end, zone)
 
 
-def _batch(meters: list[Meter], end_minutes: int, zone: str) -> Batch:
+def _batch(meters: list[BilledMeter], end_minutes: int, zone: str) -> Batch:
     start, step = meters[0].drawn.start_minutes, meters[0].drawn.step_minutes
     count = (end_minutes - start) // step
     clock, shape = Clock.of_span(start, count, step, zone), (len(meters), count)

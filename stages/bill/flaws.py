@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stages.bill.batches import Batch
-from stages.bill.meters import Meter, laid_on
+from stages.bill.meters import BilledMeter, laid_on
 from stages.core.inputs.readers.log import some
 from stages.core.model.tariffs.rates import Rates
 from stages.core.units import Bools, Floats
@@ -94,7 +94,7 @@ def flaws_under(rates: Rates, batch: Batch, interpolated: Bools) -> Iterator[Fla
             yield from (Flaw(meter.name, month, flaw, name, detail) for month in months)
 
 
-def _reading_minutes(batch: Batch, meter: Meter) -> Floats | int:
+def _reading_minutes(batch: Batch, meter: BilledMeter) -> Floats | int:
     return laid_on(meter.reading_minutes, *batch.grid) if meter.reading_minutes else meter.drawn.step_minutes
 
 

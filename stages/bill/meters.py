@@ -18,7 +18,7 @@ _LIVED_IN = 0.5  # of the days: with use on fewer, zeros at the ends are as ordi
 
 
 @dataclass(frozen=True)
-class Meter:
+class BilledMeter:
     """In kW. The other timelines are on the grid of `drawn`."""
 
     name: str
@@ -30,7 +30,7 @@ class Meter:
     unbilled: tuple[tuple[int, int], ...] = ()  # the zeros before it joined and after it left
 
 
-def read_meters(files: InputFiles) -> list[Meter]:
+def read_meters(files: InputFiles) -> list[BilledMeter]:
     meters, blank = [], []
     if source := files.study.meters:
         with files.reading(KEY, source.files) as log:
@@ -46,7 +46,7 @@ def read_meters(files: InputFiles) -> list[Meter]:
     return meters
 
 
-def _meter(name: str, parts: list[MeterPart], log: Log) -> Meter:
+def _meter(name: str, parts: list[MeterPart], log: Log) -> BilledMeter:
     drawn, injected = [part.drawn for part in parts if part.drawn], [part.injected for part in parts if part.injected]
     kw = _with_outages(drawn, log)
     minutes = spread = None
@@ -61,7 +61,7 @@ def _meter(name: str, parts: list[MeterPart], log: Log) -> Meter:
         if own
         for start, length in zip(own.start_minutes[own.values != 0], own.length_minutes[own.values != 0], strict=True)
     ]
-    return Meter(name, kw, _with_outages(injected, log) if injected else None, minutes, spread, tuple(outages))
+    return BilledMeter(name, kw, _with_outages(injected, log) if injected else None, minutes, spread, tuple(outages))
 
 
 def _with_outages(parts: list[Readings | Timeline], log: Log) -> Timeline:
@@ -79,7 +79,7 @@ def _lengths(readings: Readings, outages: Readings | None) -> Readings:
     )
 
 
-def _while_connected(meter: Meter) -> Meter:
+def _while_connected(meter: BilledMeter) -> BilledMeter:
     """Without a day or more at either end in which nothing is drawn or injected."""
     drawn, day = meter.drawn, -(-MINUTES_PER_DAY // meter.drawn.step_minutes)
     if (drawn.values[:day] > 0).any() and (drawn.values[-day:] > 0).any():

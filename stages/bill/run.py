@@ -40,7 +40,7 @@ def run(context: Context) -> None:
         context.executor.progress("meters", done := done + len(batch.meters), len(meters))
     months = pd.DataFrame({name: np.concatenate([own[name] for own in billed]) for name in billed[0]})
     months = months.sort_values("meter", kind="stable")
-    context.write(tables.Months, months)
+    context.write(tables.MonthlyBills, months)
     context.write(tables.Totals, _totals(months, [tariff.name for tariff in tariffs]))
     if flaws:
         context.write(tables.Flaws, flaws_table(flaws))

@@ -14,7 +14,7 @@ from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.series import read_series
 from stages.core.inputs.readers.time.timeline import Days, Timeline
 from stages.core.inputs.synthetic import belgium as synthetic
-from stages.core.study.inputs import History as HistoryKeys
+from stages.core.study.inputs import HistoryKeys
 from stages.core.study.sources import PowerSeries, Series
 from stages.core.units import Floats, Ints
 

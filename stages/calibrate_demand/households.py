@@ -13,7 +13,7 @@ from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.lattices import equal_chance_bins
 from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.tables import checks as table_checks
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.calibrate_demand.tables.rows import Equipment
 from stages.core.errors import InputError
 from stages.core.figures import counted
@@ -41,10 +41,10 @@ def write_households(context: Context, keys: Households, inputs: Inputs, day_typ
         types, loads = given.households.frame, _listed_loads(given.loads, day_types, check_names=not given.scenarios)
     else:
         clustered, loads = cluster_meters(context, keys, inputs, day_types or list(DAY_TYPES), sampled=True)
-        types = equip(clustered.homes, given.equipment)[list(tables.Households.model_fields)]
+        types = equip(clustered.homes, given.equipment)[list(tables.HouseholdTypes.model_fields)]
     if day_types:
         warn_of_no_sun(context, types, inputs)
-    context.write(tables.Households, types)
+    context.write(tables.HouseholdTypes, types)
     context.write(tables.Loads, loads)
     if history and keys.count:
         homes_mw = types["count"] @ types["profile"].map(loads.groupby("profile")["load_kw"].mean()) / KW_PER_MW
@@ -78,7 +78,7 @@ def warn_of_mismatch(context: Context, homes_mw: float, history: History) -> Non
         )
 
 
-def _listed_loads(table: Table, day_types: list[str] | None, check_names: bool) -> pd.DataFrame:
+def _listed_loads(table: GivenTable, day_types: list[str] | None, check_names: bool) -> pd.DataFrame:
     frame = table.frame
     problems = table_checks.known(table, "scenario", DAY_TYPES) if day_types and check_names else []
     for profile, found in frame.groupby("profile")["scenario"]:
@@ -185,11 +185,11 @@ def _meter_means(context: Context, used: list[Meter], days: list[Floats], histor
     return np.array([profiles.fill_day_types(own, shape) for own in means])
 
 
-def equipment_rows(equipment: Table | None) -> pd.DataFrame:
+def equipment_rows(equipment: GivenTable | None) -> pd.DataFrame:
     return equipment.frame if equipment else pd.DataFrame([dict(Equipment(equipment="", share=1))])
 
 
-def equip(homes: dict[str, float], equipment: Table | None) -> pd.DataFrame:
+def equip(homes: dict[str, float], equipment: GivenTable | None) -> pd.DataFrame:
     """A row for each profile and each row of equipment that applies to it."""
     rows, types = equipment_rows(equipment), []
     for profile, count in homes.items():

@@ -27,7 +27,7 @@ def read_inputs(files: InputFiles, scenarios_are_days: bool = True, usual_most_k
     files.problems.raise_any()
 
     if history:
-        context.write(tables.History, history.table())
+        context.write(tables.CleanedHistory, history.table())
     if given.menu:
         context.write(tables.GivenMenu, given.menu.frame.sort_values(["level", "duration_h"]))
     if given.consumption:

@@ -17,7 +17,7 @@ from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.inputs.readers.time.timeline import Days, Timeline, many_are_filled, merge
 from stages.core.runtime.steps.context import Context
 from stages.core.study import Study
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from stages.core.units import HOURS_PER_DAY
 
 FINEST_MINUTES = 15
@@ -92,7 +92,7 @@ def _interval_minutes(reading_minutes: int, step_minutes: int) -> int:
 def _meter(
     name: str,
     parts: list[MeterPart],
-    source: Meters,
+    source: MeterFiles,
     study: Study,
     limits_kwh_day: tuple[float, float],
     log: Log,
@@ -128,7 +128,7 @@ def _meter(
     return Meter(name, days, float(np.nansum(timeline.values)) * timeline.step_minutes / 60, tariff, reason, beyond)
 
 
-def _limits_kwh_day(study: Study, source: Meters, part: MeterPart, usual_most: float) -> tuple[float, float]:
+def _limits_kwh_day(study: Study, source: MeterFiles, part: MeterPart, usual_most: float) -> tuple[float, float]:
     keys = study.households
     least, most = (keys.min_kwh_day, keys.max_kwh_day) if keys else (None, None)
     most = most or source.max_kwh_day or part.max_kwh_day or usual_most
@@ -158,7 +158,7 @@ def _while_connected(timeline: Timeline) -> Timeline:
     return replace(timeline, start_minutes=timeline.start_minutes + int(first) * step, values=values[first:last])
 
 
-def _report(meters: list[Meter], source: Meters, log: Log) -> None:
+def _report(meters: list[Meter], source: MeterFiles, log: Log) -> None:
     left_out = [f"{meter.name} ({meter.reason})" for meter in meters if meter.reason]
     if len(left_out) == len(meters):
         raise InputError(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.tables import checks as table_checks
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.errors import InputError
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
@@ -20,8 +20,8 @@ from stages.core.units import Floats
 class GivenSystem:
     keys: System
     fleet: pd.DataFrame
-    weather: History | Table  # the latter lists scenarios
-    availability: Table | None
+    weather: History | GivenTable  # the latter lists scenarios
+    availability: GivenTable | None
 
 
 def listed_scenarios(rows: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +65,9 @@ def write_scenarios(
     return differing
 
 
-def _apply_table(shares: Floats, table: Table, names: pd.Index, scenarios: pd.DataFrame, check_names: bool) -> None:
+def _apply_table(
+    shares: Floats, table: GivenTable, names: pd.Index, scenarios: pd.DataFrame, check_names: bool
+) -> None:
     periods = int(scenarios["period"].max())
     labels = scenarios[["scenario", "day_type"]].to_numpy()[::periods]
     problems = table_checks.within(table, periods)

@@ -75,7 +75,7 @@ def _schemes(results: Results) -> Iterator[dict[str, object]]:
             row["welfare_eur_h"] = summary["welfare_eur_h"][0]
         if (comparison := results.get(design.Comparison, scheme)) is not None:
             row["share_of_gain"] = comparison.set_index("policy")["share_of_gain"]["psp"]
-        if (system := results.get(simulation.System, scheme)) is not None:
+        if (system := results.get(simulation.SystemCosts, scheme)) is not None:
             row |= dict(system.loc[0, ["total_cost_eur_month", "total_cost_eur_month_stderr", "payment_eur_month"]])
         if (levels := results.get(simulation.Reliability, scheme)) is not None:
             row["largest_miss"] = max((levels["promised"] - levels["delivered"]).max(), 0)

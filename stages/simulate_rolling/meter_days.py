@@ -13,7 +13,7 @@ from stages.core.units import HOURS_PER_DAY, Bools, Floats
 
 
 @dataclass(frozen=True)
-class MeterDays:
+class DaysOfMeter:
     name: str
     profile: str
     load_kw: Floats  # [day, interval]
@@ -24,10 +24,10 @@ class MeterDays:
         return self.load_kw.reshape(len(self.load_kw), periods, -1).mean(axis=2) * HOURS_PER_DAY / periods
 
 
-def load_meter_days(context: Context) -> list[MeterDays]:
+def load_meter_days(context: Context) -> list[DaysOfMeter]:
     profile = context.read(calibration.Meters).set_index("meter")["profile"]
     return [
-        MeterDays(
+        DaysOfMeter(
             name := rows["meter"].iloc[0],
             profile[name],
             load_kw.copy(),
@@ -38,7 +38,7 @@ def load_meter_days(context: Context) -> list[MeterDays]:
     ]
 
 
-def write_bills(context: Context, meters: list[MeterDays], bills: pd.DataFrame, flat_kwh_month: Floats) -> None:
+def write_bills(context: Context, meters: list[DaysOfMeter], bills: pd.DataFrame, flat_kwh_month: Floats) -> None:
     """`bills` has a row a meter. Flat's one price raises from `flat_kwh_month` what the scheme does from all meters."""
     flat_bill = flat_kwh_month * bills["bill_eur_month"].sum() / max(flat_kwh_month.sum(), 1e-12)
     mean_kw = np.array([meter.load_kw.mean() for meter in meters])

@@ -10,7 +10,7 @@ from stages.core.model.fleet.block import relax_block
 from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.demand_curve import Curve
 from stages.design_menu.curve import policies
-from stages.design_menu.curve.breakpoints import Stack
+from stages.design_menu.curve.breakpoints import SupplySketch
 from stages.design_menu.curve.classes import step_prices
 from tests.helpers import LINE, history_study, make_fleet
 
@@ -32,7 +32,7 @@ def test_breakpoints_are_the_best_of_all_sets(seed):
         ).surplus_eur_h
 
     best = max(surplus([*lower, 6]) for lower in combinations(range(6), 2))
-    assert surplus(Stack.of(curve, merit_order(fleet), fleet.weight).best_edges(2)) == pytest.approx(best)
+    assert surplus(SupplySketch.of(curve, merit_order(fleet), fleet.weight).best_edges(2)) == pytest.approx(best)
 
 
 def test_prices_follow_the_belgium_papers_table_3():

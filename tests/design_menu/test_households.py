@@ -17,7 +17,7 @@ from stages.design_menu.valuations import durations
 from stages.design_menu.valuations.bids import Bidder
 from stages.design_menu.valuations.closed_form import design_by_formula, formula_prices, trajectory
 from stages.design_menu.valuations.durations import duration_prices
-from stages.design_menu.valuations.market import Market
+from stages.design_menu.valuations.market import SliceMarket
 from tests.helpers import CASES, make_fleet
 
 UNITS = [
@@ -38,7 +38,7 @@ def test_no_bundle_has_an_options_kw_and_credits_for_less(kw_share, counts):
 @given(holds_from=st.floats(0, 1), cheapest=st.floats(0, 0.8))
 def test_the_walk_finds_the_share_that_trying_all_would(holds_from, cheapest):
     def trial(kw_share, *_):
-        return durations._Trial(kw_share, abs(kw_share - min(cheapest, holds_from)), kw_share >= holds_from, 1)
+        return durations._PriceTrial(kw_share, abs(kw_share - min(cheapest, holds_from)), kw_share >= holds_from, 1)
 
     context = Mock(executor=executor.SerialExecutor())
     trials = durations.Trials(context, None, None, Mock(), None, np.ones(1), np.array([8.0, 24]))
@@ -78,7 +78,9 @@ def test_what_is_bought_is_published_beside_the_design(toy_run):
 def two_periods():
     """Slices worth (400, 100) and (150, 50), on a day of a tight period and an easy one."""
     fleet = make_fleet(UNITS, [140, 40], step_h=12)
-    market = Market.of(np.array([10.0, 30]), np.array([[400.0, 100], [150, 50]]), np.array([0, 1]), np.array([1, 2]))
+    market = SliceMarket.of(
+        np.array([10.0, 30]), np.array([[400.0, 100], [150, 50]]), np.array([0, 1]), np.array([1, 2])
+    )
     return Bidder(market, fleet, merit_order(fleet))
 
 
@@ -132,7 +134,7 @@ def test_the_classical_menu_nears_the_lp_on_fine_slices(seed):
     random, slices = np.random.default_rng(seed), 200
     fleet = make_fleet(UNITS, random.uniform(40, 150, 12).repeat(3), step_h=8)
     values = np.outer(np.linspace(500, 5, slices), [1, random.uniform(0.4, 0.8), random.uniform(0.1, 0.3)])
-    market, order = Market.of(np.full(slices, 0.6), values, np.arange(3), np.array([1, 2, 3])), merit_order(fleet)
+    market, order = SliceMarket.of(np.full(slices, 0.6), values, np.arange(3), np.array([1, 2, 3])), merit_order(fleet)
     design = design_by_formula(market, fleet, order, 20, 0)
     assert design.surplus_eur_h(market) == pytest.approx(welfare_by_lp(market, fleet, order), rel=0.005)
     assert len(np.unique(trajectory(market, fleet, order).duration)) > 1

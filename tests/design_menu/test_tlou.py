@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stages.core.model.tariffs.booking import Tariff
+from stages.core.model.tariffs.booking import BookingTariff
 from stages.core.study.choices import Tlou
 from stages.design_menu.tlou.day_profile import smoothest, variation_kwh
 from stages.design_menu.tlou.price_setting import PriceSetting
@@ -32,7 +32,7 @@ def test_no_capacity_on_a_fine_grid_is_cheaper_than_the_induced_one(seed):
 
 
 def test_consumption_equal_to_the_capacity_pays_the_low_price():
-    tariff = Tariff(np.array([0, 1.0]), 0.1, np.array([1, 0.8]), np.array([1, 1.5]))
+    tariff = BookingTariff(np.array([0, 1.0]), 0.1, np.array([1, 0.8]), np.array([1, 1.5]))
     assert tariff.cost_eur(1.0, np.array([1.0, 1.001])) == pytest.approx([0.9, 0.1 + 1.5015])
 
 

@@ -15,7 +15,7 @@ from stages.design_menu.publishing import colours, max_regret
 from stages.design_menu.valuations import branching, fast, search
 from stages.design_menu.valuations.branching import branch
 from stages.design_menu.valuations.fast import design_fast
-from stages.design_menu.valuations.market import Market, Terms, lowest_prices
+from stages.design_menu.valuations.market import SliceMarket, Terms, lowest_prices
 from stages.design_menu.valuations.mccormick import design_by_milp
 from stages.design_menu.valuations.proving import Prover
 from stages.design_menu.valuations.relaxation import relax
@@ -32,7 +32,7 @@ def random_market(seed, committed):
         {"capacity_mw": 50, "marginal_cost": 140},
     ]
     fleet = make_fleet(units, random.uniform(20, 260, 8), step_h=6.0)
-    return Dispatcher(fleet, SerialExecutor(), MilpSolver("highs")), Market.of(
+    return Dispatcher(fleet, SerialExecutor(), MilpSolver("highs")), SliceMarket.of(
         np.full(5, 30.0), values, np.arange(4), np.array([2, 4])
     )
 
@@ -97,7 +97,7 @@ def test_the_bound_with_whole_units_holds_for_every_committed_design(seed):
 def test_a_bound_from_hourly_prices_holds_at_quarter_hours():
     random = np.random.default_rng(0)
     values = np.sort(random.uniform(10, 300, (5, 1)) * random.uniform(0.3, 1.5, (5, 8)))[:, ::-1]
-    market = Market.of(np.full(5, 30.0), values, random.permutation(8), np.array([3, 8]))
+    market = SliceMarket.of(np.full(5, 30.0), values, random.permutation(8), np.array([3, 8]))
     units = [{"capacity_mw": 150, "marginal_cost": 20, "ramp_mw_per_h": 200}, {"capacity_mw": 90, "marginal_cost": 90}]
     fleet = make_fleet(units, np.repeat([60, 180, 120, 30], 4) + random.uniform(0, 8, 16), step_h=0.25)
     dispatcher = Dispatcher(fleet, SerialExecutor(), MilpSolver("highs"))
@@ -121,7 +121,7 @@ def test_the_toys_priority_menu_is_proven(toy_run):
 
 
 def test_prices_are_the_lowest_that_work():
-    market = Market.of(np.ones(3), np.array([[10.0], [50], [100]]), np.array([0]), np.array([1]))
+    market = SliceMarket.of(np.ones(3), np.array([[10.0], [50], [100]]), np.array([0]), np.array([1]))
     mw = np.array([[0, 0], [1, 0], [0, 1.0]])[:, :, None]
     assert lowest_prices(market, np.array([0.5, 1]), mw).ravel() == pytest.approx([5, 30])
 

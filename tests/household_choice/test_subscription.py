@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from stages.core.papers.household.evaluation import lost_by_sampling, lost_on_every_path
 from stages.core.papers.household.offer import Offer
-from stages.core.papers.household.policy import Policy
+from stages.core.papers.household.policy import ValueFunction
 from stages.core.papers.household.subscription import choose
 from tests.helpers import CASES, random_offer, random_world
 from tests.literal import household_tree
@@ -26,7 +26,7 @@ def test_the_bound_and_the_total_enclose_the_whole_trees_optimum(seed, battery, 
 
 def test_sampling_agrees_with_every_path_even_on_poor_cuts():
     (home, days), offer, random = random_world(5, 6), random_offer(5), np.random.default_rng(0)
-    policy, kw = Policy(home, days, 0, offer, frugal=False), np.array([0.4, 0.1, 0.5, 0.3])
+    policy, kw = ValueFunction(home, days, 0, offer, frugal=False), np.array([0.4, 0.1, 0.5, 0.3])
     policy.train(kw, *policy.sample(2, random))
     sampled = lost_by_sampling(policy.work, policy.day, policy.cuts, *policy.start(kw), *policy.sample(4000, random))
     assert sampled.mean() == pytest.approx(
@@ -44,7 +44,7 @@ def test_a_tree_too_large_to_walk_is_proven_by_sampling():
 
 def test_dropping_dominated_cuts_keeps_the_highest_everywhere():
     (home, days), offer, random = random_world(7, 6), random_offer(7), np.random.default_rng(0)
-    policy, kw = Policy(home, days, 0, offer, frugal=False), np.array([0.4, 0.1, 0.5, 0.3])
+    policy, kw = ValueFunction(home, days, 0, offer, frugal=False), np.array([0.4, 0.1, 0.5, 0.3])
     for _ in range(60):
         policy.train(kw * random.uniform(0.5, 1.5, 4), *policy.sample(1, random))
     kept, cuts = policy.planes(kw), policy.cuts

@@ -9,7 +9,7 @@ from stages.core.model.fleet.merit import merit_order
 from stages.core.papers.household.policy import Planes
 from stages.core.papers.rolling.protocol import Headroom, roll
 from stages.core.papers.rolling.subscribers import populate
-from stages.core.papers.rolling.utility import Bids, headroom
+from stages.core.papers.rolling.utility import BidRules, headroom
 from tests.helpers import CASES, make_fleet, random_offer, random_world
 from tests.simulate_rolling.off_training import regrets
 
@@ -98,7 +98,7 @@ def test_a_promise_beyond_the_fleet_says_by_how_much(cpw, case, solve):
 @pytest.mark.parametrize("bid", [90 * (1 - 2e-16), 90, 90 * (1 + 2e-16)])
 def test_a_bid_that_equals_a_units_cost_up_to_rounding_is_served(bid):
     fleet = make_fleet([{"capacity_mw": 100, "marginal_cost": 90}], [30])
-    bids = Bids(np.array([[bid, 90]]), np.ones(2))
+    bids = BidRules(np.array([[bid, 90]]), np.ones(2))
     room = headroom(merit_order(fleet), fleet, bids)
     assert room.at_mw.ravel().tolist() == [70, 70] and (room.below_mw <= 0).all()
     assert room.priority.tolist() == [[1, 0]]

@@ -10,7 +10,7 @@ from stages.calibrate_demand.curve.demand_lines import Lines, cut_slices, split_
 from stages.calibrate_demand.history import History
 from stages.calibrate_demand.tables import checks as table_checks
 from stages.calibrate_demand.tables.given import GivenTables
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.errors import InputError
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
@@ -108,7 +108,7 @@ def _write_shares(context: Context, mw: Floats, states: np.ndarray) -> None:
 
 
 def _write_listed_types(
-    context: Context, keys: Demand, types: Table, given: GivenTables, history: History | None
+    context: Context, keys: Demand, types: GivenTable, given: GivenTables, history: History | None
 ) -> Pattern | None:
     """Types of equal value become one slice, since no menu can tell them apart."""
     frame = types.frame
@@ -139,14 +139,14 @@ def _write_listed_types(
     return pattern
 
 
-def _own_shapes(types: Table, shapes: Table, periods: pd.DataFrame) -> Floats:
+def _own_shapes(types: GivenTable, shapes: GivenTable, periods: pd.DataFrame) -> Floats:
     """[type, row of `periods`]."""
     count = len(types.frame)
     names = pd.Index(types.frame["type"].fillna(pd.Series(np.arange(1, count + 1), types.frame.index).astype(str)))
     problems = table_checks.known(shapes, "type", names) + table_checks.within(shapes, periods["period"].max())
     problems += table_checks.known(shapes, "scenario", periods["scenario"])
     problems += table_checks.unique(
-        Table(shapes.path, shapes.frame.fillna({"scenario": "all"})), ["type", "scenario", "period"]
+        GivenTable(shapes.path, shapes.frame.fillna({"scenario": "all"})), ["type", "scenario", "period"]
     )
     if count * len(periods) > MAX_UNIT_PERIODS / 10:
         problems.append(

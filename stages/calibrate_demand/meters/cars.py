@@ -12,14 +12,14 @@ from stages.core.model.homes.calendar import nearest_days, shift_of_copy, shifte
 from stages.core.model.homes.inputs import WARM_UP_DAYS
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
-from stages.core.study.sources import Charging
+from stages.core.study.sources import SessionFiles
 from stages.core.units import Ints
 
 _ENOUGH_DAYS = 182
 _IDLE_DAYS = 6  # a vehicle's record may begin this long before its first session, and end as long after its last
 
 
-def read_cars(files: InputFiles, source: Charging) -> pd.DataFrame | None:
+def read_cars(files: InputFiles, source: SessionFiles) -> pd.DataFrame | None:
     with files.reading(KEY, source.files) as log, files.scratch() as folder:
         if source.synthetic:
             path = synthetic.write_sessions(source.synthetic, folder, files.context.random(KEY))

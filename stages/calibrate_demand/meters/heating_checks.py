@@ -8,14 +8,14 @@ from stages.calibrate_demand.meters.heating import holding_kw_per_loss
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.time.timeline import Days
 from stages.core.runtime.steps.context import Context
-from stages.core.study.inputs import Heating
+from stages.core.study.inputs import HeatingKeys
 
 # A home with a pump draws about 0.09 kW more for each kelvin. Lights and winter habits explain about 0.01.
 _HEATED_KW_K, _HEATED_CORRELATION = 0.04, 0.5
 _LEAST_DAYS, _LEAST_SPREAD_K = 28, 1.5
 
 
-def warn_of_small_pumps(context: Context, heating: Heating, homes: pd.DataFrame, years: pd.DataFrame) -> None:
+def warn_of_small_pumps(context: Context, heating: HeatingKeys, homes: pd.DataFrame, years: pd.DataFrame) -> None:
     """Over a day, since a building rides out a cold hour."""
     needed = years.assign(kw=holding_kw_per_loss(heating, years["outdoor_c"].to_numpy()))
     days = needed.groupby(["weather", "year", "day"], sort=False)[["kw", "outdoor_c"]].mean()
@@ -31,7 +31,7 @@ def warn_of_small_pumps(context: Context, heating: Heating, homes: pd.DataFrame,
 
 
 def warn_of_heated_meters(
-    context: Context, heating: Heating, homes: pd.DataFrame, meters: list[Meter], outdoor_c: Days
+    context: Context, heating: HeatingKeys, homes: pd.DataFrame, meters: list[Meter], outdoor_c: Days
 ) -> None:
     given_a_pump = set(homes["meter"][homes["heat_pump_kw"] > 0])
     cold_k = pd.Series((heating.below_c - outdoor_c.values).clip(min=0).mean(axis=1), outdoor_c.dates)

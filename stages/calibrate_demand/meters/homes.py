@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equip, equipment_rows
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.errors import InputError
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.study.limits import MAX_HOMES
@@ -13,7 +13,7 @@ _LEAST_HOMES = 500
 
 
 def list_homes(
-    profiles: Profiles, equipment: Table | None, attributes: pd.DataFrame, copies: int | None
+    profiles: Profiles, equipment: GivenTable | None, attributes: pd.DataFrame, copies: int | None
 ) -> pd.DataFrame:
     """With the columns of the homes and households tables, but for `kwh_day` and `car`."""
     kinds = equip(profiles.homes, equipment)
@@ -56,7 +56,7 @@ def check_population_size(homes: int) -> None:
         )
 
 
-def check_fixed_equipment(profiles: Profiles, equipment: Table | None, attributes: Table | None) -> None:
+def check_fixed_equipment(profiles: Profiles, equipment: GivenTable | None, attributes: GivenTable | None) -> None:
     """A row of equipment may be for one profile alone, and a meter's profile is known only now."""
     if not (attributes and equipment):
         return

@@ -41,7 +41,7 @@ def run(context: Context, system: System, households: Households) -> None:
     uses = inputs.given.uses.frame if inputs.given.uses else _one_use(context, households)
     if problems := list(_conflicts(context, households, inputs)):
         raise InputError(problems)
-    context.write(tables.Uses, uses)
+    context.write(tables.ValuedUses, uses)
     if inputs.system and (history := inputs.history):
         dates = history.days["load"].dates
         population, homes = _write_population(context, households, inputs, dates, sessions, uses)
@@ -124,7 +124,7 @@ def _write_population(
     population = build_population(keys, dates, context.study.periods_per_day, meters, homes, charging, uses)
     homes["kwh_day"] = population.mean_kw * HOURS_PER_DAY
     context.write(tables.Charging, charging)
-    for table in (tables.Homes, tables.Households):
+    for table in (tables.Homes, tables.HouseholdTypes):
         context.write(table, homes[list(table.model_fields)])
     warn_of_no_sun(context, homes, inputs)
     if inputs.history:

@@ -7,16 +7,16 @@ import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equipment_rows
 from stages.calibrate_demand.meters.homes import check_population_size, finished
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.inputs.readers.log import some
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.runtime.steps.context import Context
-from stages.core.study.inputs import Network
+from stages.core.study.inputs import NetworkKeys
 from stages.core.units import Floats, Ints
 
 
 def list_street_homes(
-    context: Context, network: Network, profiles: Profiles, equipment: Table | None, attributes: pd.DataFrame,
+    context: Context, network: NetworkKeys, profiles: Profiles, equipment: GivenTable | None, attributes: pd.DataFrame,
     copies: int,
 ) -> pd.DataFrame:  # fmt: skip
     """As `list_homes`, sorted by street."""

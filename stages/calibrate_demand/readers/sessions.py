@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.errors import InputError, Problems
 from stages.core.inputs.readers.cells.numbers import is_blank, read_numbers
 from stages.core.inputs.readers.cells.sheet import Sheet, find_column, header_words, normal_name, read_sheet
@@ -14,7 +14,7 @@ from stages.core.inputs.readers.cells.stated import column_unit
 from stages.core.inputs.readers.layouts.date_parts import with_numbers_as_dates
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.time.stamps import is_stamp, parse_stamps
-from stages.core.study.sources import Charging
+from stages.core.study.sources import SessionFiles
 
 KEY = "households.ev"
 _COLUMN_KEYS = ("vehicle_column", "plug_in_column", "plug_out_column", "column")
@@ -22,7 +22,7 @@ _HEADER_WITHIN_ROWS = 100
 _MOST_KWH = 250  # of the median session
 
 
-def read_sessions(source: Charging, zone: str, log: Log) -> pd.DataFrame:
+def read_sessions(source: SessionFiles, zone: str, log: Log) -> pd.DataFrame:
     """Columns `vehicle`, `plug_in`, `plug_out` and `kwh`, in order. Times are minutes since 1970 on `zone`'s clock."""
     problems, parts = Problems(), []
     for path in source.files:
@@ -42,7 +42,7 @@ def read_sessions(source: Charging, zone: str, log: Log) -> pd.DataFrame:
     return sessions
 
 
-def _read_file(path: Path, source: Charging, zone: str, log: Log) -> pd.DataFrame:
+def _read_file(path: Path, source: SessionFiles, zone: str, log: Log) -> pd.DataFrame:
     sheet = read_sheet(path, source.encoding, source.sheet, log)
     sheet = with_numbers_as_dates(
         sheet, sheet.top(_HEADER_WITHIN_ROWS), (source.plug_in_column, source.plug_out_column), log
@@ -66,7 +66,7 @@ def _read_file(path: Path, source: Charging, zone: str, log: Log) -> pd.DataFram
     sessions = pd.DataFrame(
         {"vehicle": sheet.cells[vehicle], "plug_in": plug_in, "plug_out": np.maximum(plug_in, plug_out), "kwh": kwh}
     )
-    table = Table(path, sessions.assign(came=sheet.cells[times[0]], left=sheet.cells[times[1]]))
+    table = GivenTable(path, sessions.assign(came=sheet.cells[times[0]], left=sheet.cells[times[1]]))
     plug_out_name, energy_name = (sheet.label(at).strip('"') for at in (times[1], energy))
     if problems := [
         *table.faults(
@@ -78,7 +78,7 @@ def _read_file(path: Path, source: Charging, zone: str, log: Log) -> pd.DataFram
     return sessions
 
 
-def _below_header(sheet: Sheet, source: Charging) -> Sheet:
+def _below_header(sheet: Sheet, source: SessionFiles) -> Sheet:
     """The header is the row above the first date, or the one that holds the named columns."""
     top = sheet.cells.head(_HEADER_WITHIN_ROWS)
     wanted = {normal_name(each) for name in _COLUMN_KEYS if isinstance(each := getattr(source, name), str)}
@@ -102,7 +102,7 @@ def _without_blanks(sheet: Sheet, needed: dict[int, str], log: Log) -> Sheet:
 
 
 def _local_minutes(
-    sheet: Sheet, columns: list[int], source: Charging, zone: str, log: Log
+    sheet: Sheet, columns: list[int], source: SessionFiles, zone: str, log: Log
 ) -> tuple[np.ndarray, np.ndarray]:
     """[column, row] on the study's clock, and the real hours from the first column to the second."""
     rows = len(sheet.cells)

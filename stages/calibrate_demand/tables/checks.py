@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.inputs.readers.log import LISTED, some
 from stages.core.study.choices import MAX_LEVELS
 from stages.core.study.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES
@@ -17,13 +17,13 @@ def profile_names(count: int) -> list[str]:
     return [f"profile-{number}" for number in range(1, count + 1)]
 
 
-def unique(table: Table, columns: list[str]) -> list[str]:
+def unique(table: GivenTable, columns: list[str]) -> list[str]:
     repeated = table.frame.duplicated(columns) & table.frame[columns].notna().all(axis=1)
     what = ", ".join(f"{name} {{{name}}}" for name in columns)
     return table.faults(repeated, columns[-1], f"{what} is repeated. Keep one row")
 
 
-def known(table: Table, column: str, names: Iterable[str]) -> list[str]:
+def known(table: GivenTable, column: str, names: Iterable[str]) -> list[str]:
     names = list(dict.fromkeys(names))
     given = table.frame[column]
     choices = some(names, 10).replace("{", "{{").replace("}", "}}")
@@ -31,17 +31,17 @@ def known(table: Table, column: str, names: Iterable[str]) -> list[str]:
     return table.faults(wrong, column, f'"{{{column}}}" is unknown. Use one of {choices}')
 
 
-def within(table: Table, count: int) -> list[str]:
+def within(table: GivenTable, count: int) -> list[str]:
     what = f"{{period:g}} is beyond the last period, {count}. Check step_minutes"
     return table.faults(table.frame["period"] > count, "period", what)
 
 
-def periods(table: Table, groups: list[str], count: int) -> list[str]:
+def periods(table: GivenTable, groups: list[str], count: int) -> list[str]:
     """Each group has each of the periods 1 to `count` once."""
     return unique(table, [*groups, "period"]) + within(table, count) + _missing_periods(table, groups, count)
 
 
-def _missing_periods(table: Table, groups: list[str], count: int) -> list[str]:
+def _missing_periods(table: GivenTable, groups: list[str], count: int) -> list[str]:
     grouped = table.frame[table.frame["period"] <= count].groupby(groups, sort=False)["period"]
     problems: list[str] = []
     for names, found in grouped:
@@ -58,38 +58,38 @@ def _named(groups: list[str], names: tuple[object, ...]) -> str:
     return ", ".join(f"{column} {name}" for column, name in zip(groups, names, strict=True))
 
 
-def _constant(table: Table, group: str, column: str) -> list[str]:
+def _constant(table: GivenTable, group: str, column: str) -> list[str]:
     differs = table.frame[column] != table.frame.groupby(group)[column].transform("first")
     return table.faults(
         differs, column, f"{{{column}:g}} differs from the first row of {group} {{{group}}}. Make them equal"
     )
 
 
-def _sums_to_one(table: Table, values: pd.Series, whose: str) -> list[str]:
+def _sums_to_one(table: GivenTable, values: pd.Series, whose: str) -> list[str]:
     if abs(values.sum() - 1) <= SUM_TOLERANCE:
         return []
     place = f'{table.path}, rows {some(values.index) or "none"}, column "{values.name}"'
     return [f"{place}: the values of {whose} sum to {values.sum():g}. Make them sum to 1"]
 
 
-def _at_most(table: Table, limit: int) -> list[str]:
+def _at_most(table: GivenTable, limit: int) -> list[str]:
     rows = len(table.frame)
     if rows <= limit:
         return []
     return [f"{table.path}: has {rows:,} rows, and the limit is {limit:,}. Merge alike rows with `count`"]
 
 
-def _not_all_zero(table: Table, values: pd.Series, column: str, mend: str) -> list[str]:
+def _not_all_zero(table: GivenTable, values: pd.Series, column: str, mend: str) -> list[str]:
     return [] if values.any() else [f'{table.path}, column "{column}": {mend}']
 
 
-def outcomes(table: Table, groups: list[str], count: int) -> list[str]:
+def outcomes(table: GivenTable, groups: list[str], count: int) -> list[str]:
     grouped = table.frame.groupby(groups, sort=False)["probability"]
     sums = [problem for names, chances in grouped for problem in _sums_to_one(table, chances, _named(groups, names))]
     return within(table, count) + sums[:LISTED]
 
 
-def generators(table: Table) -> list[str]:
+def generators(table: GivenTable) -> list[str]:
     frame = table.frame
     too_high = frame["min_output_mw"] > frame["capacity_mw"]
     what = "{min_output_mw:g} is above the capacity of {capacity_mw:g}. Lower it"
@@ -98,7 +98,7 @@ def generators(table: Table) -> list[str]:
     )
 
 
-def scenarios(table: Table, day_periods: int | None) -> list[str]:
+def scenarios(table: GivenTable, day_periods: int | None) -> list[str]:
     """Households and durations live by the day. A demand curve's scenarios may have any length."""
     frame = table.frame
     weighted_shape = frame["residential_shape"] * frame["probability"]
@@ -110,17 +110,17 @@ def scenarios(table: Table, day_periods: int | None) -> list[str]:
     )
 
 
-def valuations(table: Table, day_periods: int) -> list[str]:
+def valuations(table: GivenTable, day_periods: int) -> list[str]:
     return periods(table, ["slice"], day_periods) + _constant(table, "slice", "demand_mw")
 
 
-def _batteries(table: Table) -> list[str]:
+def _batteries(table: GivenTable) -> list[str]:
     frame = table.frame
     powerless = (frame["battery_kwh"] > 0) & (frame["battery_kw"] == 0)
     return table.faults(powerless, "battery_kw", "a battery of {battery_kwh:g} kWh has no power. Give its kW")
 
 
-def _pumps(table: Table) -> list[str]:
+def _pumps(table: GivenTable) -> list[str]:
     frame, what = table.frame, '"{equipment}" has a heat pump, and this is empty or 0. Give a figure above 0, such as '
     return [
         problem
@@ -129,13 +129,13 @@ def _pumps(table: Table) -> list[str]:
     ]
 
 
-def households(table: Table, loads: Table | None) -> list[str]:
+def households(table: GivenTable, loads: GivenTable | None) -> list[str]:
     profiles = known(table, "profile", loads.frame["profile"]) if loads else []
     nobody = _not_all_zero(table, table.frame["count"], "count", "all counts are 0. Give the number of homes")
     return unique(table, ["household"]) + profiles + _batteries(table) + nobody + _at_most(table, MAX_HOUSEHOLD_TYPES)
 
 
-def equipment(table: Table, profile_count: int) -> list[str]:
+def equipment(table: GivenTable, profile_count: int) -> list[str]:
     frame, names = table.frame, profile_names(profile_count)
     problems = (
         known(table, "profile", names)
@@ -144,20 +144,20 @@ def equipment(table: Table, profile_count: int) -> list[str]:
         + _at_most(table, MAX_HOUSEHOLD_TYPES // profile_count)
     )
     for name in names if frame["profile"].notna().any() else ["a profile"]:
-        own = Table(table.path, frame[frame["profile"].isna() | (frame["profile"] == name)])
+        own = GivenTable(table.path, frame[frame["profile"].isna() | (frame["profile"] == name)])
         problems += unique(own, ["equipment"]) + _sums_to_one(own, own.frame["share"], name)
     return problems
 
 
-def attributes(table: Table, equipment: Table | None) -> list[str]:
+def attributes(table: GivenTable, equipment: GivenTable | None) -> list[str]:
     return unique(table, ["meter"]) + known(table, "equipment", equipment.frame["equipment"] if equipment else ["none"])
 
 
-def uses(table: Table) -> list[str]:
+def uses(table: GivenTable) -> list[str]:
     return unique(table, ["use"]) + _sums_to_one(table, table.frame["share"], "the uses")
 
 
-def menu(table: Table) -> list[str]:
+def menu(table: GivenTable) -> list[str]:
     frame = table.frame
     reliability = frame.groupby("level")["reliability"].first()
     out_of_turn = frame["level"] > min(len(reliability), MAX_LEVELS)
@@ -170,5 +170,5 @@ def menu(table: Table) -> list[str]:
     )
 
 
-def consumption(table: Table, day_periods: int) -> list[str]:
+def consumption(table: GivenTable, day_periods: int) -> list[str]:
     return outcomes(table, ["profile", "period"], day_periods) + _missing_periods(table, ["profile"], day_periods)

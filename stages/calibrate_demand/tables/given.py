@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stages.calibrate_demand.tables import checks
-from stages.calibrate_demand.tables.reading import Table, read_table
+from stages.calibrate_demand.tables.reading import GivenTable, read_table
 from stages.calibrate_demand.tables.rows import INPUT_TABLES
 from stages.calibrate_demand.tables.unit_slips import likely_slips
 from stages.core.inputs.readers.input_files import InputFiles
@@ -14,20 +14,20 @@ from stages.core.inputs.readers.input_files import InputFiles
 class GivenTables:
     """None where the study has no such table. In the order of `INPUT_TABLES`."""
 
-    generators: Table | None
-    scenarios: Table | None
-    availability: Table | None
-    types: Table | None
-    shapes: Table | None
-    valuations: Table | None
-    households: Table | None
-    loads: Table | None
-    pv: Table | None
-    equipment: Table | None
-    attributes: Table | None
-    uses: Table | None
-    menu: Table | None
-    consumption: Table | None
+    generators: GivenTable | None
+    scenarios: GivenTable | None
+    availability: GivenTable | None
+    types: GivenTable | None
+    shapes: GivenTable | None
+    valuations: GivenTable | None
+    households: GivenTable | None
+    loads: GivenTable | None
+    pv: GivenTable | None
+    equipment: GivenTable | None
+    attributes: GivenTable | None
+    uses: GivenTable | None
+    menu: GivenTable | None
+    consumption: GivenTable | None
 
 
 def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
@@ -71,7 +71,7 @@ def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
     return given
 
 
-def _read(files: InputFiles, key: str) -> Table | None:
+def _read(files: InputFiles, key: str) -> GivenTable | None:
     section, name = key.split(".")
     path = getattr(getattr(files.study, section), name, None)
     if isinstance(path, Path):

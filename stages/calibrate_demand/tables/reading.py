@@ -27,7 +27,7 @@ _LIMITS = {"ge": (np.less, "at least"), "gt": (np.less_equal, "above"), "le": (n
 
 
 @dataclass(frozen=True)
-class Table:
+class GivenTable:
     path: Path
     frame: pd.DataFrame  # every column of the model, indexed by the file's row numbers
 
@@ -43,7 +43,7 @@ class Table:
         return problems
 
 
-def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> Table:
+def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> GivenTable:
     specs = columns_of(model)
     names = [spec.name for spec in specs]
     is_fleet = "capacity_mw" in names and "marginal_cost" in names
@@ -61,7 +61,7 @@ def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> Ta
     log.say(f"{len(frame):,} rows of {', '.join(positions)}")
     if absent := [spec.name for spec in specs if spec.name not in positions]:
         log.say(f"defaults for {', '.join(absent)}")
-    return Table(path, frame)
+    return GivenTable(path, frame)
 
 
 def _below_header(sheet: Sheet, specs: tuple[Column, ...], other_names: set[str]) -> Sheet:
@@ -162,7 +162,7 @@ def _read_column(sheet: Sheet, at: int | None, spec: Column, notation: Notation,
         values = with_one_spelling(sheet.cells[at], spec.name in _FREE_LABELS, log).replace("", np.nan)
     else:
         values = pd.Series(read_numbers(sheet, at, notation.decimal, log), index)
-    table = Table(sheet.path, pd.DataFrame({"value": values}))
+    table = GivenTable(sheet.path, pd.DataFrame({"value": values}))
     problems = table.faults(values.isna() & spec.required, spec.name, "is empty. Fill it in")
     for rule, limit in spec.limits.items():
         breaks, words = _LIMITS[rule]

@@ -17,7 +17,7 @@ class Scenario(Row):
     residential_shape: float = column("", "The factor on a demand curve's MW.", 1.0, ge=0)
 
 
-class Availability(Row):
+class GivenAvailability(Row):
     """Available shares of capacity. A later row overrides an earlier one, and what no row covers is 1."""
 
     generator: str = column("", "The kind of unit.")
@@ -92,16 +92,16 @@ class Shape(Row):
 INPUT_TABLES: dict[str, type[Row]] = {
     "system.generators": calibration.Generators,
     "system.scenarios": Scenario,
-    "system.availability": Availability,
+    "system.availability": GivenAvailability,
     "demand.types": Type,
     "demand.shapes": Shape,
     "demand.valuations": calibration.GivenValuations,
-    "households.types": calibration.Households,
+    "households.types": calibration.HouseholdTypes,
     "households.loads": Load,
     "households.pv": Pv,
     "households.equipment": Equipment,
     "households.attributes": Attributes,
-    "households.uses": calibration.Uses,
+    "households.uses": calibration.ValuedUses,
     "menu.file": calibration.GivenMenu,
     "tlou.consumption": calibration.Consumption,
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 
 # study key: (column, the range that its largest value should lie in, what was probably meant)
 _EQUIPMENT = (("pv_kw", 0, 100, "W for kW"), ("battery_kwh", 0, 500, "Wh for kWh"), ("battery_kw", 0, 100, "W for kW"))
@@ -28,7 +28,7 @@ _PLAUSIBLE: dict[str, tuple[tuple[str, float, float, str], ...]] = {
 }
 
 
-def likely_slips(key: str, table: Table) -> Iterator[str]:
+def likely_slips(key: str, table: GivenTable) -> Iterator[str]:
     for column, least, most, slip in _PLAUSIBLE.get(key, ()):
         values = table.frame[column]
         if values.max() > 0 and not least <= values.max() <= most:

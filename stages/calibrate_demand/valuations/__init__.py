@@ -12,7 +12,7 @@ def declare(study: Study, scheme: Scheme | None) -> Work:
     homes = (
         tables.Meters,
         tables.MeterDays,
-        tables.Households,
+        tables.HouseholdTypes,
         tables.Loads,
         tables.SampleDays,
         tables.GivenValuations,

@@ -9,7 +9,7 @@ from stages.calibrate_demand.households import write_households
 from stages.calibrate_demand.inputs import read_inputs
 from stages.calibrate_demand.lattices import fit_chain, independent_sun, lattice_tables, mean_mw, wind_days
 from stages.calibrate_demand.system import GivenSystem, listed_scenarios, write_scenarios
-from stages.calibrate_demand.tables.reading import Table
+from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.inputs.day_types import DAY_TYPES, season_of
 from stages.core.inputs.lattice import Chain, constant_chain
 from stages.core.inputs.readers.input_files import InputFiles
@@ -35,7 +35,7 @@ def run(context: Context) -> None:
             check_home_count(context, keys.count, fleet, homes_mw[slots].to_numpy())
 
 
-def _write_days(context: Context, system: GivenSystem, sun: Table | None) -> tuple[Fleet, pd.DataFrame]:
+def _write_days(context: Context, system: GivenSystem, sun: GivenTable | None) -> tuple[Fleet, pd.DataFrame]:
     """Returns the fleet, and the scenarios table."""
     if isinstance(system.weather, History):
         scenarios, chains = _days_from_history(context, system.weather)
@@ -50,7 +50,7 @@ def _write_days(context: Context, system: GivenSystem, sun: Table | None) -> tup
     return build_fleet(system.keys, context.study.step_h, system.fleet, with_imports, availability), scenarios
 
 
-def _listed_days(rows: pd.DataFrame, sun: Table | None) -> tuple[pd.DataFrame, Chains]:
+def _listed_days(rows: pd.DataFrame, sun: GivenTable | None) -> tuple[pd.DataFrame, Chains]:
     scenarios = listed_scenarios(rows)
     pv = sun.frame if sun else pd.DataFrame(columns=["scenario", "period"])
     chains = {}

@@ -11,11 +11,12 @@ from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.series import read_series
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.inputs.synthetic.weather import write_prices
-from stages.core.study.tariffs.tariff import Prices, Tariff
+from stages.core.study.tariffs.parts import PriceFiles
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.study.tariffs.urdb import translate
 
 
-def read_prices(files: InputFiles, source: Prices, key: str, tells_gaps: bool = True) -> Timeline:
+def read_prices(files: InputFiles, source: PriceFiles, key: str, tells_gaps: bool = True) -> Timeline:
     """In the study's currency a kWh, before `factor`. Raises `InputError`, also with the problems found before."""
     zone = files.study.timezone
     with files.reading(key, source.files) as log, files.scratch() as folder:

@@ -29,12 +29,12 @@ MeterDays = tuple[str, pd.DatetimeIndex, Floats]  # a meter's name, its dates an
 
 def load_population(context: Context, households: Households) -> tuple[Population, pd.DataFrame]:
     """The population, and a row for each of its homes."""
-    kit = context.read(tables.Households).drop(columns=["household", "count"])
+    kit = context.read(tables.HouseholdTypes).drop(columns=["household", "count"])
     homes = context.read(tables.Homes).join(kit)
     dates = pd.DatetimeIndex(context.read_arrow(tables.Years)["day"].unique().to_pandas())
     meters, periods = _meter_days(context), context.study.periods_per_day
     population = build_population(
-        households, dates, periods, meters, homes, context.read(tables.Charging), context.read(tables.Uses)
+        households, dates, periods, meters, homes, context.read(tables.Charging), context.read(tables.ValuedUses)
     )
     if keys := households.heating:
         population = replace(population, heating=Heating(keys.below_c, keys.cop, keys.preheat_k, keys.cold_eur_k_h))

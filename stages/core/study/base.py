@@ -24,7 +24,7 @@ def unrecorded() -> Iterator[None]:
         TOUCHED.reset(token)
 
 
-class Section(BaseModel):
+class Keys(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     if not TYPE_CHECKING:  # mypy would take it as leave to read any attribute

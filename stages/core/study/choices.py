@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from stages.core.study.base import File, NonNegative, Positive, Section, Share, key
+from stages.core.study.base import File, Keys, NonNegative, Positive, Share, key
 from stages.core.study.currency import EurKwh
 
 MAX_LEVELS = 20
@@ -22,7 +22,7 @@ def _require_rising(values: tuple[float, ...]) -> tuple[float, ...]:
     return values
 
 
-class Menu(Section):
+class MenuKeys(Keys):
     """The menu to design for `psp` and `mdsp`."""
 
     method: Method = key("fast", "How to design it. `meters` picks the meters route; `admm` needs a demand curve.")
@@ -87,7 +87,7 @@ class Menu(Section):
         return len(self.reliabilities) or self.levels or DEFAULT_LEVELS
 
 
-class Solver(Section):
+class Solver(Keys):
     """The MILP back end of `design-menu`."""
 
     name: SolverName = key("cbc", "The MILP solver. LPs always go to HiGHS.")
@@ -97,7 +97,7 @@ class Solver(Section):
     admm_rho: float = key(1, "The weight of `admm`'s proximal term, on quantities scaled to 1.", gt=0)
 
 
-class Simulation(Section):
+class Simulation(Keys):
     """How `simulate-rolling` tests a menu."""
 
     paths: int = key(125, "Paths of wind and sun for each day type.", ge=1, le=100_000)
@@ -115,7 +115,7 @@ def _as_list(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
-class Tlou(Section):
+class Tlou(Keys):
     """Time-and-level-of-use. A rule that is absent is scaled to each profile's consumption and the base price."""
 
     consumption: File | None = key(None, "The consumption table; built from the meters if absent.")
@@ -149,13 +149,13 @@ class Tlou(Section):
         return ends
 
 
-class Report(Section):
+class Report(Keys):
     """The report."""
 
     meter_names: bool = key(True, "False leaves meters' names, which are personal data, out of report.html.")
 
 
-class Batteries(Section):
+class Batteries(Keys):
     """The ranges over which the report sets a battery's saving against its annuity."""
 
     price_eur_kwh: tuple[Positive, ...] = key((80, 250, 800), "Installed prices.", min_length=1)

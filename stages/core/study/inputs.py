@@ -6,25 +6,25 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from stages.core.study.base import File, Positive, Section, Share, key, locate_file
+from stages.core.study.base import File, Keys, Positive, Share, key, locate_file
 from stages.core.study.currency import EurKwh
 from stages.core.study.sources import (
-    Charging,
     Columns,
-    Meters,
+    MeterFiles,
     PowerSeries,
     RenewableSeries,
     Series,
+    SessionFiles,
     Source,
     Temperature,
 )
-from stages.core.study.tariffs.tariff import Prices
+from stages.core.study.tariffs.parts import PriceFiles
 
 Hour = Annotated[int, Field(ge=0, le=24)]
 MOST_COP = 15
 
 
-class Storage(Section):
+class Storage(Keys):
     """Pumped hydro."""
 
     power_mw: float = key(..., "The limit on pumping and on generating.", ge=0)
@@ -46,11 +46,11 @@ class Shortfall(Source):
         return self
 
 
-class System(Section):
+class System(Keys):
     """The supply: a fleet, with scenarios unless `[history]` gives them, or on the meters route a price of energy."""
 
     generators: File | None = key(None, "The generators table: the fleet.")
-    prices: Prices | None = None
+    prices: PriceFiles | None = None
     cost_eur_kwh: EurKwh | None = key(None, "Without a fleet: one price for all hours, in place of a series.", ge=0)
     shortfall: Shortfall | None = None
     design_year: int | None = key(
@@ -78,7 +78,7 @@ class System(Section):
         return float(given)
 
 
-class Network(Section):
+class NetworkKeys(Keys):
     """Meters route: streets, each the homes behind one transformer. Every policy pays for their peaks."""
 
     eur_kw_year: float = key(..., "The cost of each kW of a street's highest net draw of the year.", ge=0, le=10_000)
@@ -92,7 +92,7 @@ class Solar(RenewableSeries):
     installed_mw: float = key(0, "Utility-scale capacity, without the homes' own panels. Required with a fleet.", ge=0)
 
 
-class History(Section):
+class HistoryKeys(Keys):
     """Load and weather series, from which day types or whole years are built. Without a fleet, `solar` stands alone."""
 
     residential_share: float = key(0, "Households' share of total load's energy. Required with `load`.", ge=0, lt=1)
@@ -106,7 +106,7 @@ class History(Section):
     imports: PowerSeries | None = None
 
 
-class Customers(Section):
+class Customers(Keys):
     """A group of customers on today's tariff. Each gets a demand line for every state of the world."""
 
     name: str = key(..., "The group's name.")
@@ -118,7 +118,7 @@ class Customers(Section):
     night_load_ratio: float = key(1, "The group's night-to-day load, over the other groups'.", gt=0)
 
 
-class Demand(Section):
+class Demand(Keys):
     """Consumer types. Give one of `intercept_mw`, `elasticity`, `customers`, `types` and `valuations`."""
 
     intercept_mw: float | None = key(None, "A line's demand at a price of 0.", gt=0)
@@ -162,7 +162,7 @@ class Demand(Section):
         return self
 
 
-class Heating(Section):
+class HeatingKeys(Keys):
     """Meters route: the weather and the comfort of homes whose equipment has `heat_pump_kw`."""
 
     temperature: Temperature
@@ -187,13 +187,13 @@ class Heating(Section):
         return pairs
 
 
-class Households(Section):
+class Households(Keys):
     """Household types, from `types` and `loads` tables or clustered from `[households.meters]`."""
 
     types: File | None = key(None, "The households table.")
     loads: File | None = key(None, "The loads table.")
     pv: File | None = key(None, "The pv table: each period's outcomes of sun.")
-    meters: Meters | None = None
+    meters: MeterFiles | None = None
     count: float | None = key(None, "Homes that the meters stand for.", gt=0)
     min_kwh_day: float | None = key(None, "A meter that averages less is left out; 2.5 if absent.", ge=0)
     max_kwh_day: float | None = key(
@@ -222,8 +222,8 @@ class Households(Section):
     responsive_share: float = key(
         1, "Meters route: the share of homes that answer, to menus and tariffs alike.", ge=0, le=1
     )
-    ev: Charging | None = None
-    heating: Heating | None = None
+    ev: SessionFiles | None = None
+    heating: HeatingKeys | None = None
     lost_load_eur_mwh: float = key(500, "What a household loses on energy that it goes without.", gt=0)
     injection_limit_kw: float | None = key(None, "Surplus sun above this is curtailed, not injected.", ge=0)
     injection_limit_share: float | None = key(

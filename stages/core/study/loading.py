@@ -12,7 +12,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from stages.core.errors import InputError
-from stages.core.study.base import Section
+from stages.core.study.base import Keys
 from stages.core.study.study import Study
 
 # Where a key takes several kinds of value, pydantic puts the kind that it tried among the keys.
@@ -54,15 +54,15 @@ def parse_value(text: str) -> Any:
         return text
 
 
-def section_model(annotation: Any) -> type[Section] | None:
+def section_model(annotation: Any) -> type[Keys] | None:
     """The section that a field holds, if it holds one."""
     for candidate in (annotation, *get_args(annotation)):
-        if isinstance(candidate, type) and issubclass(candidate, Section):
+        if isinstance(candidate, type) and issubclass(candidate, Keys):
             return candidate
     return None
 
 
-def dotted_keys(model: type[Section] = Study, prefix: str = "") -> Iterator[str]:
+def dotted_keys(model: type[Keys] = Study, prefix: str = "") -> Iterator[str]:
     for name, field in model.model_fields.items():
         yield prefix + (field.alias or name)
         if section := section_model(field.annotation):
@@ -153,7 +153,7 @@ def _keys_of(error: Any) -> tuple[str | int, ...]:
     """The error's place, in the words of the study file alone."""
     keys: list[str | int] = []
     names = {name for dotted in dotted_keys() for name in dotted.split(".")}
-    classes = set(_section_names(Section))
+    classes = set(_section_names(Keys))
     for at, part in enumerate(error["loc"], 1):
         is_typed = error["type"] == "extra_forbidden" and at == len(error["loc"])
         if isinstance(part, int) or is_typed or part in names or not (_KIND.fullmatch(part) or part in classes):
@@ -161,7 +161,7 @@ def _keys_of(error: Any) -> tuple[str | int, ...]:
     return tuple(keys)
 
 
-def _section_names(model: type[Section]) -> Iterator[str]:
+def _section_names(model: type[Keys]) -> Iterator[str]:
     for each in model.__subclasses__():
         yield each.__name__
         yield from _section_names(each)

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
-from stages.core.study.base import Section
+from stages.core.study.base import Keys
 from stages.core.study.sources import Source
 
-AnySection = TypeVar("AnySection", bound=Section)
+AnySection = TypeVar("AnySection", bound=Keys)
 _CHOICES = ("minutes", "day_starts", "exchange_rate", *Source.model_fields)  # numbers that cannot be varied
 
 
-def numeric_keys(section: Section, prefix: str = "") -> Iterator[tuple[str, float]]:
+def numeric_keys(section: Keys, prefix: str = "") -> Iterator[tuple[str, float]]:
     for name in type(section).model_fields:
         value = getattr(section, name)
-        if isinstance(value, Section):
+        if isinstance(value, Keys):
             yield from numeric_keys(value, f"{prefix}{name}.")
         elif isinstance(value, tuple):
             for number, item in enumerate(value, 1):
-                if isinstance(item, Section):
+                if isinstance(item, Keys):
                     yield from numeric_keys(item, f"{prefix}{name}.{number}.")
         elif isinstance(value, int | float) and name not in _CHOICES:
             yield prefix + name, float(value)
@@ -28,7 +28,7 @@ def with_numbers(section: AnySection, values: dict[str, float]) -> AnySection:
     fields, changed = type(section).model_fields, dict[str, Any]()
     for name in {dotted.partition(".")[0] for dotted in values}:
         old, inner = getattr(section, name), _under(name, values)
-        if isinstance(old, Section):
+        if isinstance(old, Keys):
             changed[name] = with_numbers(old, inner)
         elif isinstance(old, tuple):
             changed[name] = tuple(with_numbers(item, _under(str(at), inner)) for at, item in enumerate(old, 1))

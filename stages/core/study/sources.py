@@ -4,13 +4,13 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import field_validator, model_validator
 
-from stages.core.study.base import Files, Section, Zone, key
+from stages.core.study.base import Files, Keys, Zone, key
 
 Columns = str | int | tuple[str | int, ...]
 _DEGREE_SIGNS = str.maketrans({"°": "", "º": "", "℃": "C", "℉": "F"})
 
 
-class Notation(Section):
+class Notation(Keys):
     """How files write numbers, dates and text. Needed only where a whole file leaves it open."""
 
     decimal: Literal[".", ","] | None = key(None, "The decimal mark; settles a number such as 1,234.")
@@ -116,7 +116,7 @@ class Temperature(Source):
         return self
 
 
-class Meters(Source):
+class MeterFiles(Source):
     """Smart-meter files: one home a file, or many in one, long or wide."""
 
     synthetic: int = key(0, "Generate this many synthetic homes in place of `files`.", ge=0, le=20_000)
@@ -143,7 +143,7 @@ class Meters(Source):
         return self
 
 
-class Charging(Notation):
+class SessionFiles(Notation):
     """Charging sessions of electric cars, a row each. A row of equipment with `ev_kw` gets one vehicle's."""
 
     files: Files = key((), "A path, a pattern or a list of them.")

@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from stages.core.study.base import Section, Zone, key, unrecorded
-from stages.core.study.choices import Batteries, Menu, Report, Simulation, Solver, Tlou
+from stages.core.study.base import Keys, Zone, key, unrecorded
+from stages.core.study.choices import Batteries, MenuKeys, Report, Simulation, Solver, Tlou
 from stages.core.study.currency import Currency
-from stages.core.study.inputs import Demand, History, Households, Network, System
-from stages.core.study.sources import Meters, Notation
+from stages.core.study.inputs import Demand, HistoryKeys, Households, NetworkKeys, System
+from stages.core.study.sources import MeterFiles, Notation
 from stages.core.study.tariffs.tariff import Tariff
 
 Scheme = Literal["psp", "mdsp", "tlou", "tariffs"]
@@ -18,7 +18,7 @@ MINUTES_PER_DAY = 1440
 _WITHOUT_FLEET = ("prices", "cost_eur_kwh", "shortfall", "design_year")  # keys of [system]
 
 
-class Study(Section):
+class Study(Keys):
     """The keys at the top of a study file."""
 
     name: str = key("", "Names the default output folder; the file's stem if absent.", min_length=1)
@@ -30,11 +30,11 @@ class Study(Section):
     currency: Currency = key("EUR", "An ISO code. Keys and columns with `eur` in their names hold this currency.")
     notation: Notation = Notation()
     system: System | None = None
-    network: Network | None = None
-    history: History | None = None
+    network: NetworkKeys | None = None
+    history: HistoryKeys | None = None
     demand: Demand | None = None
     households: Households | None = None
-    menu: Menu = Menu()
+    menu: MenuKeys = MenuKeys()
     tlou: Tlou = Tlou()
     tariffs: tuple[Tariff, ...] = ()
     solver: Solver = Solver()
@@ -58,7 +58,7 @@ class Study(Section):
         return MINUTES_PER_DAY // self.step_minutes
 
     @property
-    def meters(self) -> Meters | None:
+    def meters(self) -> MeterFiles | None:
         return self.households.meters if self.households else None
 
     def route(self, scheme: Scheme | None = None) -> Route:

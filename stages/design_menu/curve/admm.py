@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
 from stages.core.model.fleet.block import Plan
-from stages.core.model.fleet.constraints import Supply
+from stages.core.model.fleet.constraints import FleetVariables
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve.fast import commitments
@@ -27,7 +27,7 @@ class Proximal:
     scale: Floats
     stiffness: Floats
 
-    def __call__(self, builder: Builder, supply: Supply, served: Ints) -> None:
+    def __call__(self, builder: Builder, supply: FleetVariables, served: Ints) -> None:
         weight = supply.fleet.weight / supply.fleet.weight.sum()
         totals: list[list[Term]] = [*([(weight, row)] for row in served), supply.cost]
         widths, slopes = np.r_[np.diff(_KNOTS)[:-1], np.inf], (_KNOTS[:-1] + _KNOTS[1:]) / 2

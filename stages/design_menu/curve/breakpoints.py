@@ -12,7 +12,7 @@ MAX_CANDIDATES = 2000
 
 
 @dataclass(frozen=True)
-class Stack:
+class SupplySketch:
     """Slices stacked from the most valuable, against the merit order. Arrays are by candidate edge, rising in value.
 
     A class takes the MW between its two edges whatever lies below it, so its welfare depends on those edges alone.
@@ -28,7 +28,7 @@ class Stack:
     cost_eur_h: Floats  # [step + 1, candidate] its cost
 
     @classmethod
-    def of(cls, curve: Curve, order: MeritOrder, weight: Floats) -> "Stack":
+    def of(cls, curve: Curve, order: MeritOrder, weight: Floats) -> "SupplySketch":
         edges = np.unique(np.linspace(0, curve.slices, MAX_CANDIDATES + 1).round().astype(np.int64))
         above_mw, above_worth = (
             np.r_[np.cumsum(each[::-1])[::-1], 0][edges]

@@ -8,7 +8,7 @@ import numpy as np
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
-from stages.design_menu.curve.breakpoints import Stack
+from stages.design_menu.curve.breakpoints import SupplySketch
 from stages.design_menu.curve.classes import Classes
 from stages.design_menu.curve.target import Point, least_tilt, meet_nearly
 
@@ -39,7 +39,7 @@ class Estimate:
             partial(self.point, classes), classes, target, self.shedding_cost_eur_mwh, 0, 1e-9 * abs(target or 0)
         )
 
-    def promising_edges(self, stack: Stack, levels: int, target: float | None) -> list[Ints]:
+    def promising_edges(self, stack: SupplySketch, levels: int, target: float | None) -> list[Ints]:
         """Sets of breakpoints, the best first. Without a target that one is exactly the best.
 
         Under a target each tilt has its own best set, and profit jumps between them with the lowest breakpoint.
@@ -53,7 +53,7 @@ class Estimate:
             map(np.array, sets), key=lambda edges: self.meet(Classes.of(self.curve, edges), target)[1], reverse=True
         )
 
-    def _tilts_toward(self, stack: Stack, levels: int, target: float) -> list[float]:
+    def _tilts_toward(self, stack: SupplySketch, levels: int, target: float) -> list[float]:
         """A bisection: on λ from −1 to 0 for a low target, and on the tilt from 0 to 1 for a high one."""
 
         def profit_range(tilt: float) -> tuple[float, float]:

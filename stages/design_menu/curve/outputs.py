@@ -16,7 +16,7 @@ from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR, Fl
 from stages.design_menu import publishing
 from stages.design_menu.curve.classes import Classes
 from stages.design_menu.curve.closed_form import by_priority
-from stages.design_menu.curve.policies import Outcome, Policies
+from stages.design_menu.curve.policies import Policies, PolicyWelfare
 from stages.design_menu.curve.problem import Solution
 
 _POLICIES = ("today", "flat", "psp", "rtp")
@@ -26,7 +26,7 @@ _NO_GAIN = 1e-7
 
 def write_all(
     context: Context, demand: Demand, policies: Policies, classes: Classes, breakpoints: Floats, solution: Solution,
-    others: dict[str, Outcome], scenarios: pd.DataFrame, per_unit: Floats, charged_to_eur_h: float | None,
+    others: dict[str, PolicyWelfare], scenarios: pd.DataFrame, per_unit: Floats, charged_to_eur_h: float | None,
 ) -> None:  # fmt: skip
     """`charged_to_eur_h` is the profit that a service charge brings about."""
     curve, fleet, plan = policies.curve, policies.dispatcher.fleet, solution.plan
@@ -71,7 +71,7 @@ def write_all(
     _write_interruptions(context, served_share(served_mw, true_demand_mw), scenarios)
 
 
-def _own_shapes_loss(policies: Policies, classes: Classes, real: Outcome) -> float:
+def _own_shapes_loss(policies: Policies, classes: Classes, real: PolicyWelfare) -> float:
     """Against the same classes, dispatched by a utility that sees their true demands."""
     curve = policies.curve
     plan = policies.dispatcher.commit(
@@ -83,7 +83,7 @@ def _own_shapes_loss(policies: Policies, classes: Classes, real: Outcome) -> flo
     )
 
 
-def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcome], fleet: Fleet) -> None:
+def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, PolicyWelfare], fleet: Fleet) -> None:
     rows = pd.DataFrame([outcome.accounts.columns() for outcome in outcomes.values()], index=list(outcomes))
     served_mw = pd.Series(
         {name: outcome.plan.served_mw.sum(axis=0) @ fleet.weight for name, outcome in outcomes.items()}
@@ -100,7 +100,7 @@ def _write_comparison(context: Context, keys: Demand, outcomes: dict[str, Outcom
 
 
 def _write_revealed(
-    context: Context, curve: Curve, class_value: Floats, reliability: Floats, real_time: Outcome, fleet: Fleet
+    context: Context, curve: Curve, class_value: Floats, reliability: Floats, real_time: PolicyWelfare, fleet: Fleet
 ) -> None:
     """Real-time pricing serves a slice while what it serves in all reaches that slice's middle."""
     mw, weight = curve.demand_mw[::-1], fleet.weight * curve.shape
@@ -118,7 +118,7 @@ def _write_revealed(
 
 
 def _write_sample_day(
-    context: Context, outcomes: dict[str, Outcome], fleet: Fleet, scenarios: pd.DataFrame, curve: Curve
+    context: Context, outcomes: dict[str, PolicyWelfare], fleet: Fleet, scenarios: pd.DataFrame, curve: Curve
 ) -> None:
     served = pd.Series(outcomes["rtp"].plan.served_mw.sum(axis=0) / curve.shape.clip(min=1e-12))
     day = np.cumsum((scenarios["period"].to_numpy() - 1) % context.study.periods_per_day == 0)
@@ -136,7 +136,7 @@ def _write_sample_day(
     context.write(tables.SampleDay, pd.concat(rows))
 
 
-def _write_duration_curves(context: Context, outcomes: dict[str, Outcome], fleet: Fleet) -> None:
+def _write_duration_curves(context: Context, outcomes: dict[str, PolicyWelfare], fleet: Fleet) -> None:
     share = np.linspace(0, 1, _CURVE_POINTS)
 
     def falling(values: Floats) -> Floats:
@@ -156,7 +156,7 @@ def _write_duration_curves(context: Context, outcomes: dict[str, Outcome], fleet
     context.write(tables.DurationCurves, pd.concat(curves))
 
 
-def _write_unit_profits(context: Context, outcomes: dict[str, Outcome], fleet: Fleet, per_unit: Floats) -> None:
+def _write_unit_profits(context: Context, outcomes: dict[str, PolicyWelfare], fleet: Fleet, per_unit: Floats) -> None:
     units = context.read(calibration.Generators)
     rows = []
     for name, outcome in outcomes.items():

@@ -21,13 +21,13 @@ from stages.core.study.inputs import Demand, System
 from stages.core.units import Floats, Ints
 from stages.design_menu.curve import outputs
 from stages.design_menu.curve.admm import design_by_admm
-from stages.design_menu.curve.breakpoints import Stack
+from stages.design_menu.curve.breakpoints import SupplySketch
 from stages.design_menu.curve.classes import Classes, step_prices
 from stages.design_menu.curve.closed_form import efficient_service
 from stages.design_menu.curve.estimate import Estimate
 from stages.design_menu.curve.fast import design_fast
 from stages.design_menu.curve.milp import design_by_milp
-from stages.design_menu.curve.policies import Outcome, Policies
+from stages.design_menu.curve.policies import Policies, PolicyWelfare
 from stages.design_menu.curve.problem import Problem, Solution
 from stages.design_menu.curve.with_storage import StorageEstimate
 
@@ -101,7 +101,7 @@ def _given_edges(context: Context, curve: Curve) -> Ints | None:
 
 
 def _best_edges(
-    context: Context, fleet: Fleet, estimate: Estimate, stack: Stack, flat: Outcome, target: float | None
+    context: Context, fleet: Fleet, estimate: Estimate, stack: SupplySketch, flat: PolicyWelfare, target: float | None
 ) -> tuple[Ints, float]:
     """Also returns the tilt at which they should meet the target."""
     curve, levels = estimate.curve, context.study.menu.level_count
@@ -119,12 +119,12 @@ def _best_edges(
 
 def _other_policies(
     context: Context, policies: Policies, scenarios: pd.DataFrame
-) -> tuple[dict[str, Outcome], Estimate, Stack]:
+) -> tuple[dict[str, PolicyWelfare], Estimate, SupplySketch]:
     """Real-time pricing lends the estimate its storage profile, and the flat tariff corrects its cost."""
     fleet, seen = policies.dispatcher.fleet, policies.curve.as_designer_sees()
     real_time = policies.real_time()
     order = merit_order(fleet.with_storage_fixed(real_time.plan.storage_mw).on_merit_order(with_no_load=True))
-    stack = Stack.of(seen, order, fleet.weight)
+    stack = SupplySketch.of(seen, order, fleet.weight)
     flat = policies.flat(stack.best_single_edge())
     estimate = Estimate(seen, order, fleet.weight, fleet.shedding_cost_eur_mwh)
     offset = flat.accounts.production_cost - estimate.production_cost(flat.plan.served_mw[0])
@@ -143,7 +143,7 @@ def _optimised(context: Context, problem: Problem, first_tilt: float) -> Solutio
 
 
 def _closed_form(
-    context: Context, problem: Problem, seen: Curve, estimate: Estimate, breakpoints: Floats, real_time: Outcome
+    context: Context, problem: Problem, seen: Curve, estimate: Estimate, breakpoints: Floats, real_time: PolicyWelfare
 ) -> Solution:
     """The menu by formula, and then its promise against real unit commitment, as in thesis table 2.1."""
     classes, weight, order = problem.classes, estimate.weight, estimate.order

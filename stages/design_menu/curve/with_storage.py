@@ -15,7 +15,7 @@ from stages.core.papers.household.demand_curve import Curve
 from stages.core.units import Floats, Ints
 from stages.design_menu.banding import banded
 from stages.design_menu.curve.classes import Classes
-from stages.design_menu.curve.policies import Outcome
+from stages.design_menu.curve.policies import PolicyWelfare
 from stages.design_menu.curve.target import Point, meet_nearly
 from stages.design_menu.curve.water_values import best_storage_mw
 
@@ -29,7 +29,7 @@ _WORTH_A_MOVE = 3e-6  # of the classes' whole value
 class StorageEstimate:
     """Merit order and storage on a sample of the blocks."""
 
-    def __init__(self, fleet: Fleet, storage: PumpedHydro, curve: Curve, flat: Outcome) -> None:
+    def __init__(self, fleet: Fleet, storage: PumpedHydro, curve: Curve, flat: PolicyWelfare) -> None:
         """The flat tariff's plan picks the sample and ties its profit to the whole study's."""
         self._curve, self._storage = curve, storage
         self._grid, slots = _sample(banded(fleet), flat.plan.price_eur_mwh)

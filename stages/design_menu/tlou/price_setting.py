@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.model.tariffs.booking import Tariff
+from stages.core.model.tariffs.booking import BookingTariff
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder
 from stages.core.units import Floats
@@ -17,7 +17,7 @@ _SAME_REVENUE = 1e-9
 @dataclass(frozen=True)
 class Option:
     capacity_kwh: float
-    tariff: Tariff | None  # None if no tariff within the rules induces the capacity
+    tariff: BookingTariff | None  # None if no tariff within the rules induces the capacity
     revenue_eur: float | None
 
 
@@ -85,12 +85,12 @@ class PriceSetting:
         revenue = self._rules.base_price * self._mean_kwh + self._unit_eur * float(self._extra[candidate] @ prices)
         return Option(capacity_kwh, self._tariff(prices * self._rules.base_price), revenue)
 
-    def _tariff(self, prices: Floats) -> Tariff:
+    def _tariff(self, prices: Floats) -> BookingTariff:
         rules = self._rules
         from_kwh = np.unique(np.r_[0, rules.low_breakpoints, rules.high_breakpoints])
         down, up = np.split(prices[1:], [len(rules.low_breakpoints)])
         low = rules.base_price - (from_kwh[:, None] >= rules.low_breakpoints) @ down
-        return Tariff(
+        return BookingTariff(
             from_kwh,
             float(prices[0]),
             low.clip(min=0),

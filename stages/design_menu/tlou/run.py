@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.errors import NoSolutionError
-from stages.core.model.tariffs.booking import Tariff
+from stages.core.model.tariffs.booking import BookingTariff
 from stages.core.runtime.artifacts.row import Row
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration
@@ -29,7 +29,7 @@ class _Period:
     def choices(self) -> dict[float, Option]:
         """By capacity. Where no booking can be induced, the period stays on plain time-of-use."""
         base = np.array([self.rules.base_price])
-        plain = Option(0.0, Tariff(np.zeros(1), self.rules.booking_fee[1], base, base), base[0] * self.mean_kwh)
+        plain = Option(0.0, BookingTariff(np.zeros(1), self.rules.booking_fee[1], base, base), base[0] * self.mean_kwh)
         return {option.capacity_kwh: option for option in self.options if option.tariff} or {0.0: plain}
 
 

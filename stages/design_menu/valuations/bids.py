@@ -7,14 +7,14 @@ import numpy as np
 from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.units import Floats
-from stages.design_menu.valuations.market import Market
+from stages.design_menu.valuations.market import SliceMarket
 
 _ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
 class Bidder:
-    market: Market
+    market: SliceMarket
     fleet: Fleet  # with storage on its profile
     order: MeritOrder
 

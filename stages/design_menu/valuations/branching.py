@@ -12,7 +12,7 @@ import numpy as np
 
 from stages.core.model.fleet.fleet import Fleet
 from stages.core.units import Floats, Ints
-from stages.design_menu.valuations.market import Design, Market
+from stages.design_menu.valuations.market import Design, SliceMarket
 from stages.design_menu.valuations.relaxation import PriceTaker, Proof, Relaxation
 from stages.design_menu.valuations.search import Surplus, by_the_hour
 
@@ -26,7 +26,7 @@ _WHOLE = 1e-6
 
 
 def branch(
-    fleet: Fleet, market: Market, relaxed: Relaxation, design: Design, pinned: bool, slack_eur_h: float,
+    fleet: Fleet, market: SliceMarket, relaxed: Relaxation, design: Design, pinned: bool, slack_eur_h: float,
     try_rival: Callable[[Floats], float],
 ) -> float:  # fmt: skip
     """A bound on benefit less system cost, for every menu with as many levels as `design`, or its very reliabilities.
@@ -88,7 +88,7 @@ def _halves(limits: Floats, running: Floats | None) -> list[Floats]:
 
 @dataclass
 class _Brancher:
-    market: Market
+    market: SliceMarket
     weight: Floats  # [slot]
     surplus: Surplus
     by_step: PriceTaker | None  # where `surplus` is by the hour: its prices are then proven on the real steps

@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import MeritOrder
 from stages.core.units import Floats, Ints
-from stages.design_menu.valuations.market import Design, Market
+from stages.design_menu.valuations.market import Design, SliceMarket
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Trajectory:
     served_mw: Floats  # [slot]
 
 
-def trajectory(market: Market, fleet: Fleet, order: MeritOrder) -> Trajectory:
+def trajectory(market: SliceMarket, fleet: Fleet, order: MeritOrder) -> Trajectory:
     """From the most valuable slice down, each takes the duration that gains most on top of those before it.
 
     It is served for all of that duration on each day on which it is worth its cost. With one duration, as in priority
@@ -50,7 +50,9 @@ def trajectory(market: Market, fleet: Fleet, order: MeritOrder) -> Trajectory:
     return Trajectory(reliability.clip(max=1), duration, stacked_mw)
 
 
-def design_by_formula(market: Market, fleet: Fleet, order: MeritOrder, levels: int, base_cost_eur_h: float) -> Design:
+def design_by_formula(
+    market: SliceMarket, fleet: Fleet, order: MeritOrder, levels: int, base_cost_eur_h: float
+) -> Design:
     """The theory has a reliability for every slice. A menu pools them into the `levels` that lose the least of it."""
     path = trajectory(market, fleet, order)
     buyers = np.flatnonzero(path.reliability > 0)
@@ -65,7 +67,7 @@ def design_by_formula(market: Market, fleet: Fleet, order: MeritOrder, levels: i
     return Design(reliability, mw, cost_eur_h, order.shed_mw(path.served_mw))
 
 
-def formula_prices(market: Market, design: Design) -> Floats:
+def formula_prices(market: SliceMarket, design: Design) -> Floats:
     """Thesis (3.6): from the cutoff up, a slice keeps what its option is worth to it beyond the slice below."""
     rising = np.argsort(market.worth[:, -1], kind="stable")
     worth, holds = market.option_worth(design.reliability)[rising], design.mw[rising] > 0

@@ -16,7 +16,7 @@ from stages.core.papers.household.homes import DayTypes, Home, load_homes
 from stages.core.papers.household.offer import Offer
 from stages.core.papers.household.subscription import choose_all, planes_of
 from stages.core.papers.rolling.simulator import build_simulator
-from stages.core.papers.rolling.utility import Bids
+from stages.core.papers.rolling.utility import BidRules
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System
@@ -39,7 +39,7 @@ def duration_prices(longest_price: Floats, hours: Floats, kw_share: float) -> Fl
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _PriceTrial:
     kw_share: float
     total_cost_eur_month: float
     profit_eur_month: float
@@ -76,7 +76,7 @@ class Trials:
         self.context.write(tables.DurationPrices, pd.DataFrame(rows, columns=list(tables.DurationPrices.model_fields)))
         return design, price, best.kw_share
 
-    def _walk(self, strips: Design) -> tuple[list[_Trial], list[_Trial]]:
+    def _walk(self, strips: Design) -> tuple[list[_PriceTrial], list[_PriceTrial]]:
         """Every trial, and those that beat all before them, from α = 1 on.
 
         Profit rises with α, and so does cost beyond some point. The walk goes up until profit holds, or else down.
@@ -89,7 +89,7 @@ class Trials:
         tried, improving = [first], [first]
         least_profit_eur_month = first.profit_eur_month - _PROFIT_SLACK * first.payment_eur_month
 
-        def attempt(at: int) -> tuple[_Trial | None, dict[str, Any]]:
+        def attempt(at: int) -> tuple[_PriceTrial | None, dict[str, Any]]:
             price = duration_prices(self.longest_price, self.hours, _SHARES[at])
             if (mw := sketched_choice(self.sketched, market, reliability, price)) is None:
                 return None, {}
@@ -117,7 +117,7 @@ class Trials:
     def _homes(self) -> tuple[list[Home], DayTypes]:
         return load_homes(self.context, self.households)
 
-    def _try(self, kw_share: float, reliability: Floats, mw: Floats) -> _Trial:
+    def _try(self, kw_share: float, reliability: Floats, mw: Floats) -> _PriceTrial:
         """`mw` is what the slices hold, which sets the utility's bids."""
         context, keys, (homes, days) = self.context, self.households, self._homes
         price = duration_prices(self.longest_price, self.hours, kw_share)
@@ -131,7 +131,7 @@ class Trials:
         )
         bids = self.bidder.mean_values(reliability, mw).T.copy()
         results = simulator.run(
-            Bids(bids, np.ones(len(price))), context.seed("paths"), f"durations at α = {kw_share:g}"
+            BidRules(bids, np.ones(len(price))), context.seed("paths"), f"durations at α = {kw_share:g}"
         )
         count, chance = np.array([home.count for home in homes]), simulator.days.probability
         production = chance @ results.cost_eur.mean(axis=1) * DAYS_PER_MONTH
@@ -139,4 +139,4 @@ class Trials:
             chance @ results.lost_kwh.mean(axis=1) @ count * days.eur_month_per_kwh_day,
             count @ kw @ offer.price_eur_kw_month,
         )
-        return _Trial(kw_share, production + shortage, payment - production, payment)
+        return _PriceTrial(kw_share, production + shortage, payment - production, payment)

@@ -11,7 +11,7 @@ from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder, Program
 from stages.core.units import Bools, Floats
 from stages.design_menu.banding import banded
-from stages.design_menu.valuations.market import Design, Market, Terms
+from stages.design_menu.valuations.market import Design, SliceMarket, Terms
 from stages.design_menu.valuations.models import Allocation, add_allocation, add_incentives
 from stages.design_menu.valuations.search import Sketch, best_reliabilities, by_the_hour, sketch, with_storage_free
 
@@ -22,7 +22,7 @@ _WHAT = "the assignment of slices"
 
 @dataclass(frozen=True)
 class _Problem:
-    market: Market
+    market: SliceMarket
     reliability: Floats
     allowed: Bools  # [slice, option] what a slice may hold, with opting out last
 
@@ -35,7 +35,7 @@ class _Problem:
 
 
 def design_fast(
-    dispatcher: Dispatcher, market: Market, terms: Terms, storage_mw: Floats, gap_eur_h: float
+    dispatcher: Dispatcher, market: SliceMarket, terms: Terms, storage_mw: Floats, gap_eur_h: float
 ) -> Design | None:
     """None if the real grid cannot serve the assignment that comparable prices call for."""
     sketched = sketch(dispatcher.fleet, market, storage_mw)
@@ -69,7 +69,7 @@ def design_fast(
     return allocation.design(solution.values, reliability) if solution else None
 
 
-def sketched_choice(sketched: Sketch, market: Market, reliability: Floats, price: Floats) -> Floats | None:
+def sketched_choice(sketched: Sketch, market: SliceMarket, reliability: Floats, price: Floats) -> Floats | None:
     """The MW that slices hold at these prices [slice, level, duration], with their ties settled on the sketch."""
     problem = _Problem(market, reliability, market.best_options(reliability, price))
     allocation, program = problem.on(sketched.fleet, sketched.covers)
@@ -78,7 +78,12 @@ def sketched_choice(sketched: Sketch, market: Market, reliability: Floats, price
 
 
 def _supported_by_prices(
-    sketched: Sketch, market: Market, reliability: Floats, whole_day_price: Floats, solver: MilpSolver, gap_eur_h: float
+    sketched: Sketch,
+    market: SliceMarket,
+    reliability: Floats,
+    whole_day_price: Floats,
+    solver: MilpSolver,
+    gap_eur_h: float,
 ) -> Bools | None:
     """Each slice's best options, under the prices for shorter durations that do the most good."""
     builder = Builder()

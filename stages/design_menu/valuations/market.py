@@ -11,7 +11,7 @@ HELD = 1e-7  # a smaller share of a slice is a solver's rounding
 
 
 @dataclass(frozen=True)
-class Market:
+class SliceMarket:
     demand_mw: Floats  # [slice]
     worth: Floats  # [slice, duration] € for each MW and hour of the contract, if never cut
     covers: Bools  # [duration, period of the day]
@@ -19,7 +19,7 @@ class Market:
     last_value_eur_mwh: Floats  # [slice, duration] in the last period that the duration adds
 
     @classmethod
-    def of(cls, demand_mw: Floats, value_eur_mwh: Floats, rank: Ints, duration_periods: Ints) -> "Market":
+    def of(cls, demand_mw: Floats, value_eur_mwh: Floats, rank: Ints, duration_periods: Ints) -> "SliceMarket":
         """A duration covers the top-ranked periods."""
         covers = rank < duration_periods[:, None]
         last = value_eur_mwh[:, np.argsort(rank)[duration_periods - 1]]
@@ -52,10 +52,10 @@ class Design:
     system_cost_eur_h: float
     shed_mw: Floats  # [slot] of other load
 
-    def benefit_eur_h(self, market: Market) -> float:
+    def benefit_eur_h(self, market: SliceMarket) -> float:
         return float((market.option_worth(self.reliability) * self.mw).sum())
 
-    def surplus_eur_h(self, market: Market) -> float:
+    def surplus_eur_h(self, market: SliceMarket) -> float:
         return self.benefit_eur_h(market) - self.system_cost_eur_h
 
 
@@ -69,7 +69,9 @@ class Terms:
     price: Floats | None = None  # [level, duration] where all are set
 
 
-def lowest_prices(market: Market, reliability: Floats, mw: Floats, whole_day_price: Floats | None = None) -> Floats:
+def lowest_prices(
+    market: SliceMarket, reliability: Floats, mw: Floats, whole_day_price: Floats | None = None
+) -> Floats:
     """[level, duration] the least prices at which each slice prefers what it holds: longest paths from opting out."""
     slices = len(market.demand_mw)
     worth = np.column_stack([market.option_worth(reliability).reshape(slices, -1), np.zeros(slices)])

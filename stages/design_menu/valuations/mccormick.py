@@ -6,11 +6,11 @@ from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.solver.milp import MilpSolver
 from stages.core.runtime.solver.program import Builder
 from stages.core.units import Ints
-from stages.design_menu.valuations.market import Design, Market, Terms
+from stages.design_menu.valuations.market import Design, SliceMarket, Terms
 from stages.design_menu.valuations.models import add_service
 
 
-def design_by_milp(fleet: Fleet, market: Market, terms: Terms, solver: MilpSolver, gap_eur_h: float) -> Design:
+def design_by_milp(fleet: Fleet, market: SliceMarket, terms: Terms, solver: MilpSolver, gap_eur_h: float) -> Design:
     builder, levels = Builder(), terms.levels
     service = add_service(builder, fleet, market.slot_covers(fleet.slots), levels)
     options, slices = service.subscribed.shape, len(market.demand_mw)

@@ -4,23 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.model.fleet.constraints import Supply, add_supply
+from stages.core.model.fleet.constraints import FleetVariables, add_supply
 from stages.core.model.fleet.fleet import Fleet
 from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats, Ints
-from stages.design_menu.valuations.market import HELD, Design, Market
+from stages.design_menu.valuations.market import HELD, Design, SliceMarket
 
 
 @dataclass(frozen=True)
 class Service:
     """The fleet, and each option's draw on it. Arrays of variables and rows are [level, duration]."""
 
-    supply: Supply
+    supply: FleetVariables
     subscribed: Ints
     served: Ints  # [level, duration, slot]
     energy: Ints  # rows (24): mean MW served, less what the caller says was promised, is 0
 
-    def design(self, values: Floats, reliability: Floats, mw: Floats, market: Market) -> Design:
+    def design(self, values: Floats, reliability: Floats, mw: Floats, market: SliceMarket) -> Design:
         mw = np.where(mw > HELD * market.demand_mw[:, None, None], mw, 0)
         return Design(reliability, mw, evaluate(self.supply.cost, values), self.supply.shed_mw(values))
 
@@ -42,7 +42,7 @@ def add_service(builder: Builder, fleet: Fleet, covers: Bools | Floats, levels: 
 class Allocation:
     """With reliabilities given and slices free to split, assigning them is a transportation problem."""
 
-    market: Market
+    market: SliceMarket
     service: Service
     mw: Ints  # [slice, level, duration]
     benefit: Ints  # [level, duration] if never cut
@@ -56,7 +56,7 @@ class Allocation:
 
 
 def add_allocation(
-    builder: Builder, fleet: Fleet, covers: Bools | Floats, market: Market, reliability: Floats
+    builder: Builder, fleet: Fleet, covers: Bools | Floats, market: SliceMarket, reliability: Floats
 ) -> Allocation:
     service = add_service(builder, fleet, covers, len(reliability))
     options = service.subscribed.shape

@@ -8,7 +8,7 @@ from stages.core.runtime.tables import design as tables
 from stages.core.units import Floats
 from stages.design_menu import publishing
 from stages.design_menu.valuations.bids import Bidder
-from stages.design_menu.valuations.market import Design, Market
+from stages.design_menu.valuations.market import Design, SliceMarket
 from stages.design_menu.valuations.proving import Proven
 
 
@@ -45,7 +45,7 @@ def write_options(
 
 def write_summary(
     context: Context,
-    market: Market,
+    market: SliceMarket,
     design: Design,
     price: Floats,
     base_cost_eur_h: float,

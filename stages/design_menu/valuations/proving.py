@@ -6,7 +6,7 @@ from stages.core.model.fleet.dispatch import Dispatcher
 from stages.core.units import Floats
 from stages.design_menu.valuations.branching import branch
 from stages.design_menu.valuations.fast import design_fast
-from stages.design_menu.valuations.market import Design, Market, Terms
+from stages.design_menu.valuations.market import Design, SliceMarket, Terms
 from stages.design_menu.valuations.relaxation import Relaxation
 from stages.design_menu.valuations.search import better_reliabilities, sketch
 
@@ -23,7 +23,7 @@ class Proven:
 @dataclass(frozen=True)
 class Prover:
     dispatcher: Dispatcher
-    market: Market
+    market: SliceMarket
     relaxed: Relaxation
     base_cost_eur_h: float  # the system's, without households
     gap: float  # solver.gap

@@ -10,7 +10,7 @@ from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.merit import merit_order
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.units import Floats
-from stages.design_menu.valuations.market import Market
+from stages.design_menu.valuations.market import SliceMarket
 
 _ROUNDS, _LIGHT_ROUNDS = 4, 12
 _MOST_CLASSES = 150
@@ -52,7 +52,7 @@ class Relaxation:
     storage_mw: Floats  # [slot]
 
 
-def relax(dispatcher: Dispatcher, market: Market) -> Relaxation:
+def relax(dispatcher: Dispatcher, market: SliceMarket) -> Relaxation:
     """Any market prices prove a bound: what the fleet could earn at them, plus what each slice could gain.
 
     Prices come from dispatching a guess at each slice's duration, and the guess then moves toward each slice's

@@ -23,7 +23,7 @@ from stages.design_menu.valuations.bids import Bidder
 from stages.design_menu.valuations.closed_form import design_by_formula, formula_prices
 from stages.design_menu.valuations.durations import Trials, duration_prices
 from stages.design_menu.valuations.fast import design_fast
-from stages.design_menu.valuations.market import Design, Market, Terms, lowest_prices
+from stages.design_menu.valuations.market import Design, SliceMarket, Terms, lowest_prices
 from stages.design_menu.valuations.mccormick import design_by_milp
 from stages.design_menu.valuations.outputs import write_options, write_summary
 from stages.design_menu.valuations.proving import Proven, Prover
@@ -107,19 +107,19 @@ def _found(design: Design | None) -> Design:
     return design
 
 
-def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, Market]:
+def _read_market(context: Context, hours: Floats) -> tuple[pd.Index, SliceMarket]:
     rows = context.read(calibration.GivenValuations if context.study.demand else valuation.Valuations)
     values = rows.pivot(index="slice", columns="period", values="value_eur_mwh")
     demand_mw = rows.groupby("slice")["demand_mw"].first().to_numpy()
     # The fit makes periods tie, so its own rank is kept.
     order = rows.groupby("period")["rank"].first().to_numpy() if "rank" in rows else -demand_mw @ values.to_numpy()
     rank = np.argsort(np.argsort(order, kind="stable"))
-    return values.index, Market.of(
+    return values.index, SliceMarket.of(
         demand_mw, values.to_numpy(), rank, np.rint(hours / context.study.step_h).astype(int)
     )
 
 
-def _as_priority(context: Context, market: Market, slices: pd.Index, base: Plan) -> Design:
+def _as_priority(context: Context, market: SliceMarket, slices: pd.Index, base: Plan) -> Design:
     """A comparable menu can always leave every slice on its 24-hour option."""
     reliability = context.read(tables.Menu, "psp")["reliability"].to_numpy()
     held = context.read(tables.Assignment, "psp")

@@ -13,7 +13,7 @@ from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder, evaluate
 from stages.core.units import Bools, Floats
 from stages.design_menu.banding import banded
-from stages.design_menu.valuations.market import Market
+from stages.design_menu.valuations.market import SliceMarket
 from stages.design_menu.valuations.models import add_allocation
 from stages.design_menu.valuations.relaxation import Proof
 
@@ -35,7 +35,7 @@ class Sketch:
     covers: Bools | Floats  # [duration, slot] the share of it
 
 
-def sketch(fleet: Fleet, market: Market, storage_mw: Floats) -> Sketch:
+def sketch(fleet: Fleet, market: SliceMarket, storage_mw: Floats) -> Sketch:
     """A small grid stays whole. A large one goes on merit order, with storage fixed and like slots merged."""
     covers = market.slot_covers(fleet.slots)
     if fleet.availability.size <= _WHOLE_UP_TO_UNIT_SLOTS:
@@ -53,7 +53,7 @@ def sketch(fleet: Fleet, market: Market, storage_mw: Floats) -> Sketch:
     return Sketch(replace(fleet, block_starts=np.arange(fleet.slots + 1)), covers)
 
 
-def by_the_hour(fleet: Fleet, market: Market) -> Sketch:
+def by_the_hour(fleet: Fleet, market: SliceMarket) -> Sketch:
     """With steps under an hour merged into hours, which a duration may then cover in part."""
     covers, merged = market.slot_covers(fleet.slots), slots_per_commitment(fleet)
     if merged == 1:
@@ -69,7 +69,7 @@ def by_the_hour(fleet: Fleet, market: Market) -> Sketch:
 class Surplus:
     """Benefit less system cost, as a function of the reliabilities."""
 
-    def __init__(self, sketched: Sketch, market: Market, levels: int) -> None:
+    def __init__(self, sketched: Sketch, market: SliceMarket, levels: int) -> None:
         builder = Builder()
         self._allocation = add_allocation(builder, sketched.fleet, sketched.covers, market, np.ones(levels))
         program = builder.build()
@@ -111,7 +111,7 @@ class Surplus:
         self._lp.set_coefficients(service.energy, service.subscribed, -allocation.promised_share(reliability))
 
 
-def best_reliabilities(sketched: Sketch, market: Market, levels: int) -> Floats:
+def best_reliabilities(sketched: Sketch, market: SliceMarket, levels: int) -> Floats:
     """A coarse grid gives a few starts. Each is refined a level at a time and by Nelder–Mead, and the best further."""
     surplus = Surplus(sketched, market, levels)
     if levels <= 3:
@@ -126,13 +126,13 @@ def best_reliabilities(sketched: Sketch, market: Market, levels: int) -> Floats:
     return _tidy(surplus, best)
 
 
-def better_reliabilities(sketched: Sketch, market: Market, start: Floats) -> Floats:
+def better_reliabilities(sketched: Sketch, market: SliceMarket, start: Floats) -> Floats:
     """A short search from reliabilities that are known to be good."""
     surplus = Surplus(sketched, market, len(start))
     return _polish(surplus, _sweep(surplus, start), _ROUGH).round(9)
 
 
-def with_storage_free(fleet: Fleet, market: Market, start: Floats) -> Floats:
+def with_storage_free(fleet: Fleet, market: SliceMarket, start: Floats) -> Floats:
     """Where an LP of all steps is too slow to branch with, the hours correct for the sketch's fixed storage."""
     hourly = by_the_hour(fleet, market)
     if hourly.fleet is fleet or fleet.storage is None or hourly.fleet.slots > _MOST_HOURS:

@@ -27,7 +27,7 @@ def run(context: Context, households: Households) -> None:
     costs = pd.DataFrame({name: [getattr(choice, name) for choice in choices] for name in figures})
     costs = costs.assign(household=names, total_eur_month=costs["payment_eur_month"] + costs["shortage_eur_month"])
     context.write(tables.Costs, costs)
-    context.write(tables.Policy, policy_table(planes_of(homes, days, choices)))
+    context.write(tables.StoredCuts, policy_table(planes_of(homes, days, choices)))
     _write_uptake(context, menu, np.array([home.count for home in homes]) @ kw / KW_PER_MW)
     for row in costs[~costs["proven"]].itertuples():
         context.warn(

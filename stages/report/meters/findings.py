@@ -102,7 +102,7 @@ def durations(league: League) -> Iterator[str]:
 
 
 def values(results: Results, league: League) -> Iterator[str]:
-    if len(results.read(calibration.Uses)) == 1:
+    if len(results.read(calibration.ValuedUses)) == 1:
         yield (
             "All load has one value, so a home has no cheap use to drop, and limiting it is worth no more than "
             "blacking it out in turn. Give households.uses."
@@ -152,7 +152,7 @@ def cuts(results: Results, league: League) -> Iterator[str]:
     if first["hours_limited_per_year"]:
         own, before = league.table["blackout_hours_per_year"][[menu, league.reference]]
         dark = f" and blacked out for {figure(own)}, against {figure(before)} under {named(league.reference)}"
-        rebound_mw = results.read(simulation.System, menu)["rebound_mw"][0]
+        rebound_mw = results.read(simulation.SystemCosts, menu)["rebound_mw"][0]
         rebound = f"rebounds by up to {figure(rebound_mw)} MW" if rebound_mw >= 0.5 else "does not rebound"
         yield (
             f"Under {named(menu)} a home is limited for {counted(first['hours_limited_per_year'], 'hour')} a year"

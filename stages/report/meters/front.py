@@ -73,7 +73,7 @@ def _in_unseen_years(results: Results, league: League, menu: Scheme) -> str:
 
 
 def _assumptions(results: Results, league: League) -> Iterator[str]:
-    study, uses, samples = results.study, results.read(calibration.Uses)["value_eur_mwh"], league.samples
+    study, uses, samples = results.study, results.read(calibration.ValuedUses)["value_eur_mwh"], league.samples
     yield f"A home's uses are worth {span(uses.min(), uses.max())} €/MWh. {under_other_values(results, league)}"
     dark = counted(dark_h := league.table["blackout_hours_per_year"][league.reference], "hour")
     supply = f"Under {named(league.reference)} a home is blacked out for {dark} a year."

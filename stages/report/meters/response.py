@@ -67,7 +67,7 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
                 own, style = rows[rows["policy"] == policy], policy_line(policy, at, marker=True)
                 axes.plot(100 * own["responsive_share"], 100 * own["share_of_gain"], label=f" {short(policy)}", **style)
     section.tables.append(
-        table("Costs as more homes answer", rows, reporting.Response, decimals=supported_decimals(league, rows))
+        table("Costs as more homes answer", rows, reporting.ByResponse, decimals=supported_decimals(league, rows))
     )
     if (tests := results.get(simulation.PriceTest)) is not None:
         trials = beside_trials(tests.iloc[0])

@@ -61,9 +61,9 @@ def standings(league: League, table: Tabulator) -> Section:
             axes.plot(-spread["worst_loss_eur_month"], at, "x", color=INK, label="largest loss")
             axes.axvline(0, color=INK, linewidth=0.8)
             axes.use_sticky_edges = False
-    rows, behind = rows.reset_index()[list(reporting.League.model_fields)], margins(league)
+    rows, behind = rows.reset_index()[list(reporting.Standings.model_fields)], margins(league)
     columns = [name for name in rows if not name.endswith("_gain_eur_month") and name not in _SHOWN_ELSEWHERE]
-    section.tables.append(table("League", rows, reporting.League, columns, supported_decimals(league, rows)))
+    section.tables.append(table("League", rows, reporting.Standings, columns, supported_decimals(league, rows)))
     section.tables.append(table("Behind the best", behind, reporting.Margins, (), supported_decimals(league, behind)))
     return section
 
@@ -139,7 +139,7 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
         "Loss (€ a month)",
     ) as axes:
         axes.plot(curve["fuse_kw"], curve["shortage_eur_month"], **line_style(0, marker=True))
-    section.tables.append(table("The uses", results.read(calibration.Uses), calibration.Uses))
+    section.tables.append(table("The uses", results.read(calibration.ValuedUses), calibration.ValuedUses))
     section.tables.append(
         table(
             "Savings under other values",

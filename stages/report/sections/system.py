@@ -5,7 +5,7 @@ import pandas as pd
 from stages.core.league.results import Results
 from stages.core.runtime.steps.keys import every_key, holds_sections, key_values
 from stages.core.runtime.tables import calibration, design, simulation
-from stages.core.study.base import Section as Keys
+from stages.core.study.base import Keys
 from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
 from stages.report.page import Front, Section, Tabulator
 
@@ -13,7 +13,7 @@ _MILLION = 1e6
 
 
 def cost_chart(front: Front, results: Results) -> None:
-    rows, flat = results.stacked(simulation.System), results.by_scheme(simulation.FlatSystem)
+    rows, flat = results.stacked(simulation.SystemCosts), results.by_scheme(simulation.FlatSystem)
     shown = pd.concat([next(iter(flat.values())).assign(scheme="flat"), rows]).sort_values("total_cost_eur_month")
     caption = "Whiskers are two standard errors of the total."
     with chart(
@@ -39,12 +39,12 @@ def cost_chart(front: Front, results: Results) -> None:
 
 
 def system(results: Results, table: Tabulator) -> Section | None:
-    if not results.by_scheme(simulation.System):
+    if not results.by_scheme(simulation.SystemCosts):
         return None
     section = Section("System results", "Production cost is the system's cost less its cost without households.")
-    rows = results.stacked(simulation.System)
+    rows = results.stacked(simulation.SystemCosts)
     flat = results.by_scheme(simulation.FlatSystem)
-    section.tables.append(table("Simulated system results", rows, simulation.System))
+    section.tables.append(table("Simulated system results", rows, simulation.SystemCosts))
     if flat:
         columns = (
             "scheme",

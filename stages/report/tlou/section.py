@@ -5,7 +5,7 @@ import pandas as pd
 
 from stages.core.figures import figure
 from stages.core.league.results import Results
-from stages.core.model.tariffs.booking import Tariff, tariffs_from
+from stages.core.model.tariffs.booking import BookingTariff, tariffs_from
 from stages.core.runtime.tables import calibration, choice, design, simulation
 from stages.core.units import HOURS_PER_DAY
 from stages.report.drawing import GREY, INK, chart, day_steps, line_style, peak_time, short
@@ -68,7 +68,7 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
     return section
 
 
-def _tariff_charts(section: Section, tariff: Tariff, capacity_kwh: float, when: str) -> None:
+def _tariff_charts(section: Section, tariff: BookingTariff, capacity_kwh: float, when: str) -> None:
     edges = np.r_[tariff.from_kwh, 1.25 * max(tariff.from_kwh[-1], capacity_kwh)]
     with chart(
         section,

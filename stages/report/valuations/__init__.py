@@ -6,4 +6,4 @@ from stages.core.study import Scheme, Study
 
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
-    return Work(f"{__name__}.run", (tables.Findings, tables.Batteries))
+    return Work(f"{__name__}.run", (tables.Findings, tables.BatteryValues))

@@ -14,7 +14,7 @@ def battery_table(results: Results) -> pd.DataFrame:
     keys = results.study.batteries
     rows = []
     for scheme, simulated in results.by_scheme(simulation.HouseholdResults).items():
-        homes = results.read(calibration.Households)
+        homes = results.read(calibration.HouseholdTypes)
         twins = homes[homes["battery_kwh"] == 0].drop_duplicates(["profile", "pv_kw"])
         pairs = homes[homes["battery_kwh"] > 0].merge(
             twins[["profile", "pv_kw", "household"]].rename(columns={"household": "twin"})
@@ -40,4 +40,4 @@ def battery_table(results: Results) -> pd.DataFrame:
                     saving >= annuity,
                 )
             )
-    return pd.DataFrame(rows, columns=list(reporting.Batteries.model_fields))
+    return pd.DataFrame(rows, columns=list(reporting.BatteryValues.model_fields))

@@ -23,7 +23,7 @@ from stages.report.page import Section, Tabulator
 
 def _charted(results: Results) -> tuple[list[str], str]:
     """The types that charts have room for, and what to say of the rest."""
-    homes = results.read(calibration.Households)
+    homes = results.read(calibration.HouseholdTypes)
     names = list(homes.nlargest(MOST_BARS, "count").sort_index()["household"])
     return names, f" The {MOST_BARS} commonest types; the table has all." if len(homes) > MOST_BARS else ""
 
@@ -55,7 +55,7 @@ def subscriptions(results: Results, table: Tabulator) -> Section | None:
     if (tried := results.get(design.DurationPrices, "mdsp")) is not None:
         section.tables.append(table("Prices of durations that were tried", tried, design.DurationPrices))
     section.tables.append(table("Subscriptions", held[held["kw"] > 0], choice.Subscriptions))
-    section.tables.append(table("Household types", results.get(calibration.Households), calibration.Households))
+    section.tables.append(table("Household types", results.get(calibration.HouseholdTypes), calibration.HouseholdTypes))
     return section
 
 
@@ -141,5 +141,5 @@ def batteries(rows: pd.DataFrame, table: Tabulator) -> Section | None:
             linewidth=1.2,
             label="annuity",
         )
-    section.tables.append(table("Batteries by price, rate and life", rows, reporting.Batteries))
+    section.tables.append(table("Batteries by price, rate and life", rows, reporting.BatteryValues))
     return section

@@ -50,5 +50,5 @@ def run(context: Context) -> None:
         (system.assumptions(results, table),),
     ]
     if not batteries.empty:
-        context.write(reporting.Batteries, batteries)
+        context.write(reporting.BatteryValues, batteries)
     publish(context, first_screen(results), topics, shown, folded)

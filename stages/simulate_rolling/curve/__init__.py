@@ -8,7 +8,7 @@ from stages.core.study import Scheme, Study
 def declare(study: Study, scheme: Scheme | None) -> Work:
     return Work(
         f"{__name__}.run",
-        (tables.System, tables.Reliability, tables.SimulatedCuts),
+        (tables.SystemCosts, tables.Reliability, tables.SimulatedCuts),
         after(scheme, "design-menu", "household-choice"),
         sections=("system",),
     )

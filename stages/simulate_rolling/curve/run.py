@@ -75,7 +75,7 @@ def run(context: Context, system: System) -> None:
     left_mw = fleet.firm_load_mw + plan.served_mw.sum(axis=0) - plan.output_mw.sum(axis=0) - plan.storage_mw
     imbalance = np.abs(left_mw - left_mw.clip(0, fleet.free_supply_mw + fleet.firm_load_mw)).max()
     context.write(
-        tables.System,
+        tables.SystemCosts,
         figures | {"max_imbalance_mw": imbalance, "other_load_cost_eur_month": base.cost_eur_h * HOURS_PER_MONTH},
     )
 

@@ -6,7 +6,7 @@ from stages.core.study import Scheme, Study
 
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
-    system = (tables.System, tables.FlatSystem, tables.Dispatch, tables.Outcome, *tables.OF_LEAGUE)
+    system = (tables.SystemCosts, tables.FlatSystem, tables.Dispatch, tables.Outcome, *tables.OF_LEAGUE)
     cuts = (tables.Reliability, tables.UsedBids, tables.SimulatedCuts, tables.CutPattern)
     homes = (tables.HouseholdResults, tables.MeterBills, tables.MeterSubscriptions, tables.Week)
     return Work(

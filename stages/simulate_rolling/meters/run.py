@@ -98,7 +98,7 @@ def _write_system(context: Context, setting: Setting, own: list[Replay], flat: l
         "payment_eur_month": samples["payment_eur_month"],
         "saving_eur_month": theirs["total_cost_eur_month"] - samples["total_cost_eur_month"],
     }
-    context.write(tables.System, with_stderr(samples, np.ones(1)) | _extremes(setting, own))
+    context.write(tables.SystemCosts, with_stderr(samples, np.ones(1)) | _extremes(setting, own))
     drawn_kwh = np.mean([setting.population.count @ each.homes["drawn_kwh_day"] for each in flat]) * DAYS_PER_MONTH
     flat_eur_kwh = float(samples["payment_eur_month"].mean() / max(drawn_kwh, 1e-12))
     usual_mw = [left_alone_mw(setting.population.sample[1], each.year) for each in own]

@@ -11,7 +11,7 @@ from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of, unlimited
 from stages.core.model.policies.pricing import plain_rates
 from stages.core.model.setting import Setting
-from stages.core.model.tariffs.booking import Tariff
+from stages.core.model.tariffs.booking import BookingTariff
 from stages.core.model.tariffs.rates import Rates
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
@@ -20,7 +20,7 @@ from stages.core.units import DAYS_PER_MONTH, Floats
 
 
 def replay_in_league(
-    context: Context, system: System, households: Households, by_profile: dict[str, list[Tariff]]
+    context: Context, system: System, households: Households, by_profile: dict[str, list[BookingTariff]]
 ) -> None:
     setting, first = Setting.load(context, system, households), next(iter(by_profile.values()))
     population, faced = setting.population, [by_profile.get(name, first) for name in setting.homes["profile"]]
@@ -45,7 +45,7 @@ def _policy(rates: dict[int, Rates], booked: Floats, setting: Setting, factor: f
     )
 
 
-def _book(population: Population, day_ahead: DayAhead, faced: list[list[Tariff]]) -> Floats:
+def _book(population: Population, day_ahead: DayAhead, faced: list[list[BookingTariff]]) -> Floats:
     """[home, period, 4] a booking as `Contracts` has it, and its fee."""
     drawn_kw = traces_of(population, unlimited(population, responsive=False), day_ahead, CutSchedule.none(population))[
         "drawn_kw"

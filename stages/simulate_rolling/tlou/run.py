@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stages.core.model.tariffs.booking import Tariff, tariffs_from
+from stages.core.model.tariffs.booking import BookingTariff, tariffs_from
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, choice, design
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, Floats
 from stages.simulate_rolling.estimates import with_stderr
-from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
+from stages.simulate_rolling.meter_days import DaysOfMeter, load_meter_days, write_bills
 from stages.simulate_rolling.tlou.in_league import replay_in_league
 
 _DAY_TYPES = 8  # `simulation.paths` is for each
@@ -40,7 +40,7 @@ def run(context: Context) -> None:
         replay_in_league(context, study.system, study.households, day_tariffs)
 
 
-def _billed_days(meter: MeterDays, periods: int) -> Floats:
+def _billed_days(meter: DaysOfMeter, periods: int) -> Floats:
     return meter.period_kwh(periods)[meter.unseen if meter.unseen.any() else slice(None)]
 
 
@@ -55,7 +55,7 @@ def _drawn_days(context: Context, profile: str) -> Floats:
     )
 
 
-def _monthly_bills(tariffs: list[Tariff], capacity_kwh: Floats, kwh: Floats) -> Floats:
+def _monthly_bills(tariffs: list[BookingTariff], capacity_kwh: Floats, kwh: Floats) -> Floats:
     """[day] as if every day of a month were like it."""
     return (
         np.sum(
@@ -66,7 +66,7 @@ def _monthly_bills(tariffs: list[Tariff], capacity_kwh: Floats, kwh: Floats) -> 
     )
 
 
-def _figures(tariffs: list[Tariff], capacity_kwh: Floats, kwh: Floats) -> pd.DataFrame:
+def _figures(tariffs: list[BookingTariff], capacity_kwh: Floats, kwh: Floats) -> pd.DataFrame:
     beyond_kwh = (kwh - capacity_kwh)[:, capacity_kwh > 0].clip(min=0)
     return pd.DataFrame(
         with_stderr({"bill_eur_month": _monthly_bills(tariffs, capacity_kwh, kwh)[None]}, np.ones(1))
@@ -78,13 +78,13 @@ def _figures(tariffs: list[Tariff], capacity_kwh: Floats, kwh: Floats) -> pd.Dat
     )
 
 
-def _own_bill(tariffs: list[Tariff], known_kwh: Floats, billed_kwh: Floats) -> float:
+def _own_bill(tariffs: list[BookingTariff], known_kwh: Floats, billed_kwh: Floats) -> float:
     chance = np.full(len(known_kwh), 1 / len(known_kwh))
     booked = np.array([tariff.best_booking(kwh, chance)[0] for tariff, kwh in zip(tariffs, known_kwh.T, strict=True)])
     return float(_monthly_bills(tariffs, booked, billed_kwh).mean())
 
 
-def _bill_meters(context: Context, meters: list[MeterDays], faced: list[list[Tariff]]) -> None:
+def _bill_meters(context: Context, meters: list[DaysOfMeter], faced: list[list[BookingTariff]]) -> None:
     """Each home books on its own seen days and pays on its unseen ones. Nobody is cut."""
     periods = context.study.periods_per_day
     loads = (

@@ -7,7 +7,7 @@ from stages.core.study import Scheme, Study
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
     system = (
-        tables.System,
+        tables.SystemCosts,
         tables.FlatSystem,
         tables.Reliability,
         tables.UsedBids,

@@ -6,7 +6,7 @@ import pandas as pd
 from stages.core.model.fleet.interruptions import cut_statistics
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
-from stages.core.papers.rolling.batches import Results, Simulator
+from stages.core.papers.rolling.batches import PathResults, Simulator
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, HOURS_PER_MONTH, Floats
@@ -16,13 +16,19 @@ _KWH_PER_GWH = 1e6
 
 
 def write_all(
-    context: Context, homes: list[Home], simulator: Simulator, offer: Offer, kw: Floats, results: Results, flat: Results
+    context: Context,
+    homes: list[Home],
+    simulator: Simulator,
+    offer: Offer,
+    kw: Floats,
+    results: PathResults,
+    flat: PathResults,
 ) -> None:
     count, payment = np.array([home.count for home in homes]), kw @ offer.price_eur_kw_month
     days = simulator.days
     chance, revenue = days.probability, float(count @ payment)
     own, theirs = (_system_samples(each, days, count, revenue) for each in (results, flat))
-    context.write(tables.System, with_stderr(own, chance) | _other_load(simulator, results))
+    context.write(tables.SystemCosts, with_stderr(own, chance) | _other_load(simulator, results))
 
     flat_drawn, flat_lost = (estimate(each, chance)[0] for each in (flat.drawn_kwh, flat.lost_kwh))
     flat_eur_kwh = revenue / max(count @ flat_drawn * DAYS_PER_MONTH, 1e-12)
@@ -55,7 +61,7 @@ def write_all(
     _write_cuts(context, days, results)
 
 
-def _other_load(simulator: Simulator, results: Results) -> dict[str, float]:
+def _other_load(simulator: Simulator, results: PathResults) -> dict[str, float]:
     chance, shedding_eur_mwh = simulator.days.probability, simulator.worlds[0].fleet.shedding_cost_eur_mwh
     return {
         "max_imbalance_mw": results.imbalance_mw.max(),
@@ -64,7 +70,7 @@ def _other_load(simulator: Simulator, results: Results) -> dict[str, float]:
     }
 
 
-def _system_samples(results: Results, days: DayTypes, count: Floats, revenue_eur_month: float) -> dict[str, Floats]:
+def _system_samples(results: PathResults, days: DayTypes, count: Floats, revenue_eur_month: float) -> dict[str, Floats]:
     cost, shortage = results.cost_eur * DAYS_PER_MONTH, results.lost_kwh @ count * days.eur_month_per_kwh_day
     return {
         "production_cost_eur_month": cost,
@@ -75,7 +81,7 @@ def _system_samples(results: Results, days: DayTypes, count: Floats, revenue_eur
     }
 
 
-def _write_cuts(context: Context, days: DayTypes, results: Results) -> None:
+def _write_cuts(context: Context, days: DayTypes, results: PathResults) -> None:
     _, paths, periods, levels = results.paths_on.shape
     by_level = np.moveaxis(results.paths_on, -1, 0).reshape(levels, -1, periods)
     context.write(

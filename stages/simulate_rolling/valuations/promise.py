@@ -5,20 +5,20 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from stages.core.papers.rolling.utility import Bids
+from stages.core.papers.rolling.utility import BidRules
 from stages.core.units import Floats
 
 _CLOSE_ENOUGH = 0.001
 _SWEEPS = 4
 
 
-def bids_at(position: Floats, steps: Floats, periods: int) -> Bids:
+def bids_at(position: Floats, steps: Floats, periods: int) -> BidRules:
     """A position's whole part picks a cost among `steps`, and its fraction is the share served at that cost."""
     step = np.minimum(position.astype(int), len(steps) - 1)
-    return Bids(np.tile(steps[step], (periods, 1)), position - step, by_level=True)
+    return BidRules(np.tile(steps[step], (periods, 1)), position - step, by_level=True)
 
 
-def calibrate(deliver: Callable[[Bids], Floats], promised: Floats, steps: Floats, periods: int) -> Bids:
+def calibrate(deliver: Callable[[BidRules], Floats], promised: Floats, steps: Floats, periods: int) -> BidRules:
     """One level at a time, from the top. Homes turn to other levels when one is cut, so it takes a few sweeps."""
     top = float(len(steps))
     position = np.full(len(promised), top)

@@ -9,9 +9,9 @@ from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shed
 from stages.core.papers.household.homes import Home, load_homes
 from stages.core.papers.household.offer import Offer, worth_buying
 from stages.core.papers.household.stored_policy import planes_from
-from stages.core.papers.rolling.batches import Results, Simulator
+from stages.core.papers.rolling.batches import PathResults, Simulator
 from stages.core.papers.rolling.simulator import build_simulator
-from stages.core.papers.rolling.utility import Bids, bid_steps, highest_bid
+from stages.core.papers.rolling.utility import BidRules, bid_steps, highest_bid
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, choice, design
 from stages.core.runtime.tables import simulation as tables
@@ -31,13 +31,13 @@ def run(context: Context, system: System, households: Households) -> None:
     menu = context.read(design.Menu, context.scheme)
     offer = Offer.of(menu[on_sale := worth_buying(menu)])
     kw = context.read(choice.Subscriptions, context.scheme)["kw"].to_numpy().reshape(len(homes), -1)[:, on_sale]
-    chosen = planes_from(context.read_arrow(choice.Policy, context.scheme), offer.levels)
+    chosen = planes_from(context.read_arrow(choice.StoredCuts, context.scheme), offer.levels)
     simulator = build_simulator(
         context, system, households, homes, days, offer, kw, chosen, context.study.simulation.paths
     )
     days = simulator.days
 
-    def delivered(results: Results) -> tuple[Floats, Floats]:
+    def delivered(results: PathResults) -> tuple[Floats, Floats]:
         return estimate(results.on.mean(axis=2), days.probability)
 
     fleet, paths = simulator.worlds[0].fleet, context.seed("paths")
@@ -63,17 +63,17 @@ def run(context: Context, system: System, households: Households) -> None:
         bill_meters(context, days, Offer.of(menu), results.paths_on, flat.paths_on)
 
 
-def _bids(context: Context, simulator: Simulator, offer: Offer) -> Bids:
+def _bids(context: Context, simulator: Simulator, offer: Offer) -> BidRules:
     rule, fleet = context.study.simulation.bids, simulator.worlds[0].fleet
     rows = context.read(design.Bids, context.scheme)
     values = rows["marginal_eur_mwh"] if rule == "marginal" else rows["bid_eur_mwh"]
     given = values.to_numpy(float).reshape(offer.levels, -1).T.copy()
     if rule != "promise" and not np.isnan(given).any():
-        return Bids(given, np.ones(offer.levels))
+        return BidRules(given, np.ones(offer.levels))
     training = context.seed("training paths")
     trainer = replace(simulator, paths=max(simulator.paths, _TRAINING_PERIODS // fleet.slots), least_batches=1)
 
-    def delivered(trial: Bids) -> Floats:
+    def delivered(trial: BidRules) -> Floats:
         return np.asarray(
             simulator.days.probability @ trainer.run(trial, training, "calibrating bids").on.mean(axis=(1, 2))
         )
@@ -90,7 +90,7 @@ def _bids(context: Context, simulator: Simulator, offer: Offer) -> Bids:
     )
 
 
-def _remark(context: Context, simulator: Simulator, homes: list[Home], results: Results) -> None:
+def _remark(context: Context, simulator: Simulator, homes: list[Home], results: PathResults) -> None:
     """On the means over each day type's paths."""
     days, periods = simulator.days, context.study.periods_per_day
     slots = pd.DataFrame({"scenario": days.names}).merge(pd.DataFrame({"period": range(1, periods + 1)}), "cross")

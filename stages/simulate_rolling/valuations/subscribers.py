@@ -10,7 +10,7 @@ from stages.core.papers.household.offer import Offer
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
 from stages.core.units import DAYS_PER_MONTH, HOURS_PER_DAY, Floats
-from stages.simulate_rolling.meter_days import MeterDays, load_meter_days, write_bills
+from stages.simulate_rolling.meter_days import DaysOfMeter, load_meter_days, write_bills
 from stages.simulate_rolling.valuations.own_subscription import best_options, lost_kwh_day
 
 _METERS_PER_TASK, _LIGHT_METERS = 15, 100
@@ -55,20 +55,20 @@ def bill_meters(context: Context, days: DayTypes, offer: Offer, on: Floats, flat
         context.note("Single meters' subscriptions come from a search, and are not proven optimal")
 
 
-def _profiles_as_meters(context: Context, days: DayTypes) -> list[MeterDays]:
+def _profiles_as_meters(context: Context, days: DayTypes) -> list[DaysOfMeter]:
     """A year of each profile's days, to be billed as if it were a meter."""
     loads = load_profiles(context)
     samples = loads.index.levshape[2]
     day_type = np.repeat(days.names, np.ceil(days.probability * 365 / samples).astype(int) * samples)
     places = list(zip(day_type, np.arange(len(day_type)) % samples + 1, strict=True))
     return [
-        MeterDays(name, name, loads.loc[name].loc[places].to_numpy(), day_type, day_type == "")
+        DaysOfMeter(name, name, loads.loc[name].loc[places].to_numpy(), day_type, day_type == "")
         for name in loads.index.levels[0]
     ]
 
 
 def bill_homes(
-    meters: list[MeterDays], days: DayTypes, offer: Offer, on: Floats, flat_on: Floats, seed: list[int]
+    meters: list[DaysOfMeter], days: DayTypes, offer: Offer, on: Floats, flat_on: Floats, seed: list[int]
 ) -> list[Bill]:
     return [
         _bill(meter, days, offer, on, flat_on, np.random.default_rng([*seed, *meter.name.encode()])) for meter in meters
@@ -76,7 +76,7 @@ def bill_homes(
 
 
 def _bill(
-    meter: MeterDays, days: DayTypes, offer: Offer, on: Floats, flat_on: Floats, random: np.random.Generator
+    meter: DaysOfMeter, days: DayTypes, offer: Offer, on: Floats, flat_on: Floats, random: np.random.Generator
 ) -> Bill:
     count, periods = len(meter.load_kw), on.shape[2]
     promised = np.searchsorted(offer.reliability, random.random((count, periods)), "right").astype(float)

@@ -11,7 +11,7 @@ import pandas as pd
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.files import gather, read_meter_file
 from stages.core.inputs.readers.time.timeline import merge
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 
 ZONE = "Europe/Brussels"
 
@@ -89,7 +89,7 @@ def save(folder, files):
 
 def read(folder, files, zone=ZONE, log=None, **keys):
     """Each meter's offtake and injection, as kWh by the start of their intervals."""
-    source, log = Meters(files=save(folder, files), **keys), log or Log()
+    source, log = MeterFiles(files=save(folder, files), **keys), log or Log()
     meters = gather([read_meter_file(path, source, zone) for path in source.files], source, log)
 
     def kwh(parts):

@@ -24,8 +24,8 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.series import read_series
 from stages.core.runtime.tables.calibration import Generators
-from stages.core.study.sources import Charging, Notation, PowerSeries, RenewableSeries, Temperature
-from stages.core.study.tariffs.tariff import Prices
+from stages.core.study.sources import Notation, PowerSeries, RenewableSeries, SessionFiles, Temperature
+from stages.core.study.tariffs.parts import PriceFiles
 from tests.core.inputs import test_temperatures
 from tests.core.inputs.exports import ZONE, Home, csv, read, save, workbook, zipped
 from tests.core.inputs.meter_layouts import FORMS
@@ -51,9 +51,9 @@ READERS = {
     "meters": _meters,
     "power": _series(PowerSeries),
     "sun": _series(RenewableSeries, installed_mw=1),
-    "prices": _series(Prices),
+    "prices": _series(PriceFiles),
     "weather": lambda path: [read_temperature(Temperature(files=[path]), "temperature", ZONE, Log()).values],
-    "sessions": lambda path: [read_sessions(Charging(files=[path]), ZONE, Log())["kwh"]],
+    "sessions": lambda path: [read_sessions(SessionFiles(files=[path]), ZONE, Log())["kwh"]],
     "table": lambda path: [read_table(path, Generators, Notation(), Log()).frame["capacity_mw"]],
 }
 _FLEET = [["name", "capacity_mw", "marginal_cost"], ["a", 250.5, 20], ["b", 90, "#N/A"], ["c", 10, 140]]

@@ -8,7 +8,7 @@ from stages.calibrate_demand.readers.sessions import read_sessions
 from stages.core.errors import InputError
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.series import read_series
-from stages.core.study.sources import Charging, PowerSeries, RenewableSeries
+from stages.core.study.sources import PowerSeries, RenewableSeries, SessionFiles
 from tests.core.inputs.exports import ZONE, Home, assert_home, assert_same, csv, plain, read, save, stacked
 from tests.core.inputs.writers import in_three_files, parquet, rates, serials, two_ways
 
@@ -281,14 +281,14 @@ def test_codes_that_differ_in_case_and_share_their_times_are_two_meters(tmp_path
 
 def test_a_vehicle_is_one_in_any_case(tmp_path):
     rows = {"vehicle": ["Car", "car"], "plug_in": AUTUMN.at()[[0, 50]], "plug_out": AUTUMN.at()[[9, 59]], "kwh": 7}
-    sessions = read_sessions(Charging(files=save(tmp_path, csv(rows))), ZONE, Log())
+    sessions = read_sessions(SessionFiles(files=save(tmp_path, csv(rows))), ZONE, Log())
     assert sessions["vehicle"].tolist() == ["Car", "Car"]
 
 
 def test_sessions_may_have_serial_numbers_for_stamps(tmp_path):
     def sessions(stamps):
         rows = {"vehicle": "car", "plug_in": stamps[[36, 85]], "plug_out": stamps[[45, 99]], "kwh": 7}
-        return read_sessions(Charging(files=save(tmp_path, csv(rows))), ZONE, Log())
+        return read_sessions(SessionFiles(files=save(tmp_path, csv(rows))), ZONE, Log())
 
     pd.testing.assert_frame_equal(sessions(serials(AUTUMN).round(5)), sessions(AUTUMN.at()))
 

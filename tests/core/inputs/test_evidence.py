@@ -9,7 +9,7 @@ import pytest
 
 from stages.core.inputs.readers.log import Log
 from stages.core.study.sources import RenewableSeries
-from stages.core.study.tariffs.tariff import Prices
+from stages.core.study.tariffs.parts import PriceFiles
 from tests.core.inputs.exports import Home, assert_home, assert_same, csv, read, stacked
 from tests.core.inputs.test_advice import refusal, series
 from tests.core.inputs.writers import rates
@@ -186,13 +186,13 @@ def test_a_power_in_a_title_is_asked_about(tmp_path):
 )
 def test_a_prices_unit_outside_the_header_is_used(tmp_path, above, beside, keys):
     file = csv({"time": HOME.iso, "price": 50 * HOME.kwh} | beside, above)
-    assert_same(series(tmp_path, file, Prices, **keys), HOME.starts, HOME.kwh / 2)
+    assert_same(series(tmp_path, file, PriceFiles, **keys), HOME.starts, HOME.kwh / 2)
 
 
 @pytest.mark.parametrize("above", ["Currency: NOK\n", "Elspot prices in NOK/MWh\n"])
 def test_a_currency_above_the_header_is_not_passed_over(tmp_path, above):
     file = csv({"time": HOME.iso, "price": 500 * HOME.kwh}, above)
-    assert "is in NOK" in refusal(tmp_path, file, Prices, reader=series, unit="EUR/MWh")
+    assert "is in NOK" in refusal(tmp_path, file, PriceFiles, reader=series, unit="EUR/MWh")
 
 
 def test_a_column_of_capacity_is_not_passed_over(tmp_path):

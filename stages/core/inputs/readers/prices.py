@@ -13,7 +13,7 @@ from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.time.timeline import Readings
 from stages.core.study.currency import ROUGHLY_A_EURO, sign_of
 from stages.core.study.price_units import PriceUnit
-from stages.core.study.tariffs.tariff import Prices
+from stages.core.study.tariffs.parts import PriceFiles
 from stages.core.units import Floats
 
 _USUAL_EUR_KWH = (0.002, 1.5)  # where the higher prices of any real series lie
@@ -25,7 +25,7 @@ _UNIT_IN_NOTES = re.compile(r"(?i)(?<![\w€$£])(?<!\d )(?:[^\W\d]|[€$£]){1,
 
 
 def price_readings(
-    records: Records, columns: list[int], values: list[Floats], source: Prices, currency: str, log: Log
+    records: Records, columns: list[int], values: list[Floats], source: PriceFiles, currency: str, log: Log
 ) -> Readings:
     """The columns' sum, in the study's currency a kWh."""
     sheet, key, column = records.sheet, records.key, columns[0]
@@ -55,7 +55,7 @@ def _choices(currency: str) -> str:
     return f'"{currency}/MWh", "ct/kWh", "{currency}/kWh"'
 
 
-def _unit(records: Records, column: int, source: Prices, currency: str, first: PriceUnit, log: Log) -> PriceUnit:
+def _unit(records: Records, column: int, source: PriceFiles, currency: str, first: PriceUnit, log: Log) -> PriceUnit:
     """What the file states outranks the study's `unit`, and that the first column's."""
     sheet, key = records.sheet, records.key
     place, given = f"{sheet.path}: column {sheet.label(column)}", PriceUnit.of(source.unit or "")

@@ -22,7 +22,7 @@ from stages.core.inputs.readers.prices import price_readings
 from stages.core.inputs.readers.time.clocks import refuse_mixed_clocks
 from stages.core.inputs.readers.time.timeline import Readings, Timeline, many_are_filled, merge
 from stages.core.study.sources import PowerSeries, RenewableSeries, Source
-from stages.core.study.tariffs.tariff import Prices
+from stages.core.study.tariffs.parts import PriceFiles
 
 _LEAST_PEAK_FACTOR = 0.003  # a thousandth of any real peak lies below it
 _MAX_CAPACITY_FACTOR = 1.5  # readings pass a stale capacity a little; far more is a slip of unit
@@ -71,7 +71,7 @@ def _read_file(layout: Layout, source: Source, key: str, zone: str, log: Log, cu
     records = read_records(filtered(layout, source, key), source, key, zone, [], log)
     sheet, column, label = records.sheet, columns[0], labels_of(layout.sheet, columns)
     each = [read_numbers(sheet, at, source.decimal, log) for at in columns]
-    if isinstance(source, Prices):
+    if isinstance(source, PriceFiles):
         return price_readings(records, columns, each, source, currency, log)
     units = {source.unit or column_unit(sheet, at) for at in columns}
     if len(units - {None}) > 1:

@@ -16,11 +16,11 @@ def write_tables(results: Results, league: League) -> None:
     by_home = {"gain_eur_month": league.gains, "shift_eur_month": shifts(results, league)}
     gains = pd.DataFrame({name: own.set_axis(league.homes["household"]).unstack() for name, own in by_home.items()})
     write = results.context.write
-    write(reporting.League, league.table.reset_index()[list(reporting.League.model_fields)])
+    write(reporting.Standings, league.table.reset_index()[list(reporting.Standings.model_fields)])
     write(reporting.Margins, margins(league))
     write(reporting.Gains, gains.rename_axis(["policy", "household"]).reset_index())
     write(reporting.Groups, by_group(league, groupings(league.homes).get("group")))
-    write(reporting.Response, response(results, league))
+    write(reporting.ByResponse, response(results, league))
     write(reporting.Gap, gap.by_cause(results, league))
     write(reporting.GapCosts, gap.by_cost(league))
     write(reporting.Sensitivity, sensitivity(results, league).reset_index())

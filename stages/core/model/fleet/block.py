@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stages.core.errors import NoSolutionError
-from stages.core.model.fleet.constraints import Supply, add_supply
+from stages.core.model.fleet.constraints import FleetVariables, add_supply
 from stages.core.model.fleet.fleet import Fleet
 from stages.core.model.fleet.rounding import round_commitment
 from stages.core.runtime.solver.highs import LpSolution, WarmLp
@@ -16,7 +16,7 @@ from stages.core.units import Floats, Ints
 
 _WHAT = "the dispatch of the fleet"
 _FALLBACK_GAP = 1e-3
-Extension = Callable[[Builder, Supply, Ints], None]  # adds to a block, given its supply and its served MW
+Extension = Callable[[Builder, FleetVariables, Ints], None]  # adds to a block, given its supply and its served MW
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class BlockModel:
-    supply: Supply
+    supply: FleetVariables
     served: Ints  # [class, slot]
     program: Program
     share: float  # of the study's time; the objective is in € an hour of the block

@@ -26,7 +26,7 @@ class Cycle:
 
 
 @dataclass(frozen=True)
-class Supply:
+class FleetVariables:
     """Variable and row numbers. Demand joins `balance` with a coefficient of −1. Costs are in € an hour."""
 
     fleet: Fleet
@@ -72,7 +72,7 @@ def slots_per_commitment(fleet: Fleet) -> int:
     return count if count * fleet.step_h == 1 and not (fleet.block_starts % count).any() else 1
 
 
-def add_supply(builder: Builder, fleet: Fleet, weight: Floats) -> Supply:
+def add_supply(builder: Builder, fleet: Fleet, weight: Floats) -> FleetVariables:
     """`weight` [slot] is each slot's share of the objective."""
     units, slots = fleet.units, fleet.slots
     per_period = slots_per_commitment(fleet)
@@ -101,7 +101,7 @@ def add_supply(builder: Builder, fleet: Fleet, weight: Floats) -> Supply:
         _add_ramps(builder, fleet, kind, timing, above_min[kind], on)
     on_by_kind = np.array(running, dtype=np.int64).reshape(len(running), slots // per_period)
     shedding_cost = (fleet.shedding_cost_eur_mwh * weight, shed)
-    supply = Supply(fleet, balance, on_by_kind, above_min, storage, unit_costs, shedding_cost, timing.period_of)
+    supply = FleetVariables(fleet, balance, on_by_kind, above_min, storage, unit_costs, shedding_cost, timing.period_of)
     builder.add_cost(supply.cost)
     return supply
 

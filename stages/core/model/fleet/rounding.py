@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.model.fleet.constraints import Supply
+from stages.core.model.fleet.constraints import FleetVariables
 from stages.core.runtime.solver.exclusive import one_way, overlapping
 from stages.core.runtime.solver.highs import LpSolution, WarmLp
 from stages.core.runtime.solver.narrowing import Narrowed
@@ -16,7 +16,7 @@ _NARROWED_FROM_ROWS = 10_000
 _NEAR_ENOUGH = 1e-3  # of production cost. A greater loss means that an idle unit was needed
 
 
-def round_commitment(lp: WarmLp, program: Program, supply: Supply, relaxed: LpSolution) -> Floats | None:
+def round_commitment(lp: WarmLp, program: Program, supply: FleetVariables, relaxed: LpSolution) -> Floats | None:
     """In a large program, first among the units that are in doubt, which is about three times as fast."""
     found = []
     if (
@@ -31,7 +31,7 @@ def round_commitment(lp: WarmLp, program: Program, supply: Supply, relaxed: LpSo
     return min(found, key=lambda values: float(program.cost @ values), default=None)
 
 
-def _dive_narrowly(program: Program, supply: Supply, relaxed: LpSolution) -> Floats | None:
+def _dive_narrowly(program: Program, supply: FleetVariables, relaxed: LpSolution) -> Floats | None:
     """Units that the relaxation never runs in part stay as it has them."""
     on = relaxed.values[supply.on]
     held = supply.commitment_of(np.abs(on - on.round()).max(axis=1) <= _INTEGRAL)

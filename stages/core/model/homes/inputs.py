@@ -13,7 +13,7 @@ WARM_UP_DAYS = 7  # replayed before the first slot, so that it finds the devices
 Records = np.ndarray[Any, np.dtype[Any]]  # with the fields that the devices name
 
 
-class Homes(NamedTuple):
+class HomeSeries(NamedTuple):
     load_kw: Singles  # [home, slot]
     usual_kw: Singles  # [home, slot] what earlier days lead the home to expect
     equipment: Records  # [home]
@@ -92,7 +92,7 @@ class Contracts(NamedTuple):
 
 
 class ReplayInputs(NamedTuple):
-    homes: Homes
+    homes: HomeSeries
     day_ahead: DayAhead
     contracts: Contracts
     devices: Any  # what each device's `prepare` returned, by its name

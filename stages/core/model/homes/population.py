@@ -12,7 +12,7 @@ from stages.core.model.homes.calendar import shifted
 from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
 from stages.core.model.homes.devices.car import PooledCars, Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
-from stages.core.model.homes.inputs import Contracts, DayAhead, Homes, Records, ReplayInputs, Uses
+from stages.core.model.homes.inputs import Contracts, DayAhead, HomeSeries, Records, ReplayInputs, Uses
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 
 SAMPLED_ABOVE, _SAMPLE = 2000, 1500
@@ -157,12 +157,12 @@ class Population:
         return self.meter_kw[self.meter[:, None], days]
 
     @cached_property
-    def homes(self) -> Homes:
+    def homes(self) -> HomeSeries:
         """As the engine takes them. Only for a chunk or the sample."""
         load_kw = self.load_kw()
         load_kw, usual_kw = (each.reshape(len(self), -1) for each in (load_kw, usual(load_kw)))
         # A fresh copy, since the engine is compiled again for every read-only or strided array.
-        return Homes(load_kw, usual_kw, np.array(self.equipment, order="C"), self.street.copy())
+        return HomeSeries(load_kw, usual_kw, np.array(self.equipment, order="C"), self.street.copy())
 
     def replay_inputs(self, day_ahead: DayAhead, contracts: Contracts) -> ReplayInputs:
         return ReplayInputs(self.homes, day_ahead, contracts, prepare(self, day_ahead))

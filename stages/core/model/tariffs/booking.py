@@ -12,7 +12,7 @@ _SAME_COST = 1e-12
 
 
 @dataclass(frozen=True)
-class Tariff:
+class BookingTariff:
     from_kwh: Floats  # [step] rising from 0; a step begins at its breakpoint, inclusive
     booking_fee: float
     low_price: Floats  # [step]
@@ -42,10 +42,10 @@ class Tariff:
         return float(capacity[best]), float(cost[best])
 
 
-def tariffs_from(table: pd.DataFrame) -> dict[tuple[str, int], Tariff]:
+def tariffs_from(table: pd.DataFrame) -> dict[tuple[str, int], BookingTariff]:
     """By profile and period."""
     return {
-        place: Tariff(
+        place: BookingTariff(
             rows["from_kwh"].to_numpy(),
             rows["booking_fee"].iloc[0],
             rows["low_price"].to_numpy(),

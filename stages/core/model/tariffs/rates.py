@@ -11,7 +11,8 @@ from stages.core.model.tariffs.capacity import CapacityRate, capacity_rates
 from stages.core.model.tariffs.clock import Clock
 from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.windows import Calendar
-from stages.core.study.tariffs.tariff import Prices, Tariff
+from stages.core.study.tariffs.parts import PriceFiles
+from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Floats
 
 
@@ -60,7 +61,7 @@ def rates_of(
         ):
             values = [getattr(window, name) for window in own.windows]
             prices[span] = calendar.by_interval(own.windows, values, getattr(own, name))[span]
-            if isinstance(source, Prices):
+            if isinstance(source, PriceFiles):
                 prices[span] += source.factor * by_source[id(source)][span]
             elif source == "system":
                 if system_eur_kwh is None:

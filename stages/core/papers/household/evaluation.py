@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stages.core.papers.household.passes import Cuts, Day, differ, height, set_limits, solve_at
-from stages.core.papers.household.stage_problem import LOST, Work, restart, write_next_state
+from stages.core.papers.household.passes import Day, ValueCuts, differ, height, set_limits, solve_at
+from stages.core.papers.household.stage_problem import LOST, Workspace, restart, write_next_state
 from stages.core.runtime.solver.compiled import compiled_inner, copy_into
 from stages.core.units import Floats, Ints
 
 
-def lost_on_every_path(work: Work, day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats) -> float:
+def lost_on_every_path(work: Workspace, day: Day, cuts: ValueCuts, start: Floats, limit_kwh: Floats) -> float:
     """Expected kWh, by a depth-first walk of the tree."""
     depths = len(day.net_kwh) + 1
     came_from, branch = np.zeros((2, depths), dtype=np.int64)
@@ -17,7 +17,14 @@ def lost_on_every_path(work: Work, day: Day, cuts: Cuts, start: Floats, limit_kw
 
 @compiled_inner
 def _walk(
-    work: Work, day: Day, cuts: Cuts, limit_kwh: Floats, states: Floats, weights: Floats, came_from: Ints, branch: Ints
+    work: Workspace,
+    day: Day,
+    cuts: ValueCuts,
+    limit_kwh: Floats,
+    states: Floats,
+    weights: Floats,
+    came_from: Ints,
+    branch: Ints,
 ) -> float:
     periods, width = day.net_kwh.shape
     levels, outcomes = len(limit_kwh), len(day.chance)
@@ -41,7 +48,7 @@ def _walk(
 
 
 def lost_by_sampling(
-    work: Work, day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats, nodes: Ints, on: Floats
+    work: Workspace, day: Day, cuts: ValueCuts, start: Floats, limit_kwh: Floats, nodes: Ints, on: Floats
 ) -> Floats:
     """An unbiased estimate of expected kWh from each path.
 
@@ -55,7 +62,7 @@ def lost_by_sampling(
 
 @compiled_inner
 def _sample(
-    work: Work, day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats,
+    work: Workspace, day: Day, cuts: ValueCuts, start: Floats, limit_kwh: Floats,
     nodes: Ints, on: Floats, state: Floats, following: Floats, lost: Floats,
 ) -> None:  # fmt: skip
     periods, width = day.net_kwh.shape

@@ -94,7 +94,7 @@ def load_homes(context: Context, households: Households) -> tuple[list[Home], Da
             row.efficiency,
             None if pd.isna(row.charge_kw) else row.charge_kw,
         )
-        for row in context.read(tables.Households).itertuples()
+        for row in context.read(tables.HouseholdTypes).itertuples()
     ]
     if samples > 1:
         names = [f"{name}{_SAMPLE_MARK}{at + 1}" for name in names for at in range(samples)]

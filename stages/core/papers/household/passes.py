@@ -6,7 +6,7 @@ import numpy as np
 
 from stages.core.papers.household.stage_problem import (
     FIRST_CUT,
-    Work,
+    Workspace,
     add_cut,
     level_count,
     restart,
@@ -30,7 +30,7 @@ class Day(NamedTuple):
     credit_levels: int  # 0 if credits never bind
 
 
-class Cuts(NamedTuple):
+class ValueCuts(NamedTuple):
     """Cuts under the cost to come before each period, given the last period's node of sun.
 
     Those of (period, node) take the first `filled` of its `room` columns. The rows are: the intercept under the
@@ -45,12 +45,12 @@ class Cuts(NamedTuple):
 
 
 @compiled_inline
-def first_column(cuts: Cuts, period: int, node: int) -> int:
+def first_column(cuts: ValueCuts, period: int, node: int) -> int:
     return (period * cuts.filled.shape[1] + node) * cuts.room
 
 
 @compiled_inner
-def set_limits(cuts: Cuts, limit_kwh: Floats) -> None:
+def set_limits(cuts: ValueCuts, limit_kwh: Floats) -> None:
     """Fold the limits into the intercepts, since they stay the same all day."""
     levels, planes = len(limit_kwh), cuts.planes
     for period in range(cuts.filled.shape[0]):
@@ -65,7 +65,7 @@ def set_limits(cuts: Cuts, limit_kwh: Floats) -> None:
 
 
 @compiled_inline
-def height(work: Work, cuts: Cuts, period: int, node: int, state: Floats) -> float:
+def height(work: Workspace, cuts: ValueCuts, period: int, node: int, state: Floats) -> float:
     first, highest = np.uint64(first_column(cuts, period, node)), 0.0
     for at in range(cuts.filled[period, node]):
         value = cuts.planes[0, first + np.uint64(at)]
@@ -77,7 +77,7 @@ def height(work: Work, cuts: Cuts, period: int, node: int, state: Floats) -> flo
 
 @compiled_inline
 def solve_at(
-    work: Work, day: Day, cuts: Cuts, period: int, node: int, state: Floats, limit_kwh: Floats, on: Floats
+    work: Workspace, day: Day, cuts: ValueCuts, period: int, node: int, state: Floats, limit_kwh: Floats, on: Floats
 ) -> float:
     first = first_column(cuts, period + 1, node)
     last = first + cuts.filled[period + 1, node]
@@ -107,7 +107,7 @@ def pick(chances: Floats, draw: float) -> int:
 
 
 def train(
-    work: Work, day: Day, cuts: Cuts, start: Floats, limit_kwh: Floats, nodes: Ints, on: Floats, clock: int
+    work: Workspace, day: Day, cuts: ValueCuts, start: Floats, limit_kwh: Floats, nodes: Ints, on: Floats, clock: int
 ) -> Floats:
     """Follow each path of `nodes` [path, period] and `on` [path, period, level], and add cuts on the way back.
 
@@ -121,7 +121,7 @@ def train(
 
 @compiled_inner
 def _train(
-    work: Work, day: Day, cuts: Cuts, states: Floats, limit_kwh: Floats,
+    work: Workspace, day: Day, cuts: ValueCuts, states: Floats, limit_kwh: Floats,
     nodes: Ints, on: Floats, clock: int, by_node: Floats, mixed: Floats,
 ) -> None:  # fmt: skip
     periods = len(day.net_kwh)
@@ -137,9 +137,9 @@ def _train(
 
 @compiled_helper
 def _back_up(
-    work: Work,
+    work: Workspace,
     day: Day,
-    cuts: Cuts,
+    cuts: ValueCuts,
     period: int,
     state: Floats,
     limit_kwh: Floats,
@@ -187,7 +187,7 @@ def _back_up(
 
 
 @compiled_helper
-def _store(cuts: Cuts, period: int, node: int, state: Floats, limit_kwh: Floats, cut: Floats, clock: int) -> None:
+def _store(cuts: ValueCuts, period: int, node: int, state: Floats, limit_kwh: Floats, cut: Floats, clock: int) -> None:
     """Where there is no room, the cut that has gone unused the longest makes way. Dominated cuts go first."""
     levels, first = len(limit_kwh), first_column(cuts, period, node)
     column = first + cuts.filled[period, node]

@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.inputs.lattice import constant_chain
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
-from stages.core.papers.household.passes import Cuts, Day, pick, set_limits, train
+from stages.core.papers.household.passes import Day, ValueCuts, pick, set_limits, train
 from stages.core.papers.household.stage_problem import new_work
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Bools, Floats, Ints
@@ -28,7 +28,7 @@ class Planes:
     plane: Floats  # [cut, intercept and slopes on the state]
 
 
-class Policy:
+class ValueFunction:
     def __init__(self, home: Home, days: DayTypes, day_type: int, offer: Offer, frugal: bool) -> None:
         """Ties go to the least energy now, and to the least reliable level.
 
@@ -52,7 +52,7 @@ class Policy:
         self._most_room = int(np.clip(_MEMORY_COLUMNS // (periods * max(width, 10)), _LEAST_ROOM, _MOST_ROOM))
         self.work = new_work(offer.levels, self._most_room)
         filled = np.zeros((periods + 1, width), dtype=np.int64)
-        self.cuts = Cuts(np.zeros((3 + 2 * offer.levels, 0)), filled, np.zeros(0, dtype=np.int64), 0)
+        self.cuts = ValueCuts(np.zeros((3 + 2 * offer.levels, 0)), filled, np.zeros(0, dtype=np.int64), 0)
 
     def _make_room(self, more: int) -> None:
         """Room grows only as it is needed, since cuts that lie close together stay in the processor's cache."""
@@ -66,7 +66,7 @@ class Policy:
             new[..., :room] = old.reshape(*new.shape[:-1], room)
             return new.reshape(*old.shape[:-1], -1)
 
-        self.cuts = Cuts(widened(planes), filled, widened(last_used), wider)
+        self.cuts = ValueCuts(widened(planes), filled, widened(last_used), wider)
 
     def start(self, kw: Floats) -> tuple[Floats, Floats]:
         """The state at dawn, and each level's limit in kWh a period."""

@@ -28,7 +28,7 @@ _MAX_PIVOTS = 600
 _USUAL_LEVELS = 3
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """A basis and the space to pivot it in."""
 
     inverse: Floats  # [basic constraint, variable]: how the variables move with that constraint's side
@@ -41,9 +41,9 @@ class Work(NamedTuple):
     usual: tuple[int, ...]  # as long as there are levels if they are the usual number, else empty
 
 
-def new_work(levels: int, max_cuts: int) -> Work:
+def new_work(levels: int, max_cuts: int) -> Workspace:
     size = levels + 3
-    return Work(
+    return Workspace(
         np.zeros((size, size)),
         np.zeros(size, dtype=np.int64),
         np.zeros(size),
@@ -56,13 +56,13 @@ def new_work(levels: int, max_cuts: int) -> Work:
 
 
 @compiled_inline
-def level_count(work: Work) -> int:
+def level_count(work: Workspace) -> int:
     """A tuple's length is part of its type. So the usual number of levels gets code of its own, with loops unrolled."""
     return len(work.usual) or len(work.basis) - 3
 
 
 @compiled_inner
-def restart(work: Work, draw_cost: Floats, lost_cost: float) -> None:
+def restart(work: Workspace, draw_cost: Floats, lost_cost: float) -> None:
     """Draw nothing, lose nothing, fill the battery: dual feasible for any cuts."""
     levels = level_count(work)
     for row in range(levels + 3):
@@ -78,7 +78,7 @@ def restart(work: Work, draw_cost: Floats, lost_cost: float) -> None:
 
 @compiled_inner
 def solve(
-    work: Work, planes: Floats, first: int, last: int, credit_levels: int,
+    work: Workspace, planes: Floats, first: int, last: int, credit_levels: int,
     state: Floats, limit_kwh: Floats, on: Floats, net_kwh: float, battery: Floats,
 ) -> float:  # fmt: skip
     """Pivot from the present basis, against cuts `first` to `last`. Returns lost load plus the cost to come.
@@ -114,7 +114,7 @@ def solve(
 
 
 @compiled_inner
-def write_next_state(work: Work, state: Floats, credit_levels: int, following: Floats) -> None:
+def write_next_state(work: Workspace, state: Floats, credit_levels: int, following: Floats) -> None:
     levels = level_count(work)
     following[0] = work.values[levels + END_ENERGY]
     for level in range(levels):
@@ -123,7 +123,7 @@ def write_next_state(work: Work, state: Floats, credit_levels: int, following: F
 
 @compiled_inner
 def add_cut(
-    work: Work, planes: Floats, state: Floats, limit_kwh: Floats, on: Floats,
+    work: Workspace, planes: Floats, state: Floats, limit_kwh: Floats, on: Floats,
     battery: Floats, draw_cost: float, weight: float, total: Floats,
 ) -> None:  # fmt: skip
     """Add `weight` × a cut under this problem's value to `total`: its height, then slopes on state and limits.
@@ -164,7 +164,7 @@ def add_cut(
 
 
 @compiled_inline
-def _set_sides(work: Work, state: Floats, limit_kwh: Floats, on: Floats, net_kwh: float, battery: Floats) -> None:
+def _set_sides(work: Workspace, state: Floats, limit_kwh: Floats, on: Floats, net_kwh: float, battery: Floats) -> None:
     sides, levels, energy, efficiency = work.sides, level_count(work), state[0], battery[EFFICIENCY]
     for level in range(levels):
         sides[levels + level] = -min(limit_kwh[level] * on[level], state[1 + level])
@@ -176,7 +176,7 @@ def _set_sides(work: Work, state: Floats, limit_kwh: Floats, on: Floats, net_kwh
 
 
 @compiled_inline
-def _side(work: Work, constraint: int, planes: Floats, credit_levels: int, state: Floats, levels: int) -> float:
+def _side(work: Workspace, constraint: int, planes: Floats, credit_levels: int, state: Floats, levels: int) -> float:
     cut = constraint - 2 * levels - FIRST_CUT
     if cut < 0:
         return work.sides[constraint]
@@ -187,7 +187,7 @@ def _side(work: Work, constraint: int, planes: Floats, credit_levels: int, state
 
 
 @compiled_inline
-def _basic_values(work: Work, planes: Floats, credit_levels: int, state: Floats, levels: int) -> None:
+def _basic_values(work: Workspace, planes: Floats, credit_levels: int, state: Floats, levels: int) -> None:
     for variable in range(levels + 3):
         work.values[variable] = 0
     for at in range(levels + 3):
@@ -198,7 +198,7 @@ def _basic_values(work: Work, planes: Floats, credit_levels: int, state: Floats,
 
 
 @compiled_inline
-def _violated_bound(work: Work, levels: int, efficiency: float, careful: bool) -> tuple[int, float]:
+def _violated_bound(work: Workspace, levels: int, efficiency: float, careful: bool) -> tuple[int, float]:
     """The most violated constraint that is no cut, or the first one if `careful`; −1 if none."""
     values, sides, shortfall = work.values, work.sides, work.heights
     supplied = values[levels + LOST]
@@ -224,7 +224,7 @@ def _violated_bound(work: Work, levels: int, efficiency: float, careful: bool) -
 
 @compiled_inline
 def _highest_cut(
-    work: Work, planes: Floats, first: int, last: int, credit_levels: int, state: Floats, levels: int
+    work: Workspace, planes: Floats, first: int, last: int, credit_levels: int, state: Floats, levels: int
 ) -> float:
     """Leaves each cut's height in `work.heights`."""
     # Unsigned positions spare the check for negative indices, and let these loops run on vectors.
@@ -242,7 +242,9 @@ def _highest_cut(
 
 
 @compiled_inline
-def _express(work: Work, entering: int, planes: Floats, credit_levels: int, levels: int, efficiency: float) -> None:
+def _express(
+    work: Workspace, entering: int, planes: Floats, credit_levels: int, levels: int, efficiency: float
+) -> None:
     inverse, kind = work.inverse, entering - 2 * levels
     for at in range(levels + 3):
         if kind >= FIRST_CUT:
@@ -264,7 +266,7 @@ def _express(work: Work, entering: int, planes: Floats, credit_levels: int, leve
 
 
 @compiled_inline
-def _pivot(work: Work, entering: int, violation: float, careful: bool) -> bool:
+def _pivot(work: Workspace, entering: int, violation: float, careful: bool) -> bool:
     """False if no constraint can leave, which only rounding brings about: shedding load is always feasible."""
     inverse, along, duals, size = work.inverse, work.along, work.duals, level_count(work) + 3
     leaving, ratio = -1, 1e300

@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.papers.household.evaluation import lost_by_sampling, lost_on_every_path
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import Offer
-from stages.core.papers.household.policy import Planes, Policy
+from stages.core.papers.household.policy import Planes, ValueFunction
 from stages.core.runtime.solver.highs import WarmLp
 from stages.core.runtime.solver.program import Builder
 from stages.core.runtime.steps.context import Context
@@ -87,7 +87,7 @@ def planes_of(homes: list[Home], days: DayTypes, choices: list[Choice]) -> dict[
 
 def choose(home: Home, days: DayTypes, offer: Offer, gap: float, max_rounds: int, seed: list[int]) -> Choice:
     random = np.random.default_rng(seed)
-    policies = [Policy(home, days, at, offer, frugal=False) for at in range(len(days.names))]
+    policies = [ValueFunction(home, days, at, offer, frugal=False) for at in range(len(days.names))]
     master = _Master(home, days, offer)
     day = policies[0].day
     paths = (
@@ -141,7 +141,7 @@ def choose(home: Home, days: DayTypes, offer: Offer, gap: float, max_rounds: int
 
 
 def _lost_kwh(
-    policies: list[Policy], days: DayTypes, kw: Floats, paths: int, random: np.random.Generator
+    policies: list[ValueFunction], days: DayTypes, kw: Floats, paths: int, random: np.random.Generator
 ) -> tuple[float, float]:
     """A day's expected lost load and its standard error, on every path if `paths` is 0."""
     if not paths:

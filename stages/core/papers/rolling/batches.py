@@ -12,7 +12,7 @@ from stages.core.model.fleet.merit import MeritOrder
 from stages.core.papers.household.homes import DayTypes
 from stages.core.papers.household.stage_problem import BATTERY_KWH, CHARGE_KWH, DISCHARGE_KWH, EFFICIENCY
 from stages.core.papers.rolling.protocol import HomesOfDay, Rolled, roll
-from stages.core.papers.rolling.utility import Bids, headroom, path_supply
+from stages.core.papers.rolling.utility import BidRules, headroom, path_supply
 from stages.core.runtime.parallel import Executor
 from stages.core.units import Floats, Ints
 
@@ -33,7 +33,7 @@ class World:
 
 
 @dataclass(frozen=True)
-class Results:
+class PathResults:
     """Means over each batch's paths, for one day. Joined, the arrays gain a leading axis of day types."""
 
     cost_eur: Floats  # [batch]
@@ -57,11 +57,11 @@ class Simulator:
     executor: Executor
     least_batches: int = 25  # a few often agree by chance, and then claim an error of 0
 
-    def run(self, policy: Bids | float, seed: list[int], label: str) -> Results:
+    def run(self, policy: BidRules | float, seed: list[int], label: str) -> PathResults:
         """Under a menu with these bids, or under a flat tariff with this value of lost load. A seed fixes the paths."""
         return self.run_each([policy], seed, label)[0]
 
-    def run_each(self, policies: list[Bids | float], seed: list[int], label: str) -> list[Results]:
+    def run_each(self, policies: list[BidRules | float], seed: list[int], label: str) -> list[PathResults]:
         """On the same paths, which are drawn once."""
         batches = max(min(self.paths, self.least_batches), self.paths // _BATCH_PATHS)
         sizes = list(enumerate(len(each) for each in np.array_split(range(self.paths), batches)))
@@ -77,16 +77,16 @@ class Simulator:
 
 
 def simulate_batches(
-    world: World, policies: list[Bids | float], seed: list[int], batches: list[tuple[int, int]]
-) -> list[Results]:
+    world: World, policies: list[BidRules | float], seed: list[int], batches: list[tuple[int, int]]
+) -> list[PathResults]:
     periods, chains = np.arange(world.sun.periods), [world.wind, world.sun]
     drawn = [sample_paths(chains, paths, np.random.default_rng([*seed, number])) for number, paths in batches]
     wind, sun = np.concatenate(drawn, axis=1)
     supply = path_supply(world.fleet, world.wind.output_mw[periods, wind] + world.sun.output_mw[periods, sun])
     sizes = np.array([paths for _, paths in batches])
 
-    def simulate(policy: Bids | float) -> Results:
-        if isinstance(policy, Bids):
+    def simulate(policy: BidRules | float) -> PathResults:
+        if isinstance(policy, BidRules):
             room = headroom(supply, world.fleet, policy)
             rolled, ceiling_mw = roll(world.homes, room, sun), room.ceiling_mw
         else:
@@ -99,7 +99,7 @@ def simulate_batches(
 
 def _summarise(
     world: World, supply: MeritOrder, rolled: Rolled, ceiling_mw: Floats, sizes: Ints, keep_paths: bool
-) -> Results:
+) -> PathResults:
     """`sizes` are the paths in each batch."""
     net_mw, firsts = rolled.drawn_mw - rolled.injected_mw, np.cumsum(sizes) - sizes
 
@@ -111,7 +111,7 @@ def _summarise(
 
     imbalance_mw = np.maximum(rolled.imbalance_mw, np.minimum(net_mw - ceiling_mw, rolled.drawn_mw).max(axis=1))
     names = ("lost_kwh", "drawn_kwh", "injected_kwh", "short_periods", "left_kwh")
-    return Results(
+    return PathResults(
         cost_eur=day_eur(supply.cost_eur_h(net_mw.ravel())),
         shed_mw=mean(supply.shed_mw(net_mw.ravel()).reshape(net_mw.shape)),
         imbalance_mw=np.maximum.reduceat(imbalance_mw, firsts),
@@ -142,5 +142,5 @@ def _roll_flat(world: World, ceiling_mw: Floats, sun: Ints) -> Rolled:
     return Rolled(on[:, :, None], drawn_mw, injected_mw, lost, drawn, injected, short, stored, np.zeros(paths))
 
 
-def _combine(join: Callable[[list[Floats]], Floats], parts: Sequence[Results]) -> Results:
-    return Results(*(join([getattr(part, field.name) for part in parts]) for field in fields(Results)))
+def _combine(join: Callable[[list[Floats]], Floats], parts: Sequence[PathResults]) -> PathResults:
+    return PathResults(*(join([getattr(part, field.name) for part in parts]) for field in fields(PathResults)))

@@ -8,7 +8,7 @@ from stages.core.papers.household.passes import differ
 from stages.core.papers.household.stage_problem import (
     EFFICIENCY,
     LOST,
-    Work,
+    Workspace,
     level_count,
     new_work,
     restart,
@@ -82,7 +82,7 @@ def roll(homes: HomesOfDay, headroom: Headroom, sun: Ints) -> Rolled:
 
 @compiled_inner
 def _roll(
-    work: Work, homes: HomesOfDay, headroom: Headroom, sun: Ints,
+    work: Workspace, homes: HomesOfDay, headroom: Headroom, sun: Ints,
     all_states: Floats, all_before: Floats, trial: Floats, plans: _Plans, rolled: Rolled,
 ) -> None:  # fmt: skip
     """All paths take a period together, while its cuts are in the processor's cache."""
@@ -105,7 +105,9 @@ def _roll(
 
 
 @compiled_helper
-def _plan(work: Work, homes: HomesOfDay, period: int, node: int, states: Floats, on: Floats, plans: _Plans) -> float:
+def _plan(
+    work: Workspace, homes: HomesOfDay, period: int, node: int, states: Floats, on: Floats, plans: _Plans
+) -> float:
     """Every home's decision under `on`. Returns the MW that they draw."""
     levels, total_mw = level_count(work), 0.0
     for level in range(levels):
@@ -182,7 +184,7 @@ def _served_share(room_mw: float, asked_mw: float) -> float:
 
 @compiled_helper
 def _cut_further(
-    work: Work, homes: HomesOfDay, period: int, node: int, states: Floats,
+    work: Workspace, homes: HomesOfDay, period: int, node: int, states: Floats,
     priority: Ints, ceiling_mw: float, on: Floats, trial: Floats, plans: _Plans,
 ) -> None:  # fmt: skip
     """Cut from the last served level up, until what homes really draw can be produced."""

@@ -47,8 +47,8 @@ def build_simulator(
     limit_kwh = _injection_limit_kw(keys, kw).repeat(days.samples) * days.step_h
     fleet, scenarios = load_fleet(context, system)
     worlds = []
-    for at, homes in enumerate(context.executor.map(populate, tasks, "policies", light=light, reusable=True)):
-        limited, sun = homes._replace(injection_limit_kwh=limit_kwh), day_types.sun[at]
+    for at, of_day in enumerate(context.executor.map(populate, tasks, "policies", light=light, reusable=True)):
+        limited, sun = of_day._replace(injection_limit_kwh=limit_kwh), day_types.sun[at]
         own = day_type_fleet(
             fleet, (scenarios["day_type"] == day_types.names[at]).to_numpy(), limited, sun, days.lost_load_eur_mwh
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from stages.core.papers.household.homes import DayTypes, Home
 from stages.core.papers.household.offer import UNLIMITED_KWH, Offer
-from stages.core.papers.household.policy import Planes, Policy
+from stages.core.papers.household.policy import Planes, ValueFunction
 from stages.core.papers.rolling.protocol import HomesOfDay
 from stages.core.units import KW_PER_MW, Floats
 
@@ -21,7 +21,7 @@ def populate(
     periods, width = sun.pv_per_kw.shape
     starts, planes, bounds, used = [], [], [], 0
     for (at, day), first_cuts in zip(lived, chosen, strict=True):
-        policy = Policy(home := homes[at], days, day, offer, frugal=True)
+        policy = ValueFunction(home := homes[at], days, day, offer, frugal=True)
         own = refined(policy, kw[at], first_cuts, np.random.default_rng([*seed, day, at]), days.samples)
         places = np.arange(1, periods + 1)[:, None] * width + np.arange(width) * bool(home.pv_kw)
         bounds.append(
@@ -47,7 +47,7 @@ def populate(
     )
 
 
-def refined(policy: Policy, kw: Floats, chosen: Planes, random: np.random.Generator, samples: int = 1) -> Planes:
+def refined(policy: ValueFunction, kw: Floats, chosen: Planes, random: np.random.Generator, samples: int = 1) -> Planes:
     """Homes chose under whole cuts that come and go. Add cuts at the states that long and partial ones lead to."""
     day = policy.day
     if not (day.battery[0] or day.credit_levels):

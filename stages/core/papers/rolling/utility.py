@@ -13,7 +13,7 @@ from stages.core.units import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Bids:
+class BidRules:
     eur_mwh: Floats  # [period, level]
     share_at_bid: Floats  # [level]
     by_level: bool = False  # serve in the order of levels, not of bids
@@ -22,7 +22,7 @@ class Bids:
         rank = np.zeros_like(self.eur_mwh) if self.by_level else comparable(self.eur_mwh)
         return np.argsort(rank, axis=1, kind="stable")[:, ::-1].copy()
 
-    def raised(self, levels: Bools, eur_mwh: float) -> "Bids":
+    def raised(self, levels: Bools, eur_mwh: float) -> "BidRules":
         highest = np.maximum(self.eur_mwh.max(), eur_mwh)
         return replace(
             self, eur_mwh=np.where(levels, highest, self.eur_mwh), share_at_bid=np.where(levels, 1.0, self.share_at_bid)
@@ -67,7 +67,7 @@ def bid_steps(day: Fleet) -> Floats:
     return costs[(costs >= 0) & (costs < day.shedding_cost_eur_mwh)]
 
 
-def headroom(supply: MeritOrder, day: Fleet, bids: Bids) -> Headroom:
+def headroom(supply: MeritOrder, day: Fleet, bids: BidRules) -> Headroom:
     periods = day.slots
     reach_mw = supply.reach_from_nothing_mw.reshape(len(supply.reach_mw) + 1, -1, periods)
     steps = supply.steps_within(bids.eur_mwh, "left"), supply.steps_within(bids.eur_mwh)

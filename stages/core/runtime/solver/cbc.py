@@ -20,7 +20,7 @@ import numpy as np
 import pulp
 
 from stages.core.errors import NoSolutionError
-from stages.core.runtime.solver.program import Outcome, Program
+from stages.core.runtime.solver.program import Program, Solved
 from stages.core.units import Floats
 
 _GRACE_S = 30  # CBC looks at its clock only between LPs
@@ -41,7 +41,7 @@ def cbc_runs() -> bool:
 
 def solve_with_cbc(
     program: Program, gap: float, time_limit_s: float, nodes: int | None, start: Floats | None
-) -> Outcome:
+) -> Solved:
     problem, variables = _to_pulp(program)
     reader = pulp.COIN_CMD(path=cbc_path(), msg=False)
     with TemporaryDirectory(prefix="cpw-cbc-") as folder:
@@ -60,31 +60,31 @@ def solve_with_cbc(
         )
         took_s = time.monotonic() - began
         if log is None:
-            return Outcome("stopped", None, -np.inf)
+            return Solved("stopped", None, -np.inf)
         answer = Path(folder, "answer.txt")
         if not answer.exists() or not answer.stat().st_size:
             raise NoSolutionError(f"CBC wrote no answer ({log.strip()[-200:]}). Free disk space, or try --solver highs")
         ending = answer.read_text().partition("\n")[0]
         # Out of time while preprocessing, CBC says "infeasible". Only that verdict on the LP is then a proof.
         if "nfeasible" in ending and took_s >= time_limit_s and "Problem is infeasible" not in log:
-            return Outcome("stopped", None, -np.inf)
+            return Solved("stopped", None, -np.inf)
         by_name = reader.readsol_MPS(str(answer), problem, *written)[1]
     return _outcome(program, ending, log, np.array([by_name[variable.name] for variable in variables], dtype=float))
 
 
-def _outcome(program: Program, ending: str, log: str, values: Floats) -> Outcome:
+def _outcome(program: Program, ending: str, log: str, values: Floats) -> Solved:
     if "nfeasible" in ending:
-        return Outcome("infeasible", None, np.inf)
+        return Solved("infeasible", None, np.inf)
     stated = re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE)
     if ending.startswith("Optimal"):
         objective = float(ending.split()[-1])
         within = re.search(r"Exiting as integer gap of (\S+)", log)
-        return Outcome(
+        return Solved(
             "optimal", values, float(stated[1]) if stated else objective - (float(within[1]) if within else 0)
         )
     integers = values[program.integer]
     found = "no integer solution" not in ending and np.allclose(integers, integers.round(), atol=1e-4)
-    return Outcome("stopped", values if found else None, float(stated[1]) if stated else -np.inf)
+    return Solved("stopped", values if found else None, float(stated[1]) if stated else -np.inf)
 
 
 def _run(command: list[str], folder: str, time_limit_s: float) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stages.core.errors import NoSolutionError
-from stages.core.runtime.solver.program import Outcome, Program
+from stages.core.runtime.solver.program import Program, Solved
 from stages.core.units import Floats, Ints
 
 _Status = highspy.HighsModelStatus
@@ -78,7 +78,7 @@ class WarmLp:
 
 def solve_with_highs(
     program: Program, gap: float, time_limit_s: float, nodes: int | None, start: Floats | None
-) -> Outcome:
+) -> Solved:
     highs = _load(program, integer=True)
     options = {"mip_abs_gap": gap, "mip_rel_gap": 0.0, "time_limit": time_limit_s, "mip_max_nodes": nodes}
     for name, value in options.items():
@@ -89,10 +89,10 @@ def solve_with_highs(
     _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _INFEASIBLE:
-        return Outcome("infeasible", None, np.inf)
+        return Solved("infeasible", None, np.inf)
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if feasible else None
-    return Outcome("optimal" if status == _Status.kOptimal else "stopped", values, info.mip_dual_bound)
+    return Solved("optimal" if status == _Status.kOptimal else "stopped", values, info.mip_dual_bound)
 
 
 def _run(highs: Any) -> None:

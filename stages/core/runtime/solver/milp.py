@@ -9,7 +9,7 @@ from stages.core.errors import NoSolutionError
 from stages.core.runtime.solver.cbc import cbc_runs, solve_with_cbc
 from stages.core.runtime.solver.exclusive import lesser, one_way, overlapping, with_switch_values, with_switches
 from stages.core.runtime.solver.highs import LpSolution, WarmLp, solve_with_highs
-from stages.core.runtime.solver.program import Outcome, Program
+from stages.core.runtime.solver.program import Program, Solved
 from stages.core.study.choices import Solver
 from stages.core.units import Bools, Floats, Ints
 
@@ -22,7 +22,7 @@ class MilpSolver:
     name: str = "cbc"
     time_limit_s: float = 120
 
-    def solve(self, program: Program, gap: float, nodes: int | None = None, start: Floats | None = None) -> Outcome:
+    def solve(self, program: Program, gap: float, nodes: int | None = None, start: Floats | None = None) -> Solved:
         """`gap` is absolute. A limit on `nodes`, unlike one on time, ends the same way on every machine."""
         outcome = self._ignoring_pairs(program, gap, nodes, start)
         if outcome.values is None or not overlapping(program, outcome.values).any():
@@ -38,8 +38,8 @@ class MilpSolver:
             with_switches(program), gap, nodes, None if start is None else with_switch_values(program, start)
         )
         if switched.values is None:
-            return switched if start is None else Outcome("stopped", start, outcome.bound)
-        return Outcome(switched.status, switched.values[: len(program.cost)], max(switched.bound, outcome.bound))
+            return switched if start is None else Solved("stopped", start, outcome.bound)
+        return Solved(switched.status, switched.values[: len(program.cost)], max(switched.bound, outcome.bound))
 
     def solve_held(self, program: Program, guess: tuple[Ints, Floats] | None = None) -> LpSolution | None:
         """For a program whose integers are all fixed: exact values and duals. None if infeasible.
@@ -62,14 +62,14 @@ class MilpSolver:
         lp.set_bounds(lesser(program, self.values(outcome, "the use of storage")), 0, 0)
         return lp.solve()
 
-    def _ignoring_pairs(self, program: Program, gap: float, nodes: int | None, start: Floats | None) -> Outcome:
+    def _ignoring_pairs(self, program: Program, gap: float, nodes: int | None, start: Floats | None) -> Solved:
         free = program.lower < program.upper
         if not (program.integer & free).any():
             solution = WarmLp(program).solve()
             return (
-                Outcome("optimal", solution.values, solution.objective)
+                Solved("optimal", solution.values, solution.objective)
                 if solution
-                else Outcome("infeasible", None, np.inf)
+                else Solved("infeasible", None, np.inf)
             )
         backend = solve_with_cbc if self.name == "cbc" else solve_with_highs
         outcome = backend(
@@ -80,9 +80,9 @@ class MilpSolver:
             values = program.lower.copy()
             values[free] = outcome.values
             values[program.integer] = values[program.integer].round()
-        return Outcome(outcome.status, values, outcome.bound + float(program.cost[~free] @ program.lower[~free]))
+        return Solved(outcome.status, values, outcome.bound + float(program.cost[~free] @ program.lower[~free]))
 
-    def values(self, outcome: Outcome, what: str) -> Floats:
+    def values(self, outcome: Solved, what: str) -> Floats:
         """The solution, or the reason that there is none."""
         if outcome.status == "infeasible":
             raise NoSolutionError(f"No solution exists for {what}")

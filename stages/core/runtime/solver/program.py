@@ -33,7 +33,7 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Solved:
     """How a MILP solve ended. `optimal` means within the gap asked for; `stopped` means a limit came first."""
 
     status: Literal["optimal", "stopped", "infeasible"]

@@ -9,14 +9,14 @@ from typing import Any
 from stages.core.errors import InputError
 from stages.core.runtime.artifacts.manifest import file_hash
 from stages.core.study import Study
-from stages.core.study.base import TOUCHED, Section
+from stages.core.study.base import TOUCHED, Keys
 
 
-def every_key(section: Section, prefix: str = "") -> Iterator[tuple[str, Section, str]]:
+def every_key(section: Keys, prefix: str = "") -> Iterator[tuple[str, Keys, str]]:
     """Each dotted key, with the section that holds it and its name there. A section is a key too."""
     for name, value in section:
         yield prefix + name, section, name
-        if isinstance(value, Section):
+        if isinstance(value, Keys):
             yield from every_key(value, f"{prefix}{name}.")
         elif holds_sections(value):
             for number, item in enumerate(value, 1):
@@ -24,7 +24,7 @@ def every_key(section: Section, prefix: str = "") -> Iterator[tuple[str, Section
 
 
 def holds_sections(value: Any) -> bool:
-    return isinstance(value, tuple) and any(isinstance(item, Section) for item in value)
+    return isinstance(value, tuple) and any(isinstance(item, Keys) for item in value)
 
 
 @contextmanager
@@ -53,7 +53,7 @@ def key_values(study: Study, keys: Iterable[str]) -> dict[str, Any]:
         value: Any = study
         for part in key.split("."):
             value = dict(enumerate(value or (), 1)).get(int(part)) if part.isdigit() else getattr(value, part, None)
-        found[key] = True if isinstance(value, Section) else len(value) if holds_sections(value) else _plain(value)
+        found[key] = True if isinstance(value, Keys) else len(value) if holds_sections(value) else _plain(value)
     return found
 
 
@@ -61,8 +61,8 @@ def named_files(value: Any) -> Iterator[Path]:
     """Every file that a study, or a part of one, names."""
     if isinstance(value, Path):
         yield value
-    elif isinstance(value, Section | tuple):
-        for each in dict(value).values() if isinstance(value, Section) else value:
+    elif isinstance(value, Keys | tuple):
+        for each in dict(value).values() if isinstance(value, Keys) else value:
             yield from named_files(each)
 
 
@@ -72,7 +72,7 @@ def _plain(value: Any) -> Any:
             return {"file": value.name, "sha256": file_hash(value)}
         except OSError as error:
             raise InputError(f"{value}: cannot be read ({error.strerror}). Check its permissions") from None
-    if isinstance(value, Section | dict):
+    if isinstance(value, Keys | dict):
         return {name: _plain(each) for name, each in dict(value).items()}
     if isinstance(value, date):
         return value.isoformat()

@@ -32,7 +32,7 @@ class _Month(Row):
     )
 
 
-class Months(Charges, _Month, BillRow, table="months"):
+class MonthlyBills(Charges, _Month, BillRow, table="months"):
     """Every meter's bill under every tariff, as metered."""
 
 

@@ -57,7 +57,7 @@ class UnseenAvailability(Availability, table="unseen_availability"):
     """The same for `unseen_scenarios`."""
 
 
-class History(CalibrationRow, table="history"):
+class CleanedHistory(CalibrationRow, table="history"):
     """The cleaned series, at their own resolution."""
 
     series: str = column("", "load, wind, solar, residential_shape or imports.")
@@ -109,7 +109,7 @@ class MeterDays(CalibrationRow, table="meter_days"):
     load_kw: list[float] = column("kW", "Equal intervals from midnight, as fine as the readings and the step need.")
 
 
-class Households(CalibrationRow, table="households"):
+class HouseholdTypes(CalibrationRow, table="households"):
     """Household types; on the meters route, the population's homes."""
 
     household: str = column("", "The type's name.")
@@ -140,7 +140,7 @@ class Homes(CalibrationRow, table="homes"):
     time_constant_h: float | None = column("h", "With a pump: the building's time constant.", None, gt=0)
 
 
-class Uses(CalibrationRow, table="uses"):
+class ValuedUses(CalibrationRow, table="uses"):
     """Meters route: what each period's load is for. A home drops its cheapest use first."""
 
     use: str = column("", "The name.")
@@ -283,4 +283,4 @@ class Sources(CalibrationRow, table="sources"):
     understood: str = column("", "Rows, columns, units, span and gaps filled.")
 
 
-AS_READ = (Generators, History, GivenMenu, Consumption, Sources)  # written on every route
+AS_READ = (Generators, CleanedHistory, GivenMenu, Consumption, Sources)  # written on every route

@@ -54,7 +54,7 @@ class Uptake(ChoiceRow, table="uptake"):
     bought_gwh_month: float = column("GWh/month", "The same for households.", ge=0)
 
 
-class Policy(ChoiceRow, table="policy"):
+class StoredCuts(ChoiceRow, table="policy"):
     """psp and mdsp: cuts under the kWh that a home will still go without, given its subscription."""
 
     household: str = column("", "The household type.")

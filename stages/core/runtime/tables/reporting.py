@@ -16,7 +16,7 @@ class Findings(ReportRow, table="findings"):
     finding: str = column("", "The sentence.")
 
 
-class Batteries(ReportRow, table="batteries"):
+class BatteryValues(ReportRow, table="batteries"):
     """Each battery's saving against its annuity, for every price, rate and life in `[batteries]`."""
 
     scheme: str = column("", "The scheme.")
@@ -31,7 +31,7 @@ class Batteries(ReportRow, table="batteries"):
     pays: bool = column("", "Whether the saving under the promise covers the annuity.")
 
 
-class League(ReportRow, table="league"):
+class Standings(ReportRow, table="league"):
     """Meters route: every policy, the cheapest for the system first. Gains are over the reference, at its profit."""
 
     foremost = (
@@ -97,7 +97,7 @@ class Groups(ReportRow, table="groups"):
     worst_loss_eur_month: float = column("€/month", "The most that any of them loses.", ge=0)
 
 
-class Response(ReportRow, table="response"):
+class ByResponse(ReportRow, table="response"):
     """Meters route: each policy, with its prices held, as more homes answer."""
 
     policy: str = column("", "A tariff or a scheme.")

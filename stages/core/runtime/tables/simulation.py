@@ -14,7 +14,7 @@ def _stderr(unit: str) -> float | None:
     return column(unit, "Its standard error, such that two cover 95 %; empty for one sample.", None, ge=0)
 
 
-class System(SimulationRow, table="system"):
+class SystemCosts(SimulationRow, table="system"):
     """psp and mdsp: one row for all households together."""
 
     production_cost_eur_month: float = column("€/month", "The system's cost, less its cost without households.")
@@ -39,7 +39,7 @@ class System(SimulationRow, table="system"):
     )
 
 
-class FlatSystem(System, table="flat"):
+class FlatSystem(SystemCosts, table="flat"):
     """psp and mdsp for households: the same paths under a flat tariff that raises the same revenue."""
 
     price_eur_mwh: float = column("€/MWh", "The flat price.")

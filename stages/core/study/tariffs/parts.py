@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, SerializeAsAny, TypeAdapter, ValidationInfo, field_validator, model_validator
 
-from stages.core.study.base import Section, key
+from stages.core.study.base import Keys, key
 from stages.core.study.currency import EurKwh
 from stages.core.study.price_units import PriceUnit
 from stages.core.study.sources import Source
@@ -14,7 +14,7 @@ from stages.core.study.tariffs.times import Months, PeakWindow, Times
 Minutes = Literal[5, 10, 15, 20, 30, 60, 120, 180, 240]
 
 
-class Prices(Source):
+class PriceFiles(Source):
     """A price series, added to the price a kWh. `"system"` in its place takes the system's marginal costs."""
 
     unit: str | None = key(  # type: ignore[assignment]
@@ -38,7 +38,7 @@ class Prices(Source):
         return self
 
 
-class Block(Section):
+class Block(Keys):
     """A surcharge on a month's energy beyond a threshold. Blocks add up. Give `above_kwh` or `above_kwh_day`."""
 
     above_kwh: float | None = key(None, "The threshold.", ge=0)
@@ -68,14 +68,14 @@ def refuse_disorder(blocks: tuple[Block, ...]) -> None:
                 last[times] = threshold
 
 
-class CapacityStep(Section):
+class CapacityStep(Keys):
     """A month pays the highest step that its kW reaches."""
 
     from_kw: float = key(..., "Where the step begins, inclusive.", ge=0)
     eur_month: float = key(..., "Its charge.", ge=0)
 
 
-class Capacity(Section):
+class Capacity(Keys):
     """A charge on a month's kW. Give `eur_kw_month` or `steps`. A list of such charges adds up."""
 
     minutes: Minutes = key(15, "Load is averaged over this long.")
@@ -103,7 +103,7 @@ class Capacity(Section):
         return self
 
 
-class Control(Section):
+class Control(Keys):
     """An operator's direct control, which acts where power or wire is short. Give `home_kw`, `device_kw` or both."""
 
     home_kw: float | None = key(None, "Each home is held to this.", ge=0)
@@ -126,7 +126,7 @@ class Control(Section):
 def _series_or_word(given: Any, info: ValidationInfo) -> Any:
     if isinstance(given, str) and given not in ("system", "none"):
         raise ValueError(f'write "system", or a series such as {{ files = "{given}", unit = "EUR/MWh" }}')
-    return given if given is None or isinstance(given, str) else Prices.model_validate(given, context=info.context)
+    return given if given is None or isinstance(given, str) else PriceFiles.model_validate(given, context=info.context)
 
 
 def _one_or_several(given: Any, info: ValidationInfo) -> Any:
@@ -135,5 +135,7 @@ def _one_or_several(given: Any, info: ValidationInfo) -> Any:
     return given if given is None else Capacity.model_validate(given, context=info.context)
 
 
-PriceSeries = Annotated[Prices | Literal["system", "none"] | None, PlainValidator(_series_or_word), SerializeAsAny()]
+PriceSeries = Annotated[
+    PriceFiles | Literal["system", "none"] | None, PlainValidator(_series_or_word), SerializeAsAny()
+]
 Capacities = Annotated[Capacity | tuple[Capacity, ...] | None, PlainValidator(_one_or_several), SerializeAsAny()]

@@ -8,10 +8,18 @@ from typing import Any, Literal, Self
 
 from pydantic import ValidationInfo, model_validator
 
-from stages.core.study.base import File, Section, key
+from stages.core.study.base import File, Keys, key
 from stages.core.study.currency import EurKwh
 from stages.core.study.numeric_keys import numeric_keys, with_numbers
-from stages.core.study.tariffs.parts import Block, Capacities, Capacity, Control, Prices, PriceSeries, refuse_disorder
+from stages.core.study.tariffs.parts import (
+    Block,
+    Capacities,
+    Capacity,
+    Control,
+    PriceFiles,
+    PriceSeries,
+    refuse_disorder,
+)
 from stages.core.study.tariffs.times import Times, Window, refuse_hidden
 from stages.core.study.tariffs.urdb import with_record
 
@@ -21,7 +29,7 @@ Netting = Literal["none", "hour", "month", "rollover", "year"]
 _AS_ABOVE = "As the tariff's own."
 
 
-class Change(Section):
+class Change(Keys):
     """From a date on, the keys named take new values, on top of earlier changes. Monthly charges are split by days."""
 
     start: date = key(..., "Its first day.", alias="from")
@@ -52,7 +60,7 @@ class Change(Section):
         return {name: value for name, value in self if name != "start" and value is not None}
 
 
-class Tariff(Section):
+class Tariff(Keys):
     """A tariff to bill and to replay. The first is the reference: today's tariff."""
 
     name: str = key(..., "Its name in every table.", min_length=1)
@@ -167,13 +175,13 @@ class Tariff(Section):
         parts: tuple[Block | Capacity, ...] = (*self.blocks, *self.capacities)
         return (*self.windows, *(window for part in parts for window in part.windows))
 
-    def series(self) -> Iterator[tuple[str, str, Prices]]:
+    def series(self) -> Iterator[tuple[str, str, PriceFiles]]:
         """Each series that it reads: its label in tables, its study key, and the series."""
         holders: list[tuple[str, Tariff | Change]] = [("", self)]
         holders += [(f"changes.{number}.", change) for number, change in enumerate(self.changes, 1)]
         for prefix, holder in holders:
             for name in SERIES_KEYS:
-                if isinstance(source := getattr(holder, name), Prices):
+                if isinstance(source := getattr(holder, name), PriceFiles):
                     key = f"tariffs.{self.name}.{prefix}{name}"
                     yield self.name if prefix + name == "prices" else key, key, source
 

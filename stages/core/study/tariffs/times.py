@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from stages.core.study.base import Section, key
+from stages.core.study.base import Keys, key
 from stages.core.study.currency import EurKwh
 
 Hour = Annotated[float, Field(ge=0, le=24, multiple_of=0.25)]
@@ -16,7 +16,7 @@ _WEEKDAYS = get_args(Weekday)
 _FULL_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-class Times(Section):
+class Times(Keys):
     """Times at which all of these conditions hold."""
 
     hours: tuple[Hour, Hour] = key((0, 24), "The start, included, and the end, not. It may pass midnight.")

@@ -8,7 +8,7 @@ from stages.core.inputs.readers.cells.coded import arrow, raw
 from stages.core.inputs.readers.cells.numbers import looks_numeric
 from stages.core.inputs.readers.cells.sheet import Sheet, normal_name
 from stages.core.inputs.readers.log import Log
-from stages.core.study.sources import AnySeries, Meters, Temperature
+from stages.core.study.sources import AnySeries, MeterFiles, Temperature
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,9 @@ _OF_WEATHER = (
 def recognise(sheet: Sheet, source: AnySeries, key: str, log: Log) -> tuple[Publisher, AnySeries]:
     """The file's publisher, and the source with the keys that it settles."""
     names = "\n".join(map(normal_name, sheet.headers))
-    known = _OF_METERS if isinstance(source, Meters) else _OF_WEATHER if isinstance(source, Temperature) else _OF_SERIES
+    known = (
+        _OF_METERS if isinstance(source, MeterFiles) else _OF_WEATHER if isinstance(source, Temperature) else _OF_SERIES
+    )
     for publisher in known:
         if all(re.search(rf"(?m)^(?:{pattern})$", names) for pattern in publisher.headers):
             log.say(f"layout: {publisher.name}")
@@ -136,7 +138,7 @@ def _settled(publisher: Publisher, sheet: Sheet, source: AnySeries, key: str) ->
     for name, pattern in publisher.columns.items():
         if (at := column_like(sheet, pattern)) is not None:
             keys[name] = at + 1
-    if not isinstance(source, Meters | Temperature) and key != "history.load":
+    if not isinstance(source, MeterFiles | Temperature) and key != "history.load":
         keys = {name: value for name, value in keys.items() if name not in ("column", "unit")}
     if publisher.no_thousands:
         columns = (own for _, own in sheet.cells.items())

@@ -15,7 +15,7 @@ from stages.core.inputs.readers.layouts import shared_stamps
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.time import registers, wall_clock
-from stages.core.inputs.readers.time.clocks import Clock, runs_backwards, settle_clock, zone_of
+from stages.core.inputs.readers.time.clocks import FileClock, runs_backwards, settle_clock, zone_of
 from stages.core.inputs.readers.time.counted_hours import counted_stamps
 from stages.core.inputs.readers.time.lengths import lack_their_neighbours, reading_lengths
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, ZONE_MINUTES, Stamps
@@ -33,7 +33,7 @@ class Records:
     source: Source
     key: str
     time_column: int
-    clock: Clock
+    clock: FileClock
     log: Log
     stated_minutes: Ints | None = None  # each row's length, where the file gives both of its ends
 

@@ -9,14 +9,14 @@ from stages.core.inputs.readers.cells.sheet import Sheet
 from stages.core.inputs.readers.cells.words import Role, is_only_a_tariff, role_of, unit_in
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.time.stamps import is_stamp
-from stages.core.study.sources import Meters, Source, Temperature
+from stages.core.study.sources import MeterFiles, Source, Temperature
 from stages.core.units import Floats, Ints
 
 
 def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, source: Source) -> str:
     """`rows` are the positions of all rows of that stamp, and `values` their readings."""
     column = _telling_column(sheet, rows, values)
-    of_meters, has_a_sum = isinstance(source, Meters), not isinstance(source, Temperature)
+    of_meters, has_a_sum = isinstance(source, MeterFiles), not isinstance(source, Temperature)
     if column is None:
         adding = "" if of_meters or not has_a_sum else f' If they are parts of a whole, set {key}.combine = "sum".'
         return (

@@ -25,7 +25,7 @@ from stages.core.inputs.readers.cells.words import (
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.false_homes import FEW, total_among
 from stages.core.inputs.readers.meters.parts import KEY
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats
 
 _METER_HEADER = r"(meter|household|home|house|customer|lcl|ean)_?(id|name|code|number)?|id"
@@ -44,7 +44,7 @@ class MeterColumn:
     injection: tuple[int, ...]
 
 
-def name_column(sheet: Sheet, source: Meters, count_names: Callable[[int], int]) -> int | None:
+def name_column(sheet: Sheet, source: MeterFiles, count_names: Callable[[int], int]) -> int | None:
     """`count_names` is 0 for a column that holds no names."""
     if source.meter_column is not None:
         return find_column(sheet, source.meter_column, f"{KEY}.meter_column")
@@ -62,7 +62,7 @@ def sole_code(sheet: Sheet) -> str:
 
 
 def meter_columns(
-    sheet: Sheet, source: Meters, numeric: list[int], values: Values, is_long: bool, log: Log
+    sheet: Sheet, source: MeterFiles, numeric: list[int], values: Values, is_long: bool, log: Log
 ) -> list[MeterColumn]:
     """`is_long` if a column names the meter or tells offtake from injection."""
     if source.home_columns:
@@ -100,7 +100,7 @@ def meter_columns(
     return [MeterColumn("", tuple(given), tuple(injection))]
 
 
-def summed(sheet: Sheet, columns: tuple[int, ...], values: Values, source: Meters) -> tuple[Floats, str | None]:
+def summed(sheet: Sheet, columns: tuple[int, ...], values: Values, source: MeterFiles) -> tuple[Floats, str | None]:
     """The columns' sum, and its unit if a key or a header gives one."""
     units = [source.unit or column_unit(sheet, at) for at in columns]
     unit = next(filter(None, units), None)

@@ -20,7 +20,7 @@ from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.inputs.readers.time.zones import changes_over
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats
 
 FEW = 8  # more columns or meters than any one home's export has of one kind
@@ -55,7 +55,9 @@ def _in_step(first: Floats, second: Floats) -> bool:
     return bool(known.sum() > 24 and first @ second > _IN_STEP * np.sqrt((first @ first) * (second @ second)) + 1e-12)
 
 
-def doubt_homes(sheet: Sheet, parts: list[MeterPart], name_at: int | None, source: Meters, zone: str, log: Log) -> None:
+def doubt_homes(
+    sheet: Sheet, parts: list[MeterPart], name_at: int | None, source: MeterFiles, zone: str, log: Log
+) -> None:
     """Stops where a file of a few meters may be one home's. Among many, or where a key names them, it warns."""
     if source.home_columns or not (doubt := _doubt(parts, name_at is not None, zone)):
         return

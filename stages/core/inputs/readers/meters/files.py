@@ -20,7 +20,7 @@ from stages.core.inputs.readers.publishers.green_button import is_xml, read_gree
 from stages.core.inputs.readers.publishers.nem12 import is_nem12, read_nem12, without_revised_days
 from stages.core.inputs.readers.time.clocks import refuse_mixed_clocks
 from stages.core.inputs.synthetic import belgium as synthetic
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 
 _FILES_WORTH_WORKERS = 100
 
@@ -32,7 +32,7 @@ class MeterFile:
     problems: list[str] = field(default_factory=list)
 
 
-def read_meter_parts(files: InputFiles, source: Meters, log: Log) -> dict[str, list[MeterPart]]:
+def read_meter_parts(files: InputFiles, source: MeterFiles, log: Log) -> dict[str, list[MeterPart]]:
     """By meter, in the order of their names."""
     zone = files.study.timezone
     if source.synthetic:
@@ -48,7 +48,7 @@ def read_meter_parts(files: InputFiles, source: Meters, log: Log) -> dict[str, l
     return gather(read, source, log)
 
 
-def gather(read: list[MeterFile], source: Meters, log: Log) -> dict[str, list[MeterPart]]:
+def gather(read: list[MeterFile], source: MeterFiles, log: Log) -> dict[str, list[MeterPart]]:
     if problems := [problem for file in read for problem in file.problems]:
         raise InputError(problems)
     log.absorb([file.log for file in read])
@@ -58,7 +58,7 @@ def gather(read: list[MeterFile], source: Meters, log: Log) -> dict[str, list[Me
     return {name: without_revised_days(own) for name, own in by_meter(parts, source, log).items()}
 
 
-def read_meter_file(path: Path, source: Meters, zone: str) -> MeterFile:
+def read_meter_file(path: Path, source: MeterFiles, zone: str) -> MeterFile:
     """A task for the executor, so it returns its problems: one bad file must not hide the next."""
     log = Log()
     try:
@@ -73,7 +73,7 @@ def read_meter_file(path: Path, source: Meters, zone: str) -> MeterFile:
     )
 
 
-def _read_content(content: Content, source: Meters, zone: str, log: Log) -> list[MeterPart]:
+def _read_content(content: Content, source: MeterFiles, zone: str, log: Log) -> list[MeterPart]:
     formats: dict[Callable[[Content], bool], Callable[[], list[MeterPart]]] = {
         is_xml: lambda: read_green_button(content, log),
         is_nem12: lambda: read_nem12(content, source.encoding, log),

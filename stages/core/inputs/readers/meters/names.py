@@ -12,7 +12,7 @@ from stages.core.inputs.readers.cells.spellings import tidy_name
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 
 _YEAR, _SMALL = r"(?:19|20)\d\d", r"[0-3]?\d"
 _MONTH = r"(?:jan|f[eé][bv]|m[aä]a?r|mrt|a[pv]r|ma[yi]|mei|jui?[nl]|aug|ao[uû]|sep|o[ck]t|nov|d[eé][cz])[a-zäéû]{0,6}"
@@ -23,7 +23,7 @@ _DATE = re.compile(
 )
 
 
-def by_meter(parts: list[MeterPart], source: Meters, log: Log) -> dict[str, list[MeterPart]]:
+def by_meter(parts: list[MeterPart], source: MeterFiles, log: Log) -> dict[str, list[MeterPart]]:
     """In the order of their names."""
     by_file = defaultdict(list)
     for part in parts:

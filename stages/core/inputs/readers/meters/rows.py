@@ -26,7 +26,7 @@ from stages.core.inputs.readers.layouts.known import column_like
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.parts import KEY, warn_of_estimates
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Bools
 
 _MOST_LABELS = 30
@@ -62,7 +62,7 @@ class RowKinds:
     idle: Bools  # marked as no consumption
 
 
-def sort_rows(layout: Layout, source: Meters, name_at: int | None, log: Log) -> RowKinds:
+def sort_rows(layout: Layout, source: MeterFiles, name_at: int | None, log: Log) -> RowKinds:
     sheet, numeric = layout.sheet, set(layout.numeric_columns)
     texts = [at for at in layout.other_columns() if at not in numeric and at not in (name_at, layout.value_column)]
     labels = {at: sheet.coded(at).labels for at in texts if _has_few_labels(sheet, at)}
@@ -147,7 +147,7 @@ def _is_register(sheet: Sheet, at: int, labels: list[str], name_at: int | None) 
     return bool(varies and (is_headed_so or roles & {Role.OFFTAKE, Role.INJECTION}))
 
 
-def _gas_by_label(sheet: Sheet, at: int, labels: list[str], source: Meters) -> Bools:
+def _gas_by_label(sheet: Sheet, at: int, labels: list[str], source: MeterFiles) -> Bools:
     """A gas meter may have a name of its own. Yet "gas" may also say how a home is heated, or who supplies it."""
     header, cells = sheet.header(at), sheet.cells[at]
     marks = [label for label in labels if _role(label) is Role.GAS]
@@ -161,7 +161,7 @@ def _gas_by_label(sheet: Sheet, at: int, labels: list[str], source: Meters) -> B
     return np.zeros(len(cells), dtype=bool)
 
 
-def _doubt_other_meters(sheet: Sheet, at: int, offtake: Bools, source: Meters) -> None:
+def _doubt_other_meters(sheet: Sheet, at: int, offtake: Bools, source: MeterFiles) -> None:
     """Where a label calls some meters electricity, or the main one, the others are something else, whatever it is."""
     header, column = sheet.header(at), sheet.coded(at)
     if len(column.labels) < 2 or _is_filtered(header, source) or _ABOUT_THE_HOME.search(plain(header)):
@@ -185,7 +185,7 @@ def _may_be_no_home(sheet: Sheet, at: int, marks: list[str], what: str) -> Input
     )
 
 
-def _is_filtered(header: str, source: Meters) -> bool:
+def _is_filtered(header: str, source: MeterFiles) -> bool:
     """Then the user has chosen these rows."""
     return normal_name(header) in map(normal_name, source.where)
 
@@ -197,7 +197,9 @@ def _holds_units(sheet: Sheet, at: int, labels: list[str]) -> bool:
     return names_some and (is_headed_so or len(units) == len(list(filter(None, labels))))
 
 
-def _by_register(layout: Layout, source: Meters, at: int, labels: list[str], log: Log) -> tuple[Bools, Bools, Bools]:
+def _by_register(
+    layout: Layout, source: MeterFiles, at: int, labels: list[str], log: Log
+) -> tuple[Bools, Bools, Bools]:
     """Offtake, injection and gas."""
     sheet, roles = layout.sheet, {label: _role(label) for label in labels}
     cells, header = sheet.cells[at], sheet.headers[at] if sheet.headers else str(at + 1)

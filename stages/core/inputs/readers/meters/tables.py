@@ -21,7 +21,7 @@ from stages.core.inputs.readers.meters.columns import meter_columns, name_column
 from stages.core.inputs.readers.meters.false_homes import doubt_homes
 from stages.core.inputs.readers.meters.parts import KEY, Flow, MeterPart, part_of
 from stages.core.inputs.readers.meters.rows import RowKinds, sort_rows
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats, Ints
 
 _SERIAL_HEADER = r"(meter|compteur|z(ä|ae)hler)_?(id|n\w+)?|\w*seri\w+"
@@ -35,7 +35,7 @@ _TARIFFS = {
 }
 
 
-def read_meter_table(layout: Layout, source: Meters, zone: str, log: Log) -> list[MeterPart]:
+def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) -> list[MeterPart]:
     layout = filtered(layout, source, KEY)
     has_choice = len(layout.other_columns()) > 1
     name_at = name_column(layout.sheet, source, lambda at: has_choice and _count_names(layout, at))
@@ -173,7 +173,7 @@ def _rows_by_name(sheet: Sheet, name_at: int | None) -> dict[str, Ints]:
     return groups
 
 
-def _tariff(sheet: Sheet, source: Meters, rows: Ints) -> str | None:
+def _tariff(sheet: Sheet, source: MeterFiles, rows: Ints) -> str | None:
     if source.tariff_column is None:
         return None
     column = find_column(sheet, source.tariff_column, f"{KEY}.tariff_column")

@@ -26,13 +26,13 @@ from stages.core.inputs.readers.meters.tables import is_rounded
 from stages.core.inputs.readers.time.clocks import settle_clock
 from stages.core.inputs.readers.time.ranges import range_start
 from stages.core.inputs.readers.time.stamps import YEAR_1901_S, YEAR_2200_S, Stamps, is_stamp, parse_stamps
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats, Ints
 
 _TICKS_A_MINUTE = {"s": 60, "ms": 60_000, "us": 60_000_000, "ns": 60_000_000_000}
 
 
-def read_typed_meters(path: Path, source: Meters, zone: str, log: Log) -> list[MeterPart] | None:
+def read_typed_meters(path: Path, source: MeterFiles, zone: str, log: Log) -> list[MeterPart] | None:
     if source.where or source.combine or source.tariff_column or isinstance(source.time_column, tuple):
         return None
     try:
@@ -79,7 +79,7 @@ def _parts(
     layout: Layout,
     groups: list[tuple[str, Ints]],
     columns: list[MeterColumn],
-    source: Meters,
+    source: MeterFiles,
     zone: str,
     log: Log,
 ) -> list[MeterPart]:
@@ -159,7 +159,7 @@ def _coded(column: pa.ChunkedArray) -> tuple[Ints, pd.Series]:
     return codes, as_text(pa.chunked_array([coded.chunk(0).dictionary])).to_pandas().str.strip()
 
 
-def _stamps(column: pa.ChunkedArray, sheet: Sheet, at: int, source: Meters, log: Log) -> Stamps:
+def _stamps(column: pa.ChunkedArray, sheet: Sheet, at: int, source: MeterFiles, log: Log) -> Stamps:
     if pa.types.is_timestamp(column.type):
         minute = _TICKS_A_MINUTE[column.type.unit]
         minutes = (column.cast(pa.int64()).to_numpy() + minute // 2) // minute

@@ -18,7 +18,7 @@ from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_reading
 from stages.core.inputs.readers.time.lengths import MAX_READING_MINUTES
 from stages.core.inputs.readers.time.stamps import parse_stamps
 from stages.core.inputs.readers.time.timeline import Readings
-from stages.core.study.sources import Meters
+from stages.core.study.sources import MeterFiles
 
 _START = re.compile(rb'(?im)^(?:\xef\xbb\xbf)?"?HDR"?[,;\t]"?ICPCONS')
 _ZONE = "Pacific/Auckland"
@@ -34,10 +34,10 @@ def is_eiep(content: Content) -> bool:
     return _START.search(content.data[:1000]) is not None
 
 
-def read_eiep(content: Content, source: Meters, log: Log) -> list[MeterPart]:
+def read_eiep(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]:
     """An ICP is a home, and its registers are added up."""
     log.say("layout: EIEP13A")
-    source = Meters.model_construct(encoding=source.encoding, date_order=source.date_order or "day-first")
+    source = MeterFiles.model_construct(encoding=source.encoding, date_order=source.date_order or "day-first")
     sheet = _intervals(_details(sheet_of(content, source.encoding, None, log), log), source, log)
     streams = [_ICP, _DIRECTION, _SERIAL, _REGISTER, _HOURS]
     records = read_records(Layout(sheet, (_FROM,), (_TO,)), source, KEY, _ZONE, streams, log)
@@ -78,7 +78,7 @@ def _details(whole: Sheet, log: Log) -> Sheet:
     return replace(whole.rows(is_detail & ~refused), headers=names)
 
 
-def _intervals(sheet: Sheet, source: Meters, log: Log) -> Sheet:
+def _intervals(sheet: Sheet, source: MeterFiles, log: Log) -> Sheet:
     """Without the totals of days and months, which a file may hold too."""
     is_fine = np.zeros(0, dtype=bool)
     if len(sheet.cells):

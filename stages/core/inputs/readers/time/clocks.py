@@ -9,7 +9,7 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, Stamps
-from stages.core.inputs.readers.time.zones import Change, changes_over, zone_of_column, zones_in
+from stages.core.inputs.readers.time.zones import ClockChange, changes_over, zone_of_column, zones_in
 from stages.core.study.sources import Source
 from stages.core.units import Bools, Ints
 
@@ -18,7 +18,7 @@ _AROUND_MINUTES = 120
 
 
 @dataclass(frozen=True)
-class Clock:
+class FileClock:
     zone: str
     marks_end: bool
     utc_minutes: Ints
@@ -47,7 +47,7 @@ def _stated_zone(layout: Layout, key: str) -> str | None:
 
 def settle_clock(
     layout: Layout, stamps: Stamps, stream: Ints, source: Source, key: str, study_zone: str, log: Log
-) -> Clock:
+) -> FileClock:
     """`stream` tells apart the rows of one stamp."""
     marks_end, offsets = _marks_end(layout, stamps, source, key, log), stamps.offset_minutes
     has_offsets = source.offsets != "ignore" and not np.isnan(offsets).any()
@@ -136,7 +136,7 @@ def _is_local(layout: Layout, stamps: Stamps, stream: Ints, zone: str, by_offset
     return True
 
 
-def _shows(change: Change, minutes: Ints, stream: Ints) -> bool | None:
+def _shows(change: ClockChange, minutes: Ints, stream: Ints) -> bool | None:
     """Compares the night of a change with the night before. None if that settles nothing."""
     first, last = change.start_minutes - _AROUND_MINUTES, change.end_minutes + _AROUND_MINUTES
     rows = np.flatnonzero((minutes >= first - MINUTES_PER_DAY) & (minutes < last))
@@ -156,7 +156,7 @@ def _shows(change: Change, minutes: Ints, stream: Ints) -> bool | None:
     return True if fits and (night[differs - first] == expected).all() else None
 
 
-def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> Clock:
+def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> FileClock:
     """In the hour that autumn repeats, a stream's earlier row for a stamp is summer time.
 
     That holds whether the hour comes as a block or interleaved; a file that runs backwards has it the other way round.
@@ -164,12 +164,12 @@ def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> Clock:
     minutes, unwritten = stamps.minutes, np.isnan(stamps.offset_minutes)
     written = np.where(unwritten, 0, stamps.offset_minutes).astype(np.int64)
     if not unwritten.any():
-        return Clock(zone, marks_end, minutes - written, unwritten, unwritten)
+        return FileClock(zone, marks_end, minutes - written, unwritten, unwritten)
     first_offset, changes = changes_over(zone, minutes)
     edges = np.array([edge for change in changes for edge in (change.start_minutes, change.end_minutes)], np.int64)
     offsets = np.array([first_offset, *(change.offset_after_minutes for change in changes)])
 
-    def localise(nudge_minutes: int) -> Clock:
+    def localise(nudge_minutes: int) -> FileClock:
         edges_passed = np.searchsorted(edges, minutes - nudge_minutes, "right")
         era, changing = edges_passed >> 1, np.flatnonzero((edges_passed & 1).astype(bool) & unwritten)
         skipped, repeated = np.zeros((2, len(minutes)), dtype=bool)
@@ -178,9 +178,9 @@ def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> Clock:
         if len(rows := np.flatnonzero(repeated)):
             rows = rows[::-1] if runs_backwards(minutes) else rows
             era[rows] += pd.Index((minutes[rows] << 24) + stream[rows]).duplicated()
-        return Clock(zone, marks_end, minutes - np.where(unwritten, offsets[era], written), skipped, repeated)
+        return FileClock(zone, marks_end, minutes - np.where(unwritten, offsets[era], written), skipped, repeated)
 
-    def clashes(clock: Clock) -> int:
+    def clashes(clock: FileClock) -> int:
         near = np.flatnonzero(is_near & ~clock.skipped)
         return int(clock.skipped.sum() + pd.Index((clock.utc_minutes[near] << 24) + stream[near]).duplicated().sum())
 

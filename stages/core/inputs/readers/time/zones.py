@@ -30,7 +30,7 @@ _AFTER_A_TIME = re.compile(r"\d:\d\d(?::\d\d)?\s*(?:[AP]M)?[\s(]*$")
 
 
 @dataclass(frozen=True)
-class Change:
+class ClockChange:
     """The span of the wall clock that is skipped or repeated, in minutes since 1970."""
 
     start_minutes: int
@@ -71,7 +71,7 @@ def _known_zones() -> set[str]:
     return available_timezones()
 
 
-def changes_over(zone: str, wall_minutes: Ints) -> tuple[int, list[Change]]:
+def changes_over(zone: str, wall_minutes: Ints) -> tuple[int, list[ClockChange]]:
     """The offset from UTC before these stamps begin, and the changes of clock in their years."""
     edges = np.array([wall_minutes.min() - 1440, wall_minutes.max() + 1440]).astype("datetime64[m]")
     first, last = edges.astype("datetime64[Y]").astype(int) + 1970
@@ -85,7 +85,7 @@ def repeated_time_of_day(zone: str) -> int:
 
 
 @cache
-def _year(zone: str, year: int) -> tuple[int, list[Change]]:
+def _year(zone: str, year: int) -> tuple[int, list[ClockChange]]:
     """Looking a year's changes up once is far faster than localising every stamp of every file."""
     first, last = (np.datetime64(str(each), "m").astype(np.int64) for each in (year, year + 1))
     days = np.arange(first, last + 1, 1440)
@@ -93,7 +93,7 @@ def _year(zone: str, year: int) -> tuple[int, list[Change]]:
     for day in days[np.flatnonzero(np.diff(by_day))]:
         offsets = _offsets(zone, day + np.arange(1441))
         before, after, when = int(offsets[0]), int(offsets[-1]), int(day + np.argmax(offsets != offsets[0]))
-        changes.append(Change(when + min(before, after), when + max(before, after), before, after))
+        changes.append(ClockChange(when + min(before, after), when + max(before, after), before, after))
     return int(by_day[0]), changes
 
 
