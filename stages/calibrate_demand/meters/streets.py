@@ -11,7 +11,7 @@ from stages.calibrate_demand.tables.reading import GivenTable
 from stages.core.inputs.readers.log import some
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.runtime.steps.context import Context
-from stages.core.study.inputs import NetworkKeys
+from stages.core.study.network import NetworkKeys
 from stages.core.units import Floats, Ints
 
 

@@ -8,7 +8,8 @@ from pydantic import field_validator
 from stages.core.study.base import Keys, Zone, key, unrecorded
 from stages.core.study.choices import Batteries, MenuKeys, Report, Simulation, Solver, Tlou
 from stages.core.study.currency import Currency
-from stages.core.study.inputs import Demand, HistoryKeys, Households, NetworkKeys, System
+from stages.core.study.inputs import Demand, HistoryKeys, Households, System
+from stages.core.study.network import NetworkKeys
 from stages.core.study.sources import MeterFiles, Notation
 from stages.core.study.tariffs.tariff import Tariff
 

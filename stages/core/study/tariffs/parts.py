@@ -103,25 +103,6 @@ class Capacity(Keys):
         return self
 
 
-class Control(Keys):
-    """An operator's direct control, which acts where power or wire is short. Give `home_kw`, `device_kw` or both."""
-
-    home_kw: float | None = key(None, "Each home is held to this.", ge=0)
-    device_kw: float | None = key(None, "Each charger and heat pump is held to this; 0 switches them off.", ge=0)
-    hours_year: float | None = key(
-        None,
-        "On streets, the hours for which a home may be held, on average. A short system may take more.",
-        ge=0,
-        le=8784,
-    )
-
-    @model_validator(mode="after")
-    def _holds_something(self) -> Self:
-        if self.home_kw is None and self.device_kw is None:
-            raise ValueError("this holds nothing. Give home_kw, device_kw or both")
-        return self
-
-
 # Left to itself, pydantic would try each kind of value and report the failures of all.
 def _series_or_word(given: Any, info: ValidationInfo) -> Any:
     if isinstance(given, str) and given not in ("system", "none"):

@@ -11,11 +11,11 @@ from pydantic import ValidationInfo, model_validator
 from stages.core.study.base import File, Keys, key
 from stages.core.study.currency import EurKwh
 from stages.core.study.numeric_keys import numeric_keys, with_numbers
+from stages.core.study.tariffs.control import Control
 from stages.core.study.tariffs.parts import (
     Block,
     Capacities,
     Capacity,
-    Control,
     PriceFiles,
     PriceSeries,
     refuse_disorder,
