@@ -13,7 +13,7 @@ from benchmarks.measuring import print_table, stage
 from colorpower_cli.api import load_table
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.files import gather, read_meter_file
-from stages.core.inputs.synthetic import belgium as synthetic
+from stages.core.inputs.synthetic import belgium
 from stages.core.study.sources import MeterFiles
 from tests.core.inputs.exports import Home, assert_home, read, save
 from tests.core.inputs.meter_layouts import FORMS
@@ -30,8 +30,8 @@ tariffs = [{{ name = "flat", energy_eur_kwh = 0.3 }}]
 
 def csv_meters(scratch: Path) -> None:
     """Times all of `cpw bill` with one flat tariff, which is mostly reading, and checks the energy that it read."""
-    stamps = synthetic.stamps_of(1, 15, _ZONE)
-    kwh = [(kw / 4).round(3) for kw, _ in synthetic.homes(_METERS, stamps, np.random.default_rng(0))]
+    stamps = belgium.stamps_of(1, 15, _ZONE)
+    kwh = [(kw / 4).round(3) for kw, _ in belgium.homes(_METERS, stamps, np.random.default_rng(0))]
     iso, local = pa.array(stamps.map(pd.Timestamp.isoformat)), pa.array(stamps.strftime("%d/%m/%Y %H:%M"))
 
     def with_commas(values: np.ndarray) -> pd.Series:

@@ -17,7 +17,7 @@ from stages.core.inputs.tariff_series import read_price_series, record_warnings
 from stages.core.model.tariffs.billing import bill
 from stages.core.model.tariffs.rates import Rates, late_changes, rates_of
 from stages.core.runtime.steps.context import Context
-from stages.core.runtime.tables import billing as tables
+from stages.core.runtime.tables.billing import Charges, Flaws, MonthlyBills, Totals
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Bools
 
@@ -40,10 +40,10 @@ def run(context: Context) -> None:
         context.executor.progress("meters", done := done + len(batch.meters), len(meters))
     months = pd.DataFrame({name: np.concatenate([own[name] for own in billed]) for name in billed[0]})
     months = months.sort_values("meter", kind="stable")
-    context.write(tables.MonthlyBills, months)
-    context.write(tables.Totals, _totals(months, [tariff.name for tariff in tariffs]))
+    context.write(MonthlyBills, months)
+    context.write(Totals, _totals(months, [tariff.name for tariff in tariffs]))
     if flaws:
-        context.write(tables.Flaws, flaws_table(flaws))
+        context.write(Flaws, flaws_table(flaws))
     for warning in (*warnings_of(flaws), *late_changes(tariffs, max(last_days))):
         context.warn(warning)
     context.note(f"Billed {counted(len(meters), 'meter')}, from {months['month'].min()} to {months['month'].max()}")
@@ -120,5 +120,5 @@ def _months(batch: Batch, rates: Rates) -> dict[str, np.ndarray]:
 
 def _totals(months: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     by_meter = months.pivot_table("total_eur", "meter", "tariff", "sum")[names].round(6)
-    totals = months.groupby("tariff")[list(tables.Charges.model_fields)].sum().loc[names]
+    totals = months.groupby("tariff")[list(Charges.model_fields)].sum().loc[names]
     return totals.assign(cheapest_for=by_meter.idxmin(axis=1).value_counts().reindex(names, fill_value=0)).reset_index()

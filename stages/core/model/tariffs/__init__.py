@@ -12,5 +12,5 @@ is the league's figure: [home], with what goes by the kWh for 720 hours and the 
 `outlook_of(rates)` in outlook.py is what an answering home reckons with beside prices: the weight of peaks by
 interval, and the surcharges and kW that are worth trying.
 
-Each kind of charge has a file, and a line in `bill`.
+Each kind of charge has a function in charges.py or capacity.py, and a line in `bill`.
 """

@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stages.core.model.tariffs.blocks import blocks_eur
 from stages.core.model.tariffs.capacity import capacity_charges
-from stages.core.model.tariffs.energy import energy_eur, injection_eur
-from stages.core.model.tariffs.fixed import fixed_eur
-from stages.core.model.tariffs.limits import cap_eur, minimum_eur
+from stages.core.model.tariffs.charges import blocks_eur, cap_eur, energy_eur, fixed_eur, injection_eur, minimum_eur
 from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.netting import netted
 from stages.core.model.tariffs.rates import Rates

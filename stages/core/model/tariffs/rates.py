@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from stages.core.model.tariffs.blocks import BlockRate, block_rates
 from stages.core.model.tariffs.capacity import CapacityRate, capacity_rates
+from stages.core.model.tariffs.charges import BlockRate, block_rates
 from stages.core.model.tariffs.clock import Clock
 from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.windows import Calendar

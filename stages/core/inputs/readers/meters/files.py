@@ -19,7 +19,7 @@ from stages.core.inputs.readers.publishers.eiep import is_eiep, read_eiep
 from stages.core.inputs.readers.publishers.green_button import is_xml, read_green_button
 from stages.core.inputs.readers.publishers.nem12 import is_nem12, read_nem12, without_revised_days
 from stages.core.inputs.readers.time.clocks import refuse_mixed_clocks
-from stages.core.inputs.synthetic import belgium as synthetic
+from stages.core.inputs.synthetic import belgium
 from stages.core.study.sources import MeterFiles
 
 _FILES_WORTH_WORKERS = 100
@@ -37,9 +37,7 @@ def read_meter_parts(files: InputFiles, source: MeterFiles, log: Log) -> dict[st
     zone = files.study.timezone
     if source.synthetic:
         log.say("15-minute readings of one year")
-        return synthetic.meter_parts(
-            source.synthetic, files.context.random(KEY), zone, source.tariff_column is not None
-        )
+        return belgium.meter_parts(source.synthetic, files.context.random(KEY), zone, source.tariff_column is not None)
     keys = files.with_notation(source).model_copy(update={"files": ()})
     tasks = [(path.absolute(), keys, zone) for path in source.files]
     read = files.context.executor.beside_files().map(
