@@ -44,6 +44,12 @@ def test_a_value_that_a_study_could_not_hold_is_refused():
         ({"tune": ["control.device_kw"]}, "needs a value"),
         ({"tune": ["name"]}, "no numeric key"),
         ({"tune": ["energy_eur_kwh"] * 2}, "twice"),
+        ({"tune": ["fixed_eur_month"]}, "cannot change the system's cost"),
+        ({"tune": ["energy_eur_kwh", "fixed_eur_day"]}, '"fixed_eur_day", which cannot change'),
+        (
+            {"changes": [{"from": "2025-01-01", "fixed_eur_day": 1}], "tune": ["changes.1.fixed_eur_day"]},
+            "cannot change the system's cost",
+        ),
         ({"control": {"hours_year": 10}}, "home_kw, device_kw or both"),
     ],
 )

@@ -135,6 +135,11 @@ class Tariff(Keys):
     @model_validator(mode="after")
     def _tunes_own_keys(self) -> Self:
         self._require_numeric(self.tune)
+        if fixed := [name for name in self.tune if name.rpartition(".")[2].startswith("fixed_")]:
+            raise ValueError(
+                f'tune lists "{fixed[0]}", which cannot change the system\'s cost: a home pays it whatever it does. '
+                "Take it out of the list"
+            )
         if twice := [name for name in self.tune if self.tune.count(name) > 1]:
             raise ValueError(f'tune lists "{twice[0]}" twice. List each key once')
         return self
