@@ -87,6 +87,21 @@ def test_an_ordinary_price_depends_on_the_currency(tmp_path):
             load_study(study, {"currency": currency})
 
 
+def test_prices_that_are_ordinary_in_forints_hold_in_every_key(tmp_path):
+    (study := tmp_path / "study.toml").write_text('currency = "HUF"\nmenu.energy_eur_kwh = 36')
+    assert load_study(study).compared_tariffs[0].energy_eur_kwh == 36
+    keys = {
+        "energy_eur_kwh": 36,
+        "injection_eur_kwh": 25,
+        "cap_eur_kwh": 120,
+        "windows": [{"hours": [22, 6], "energy_eur_kwh": 23, "injection_eur_kwh": 6}],
+        "blocks": [{"above_kwh": 210, "extra_eur_kwh": 34}],
+        "capacity": {"eur_kw_month": 1800},
+    }
+    tariff = {"name": "own", "fixed_eur_month": 900, "changes": [{"from": "2025-01-01"} | keys]} | keys
+    assert load_study(study, {"tariffs": [tariff]}).tariffs[0].versions[1][1].blocks[0].extra_eur_kwh == 34
+
+
 def test_the_users_own_words_keep_their_sign():
     study = Study(tariffs=[{"name": "Save 5 € a month, every month of the year"}])
     with showing("GBP", study):

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Any, Literal, Self
 
-from pydantic import ValidationInfo, model_validator
+from pydantic import ValidationInfo, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from stages.core.study.base import File, Keys, key
 from stages.core.study.currency import EurKwh
@@ -93,6 +93,12 @@ class Tariff(Keys):
     tune: tuple[str, ...] = key(
         (), 'Numeric keys that `design-menu` sets for the least system cost, such as `"windows.1.energy_eur_kwh"`.'
     )
+
+    @field_validator("energy_eur_kwh", mode="wrap")
+    @classmethod
+    def _bounded_in_a_study(cls, given: Any, check: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        """Only a study knows its currency. A tariff that code builds has a price that was checked as another key."""
+        return given if info.context is None and isinstance(given, float) else check(given)
 
     @model_validator(mode="before")
     @classmethod
