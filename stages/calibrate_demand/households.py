@@ -97,7 +97,8 @@ def cluster_meters(
     used = [meter for meter in meters if not meter.reason]
     days = [meter.days.coarsened(periods) for meter in used]
     inflexible = _inflexible(context, used, days)
-    means = _meter_means(context, used, inflexible, history)
+    means = _meter_means(used, inflexible, history)
+    _warn_of_day_types(context, used, day_types, is_scaled=sampled and history is not None)
     member = profiles.cluster(means, keys.profiles, keys.cluster_by == "day-type", context.random("profiles"))
     names = table_checks.profile_names(int(member.max()) + 1)
     if len(names) < keys.profiles:
@@ -110,7 +111,7 @@ def cluster_meters(
     belongs = member == np.arange(len(names))[:, None, None]  # [profile, meter, day type]
     usual = (belongs @ CALENDAR_SHARES).argmax(axis=0)
     of_meter = pd.Series([names[at] for at in usual], [meter.name for meter in used])
-    _write_meters(context, meters, of_meter.to_dict())
+    _write_meters(context, meters, of_meter.to_dict(), inputs.filled_dates)
     if not given.consumption:
         _write_consumption(context, used, days, usual, names)
     shares, load_kw = profiles.mean_loads(means, belongs)
@@ -175,14 +176,19 @@ def _inflexible(context: Context, used: list[Meter], days: list[Floats]) -> list
     return np.split(inflexible, np.cumsum([len(each) for each in days])[:-1])
 
 
-def _meter_means(context: Context, used: list[Meter], days: list[Floats], history: History | None) -> Floats:
+def _meter_means(used: list[Meter], days: list[Floats], history: History | None) -> Floats:
     """[meter, day type, period]."""
     means = np.array([day_type_means(meter.days.dates, own) for meter, own in zip(used, days, strict=True)])
-    if partial := [meter.name for meter, own in zip(used, means, strict=True) if np.isnan(own).any()]:
-        scaled = ", scaled by the residential shape" if history else ""
-        context.warn(f"Day types missing from {some(partial)} were filled from the meter's other days{scaled}")
     shape = np.nan_to_num(history.shape_means(), nan=1) if history else np.ones(means.shape[1:])
     return np.array([profiles.fill_day_types(own, shape) for own in means])
+
+
+def _warn_of_day_types(context: Context, used: list[Meter], day_types: list[str], is_scaled: bool) -> None:
+    """Of those that the design has. A scenario of the user's own takes the mean of all."""
+    needed = [DAY_TYPES.index(name) for name in (day_types if set(day_types) <= set(DAY_TYPES) else DAY_TYPES)]
+    if partial := [meter.name for meter in used if not np.isin(needed, day_type_of(meter.days.dates)).all()]:
+        scaled = ", scaled by the residential shape" if is_scaled else ""
+        context.warn(f"Day types missing from {some(partial)} were filled from the meter's other days{scaled}")
 
 
 def equipment_rows(equipment: GivenTable | None) -> pd.DataFrame:
@@ -203,11 +209,13 @@ def _unseen(meter: Meter) -> Bools:
     return np.arange(1, len(meter.days.dates) + 1) % _UNSEEN_EVERY_DAYS == 0
 
 
-def _write_meters(context: Context, meters: list[Meter], profile_of: dict[str, str]) -> None:
+def _write_meters(
+    context: Context, meters: list[Meter], profile_of: dict[str, str], filled: dict[str, pd.DatetimeIndex]
+) -> None:
     rows = [
         (
             each.name,
-            len(each.days.dates),
+            len(each.days.dates) - len(filled.get(each.name, ())),
             each.energy_kwh,
             not each.reason,
             profile_of.get(each.name),
@@ -233,6 +241,7 @@ def _write_meters(context: Context, meters: list[Meter], profile_of: dict[str, s
             "day_type": np.array(DAY_TYPES)[day_type_of(dates)],
             "unseen": np.concatenate([_unseen(meter) for meter in used]),
             "load_kw": pa.chunked_array(loads),
+            "filled": np.concatenate([meter.days.dates.isin(filled.get(meter.name, ())) for meter in used]),
         },
     )
 

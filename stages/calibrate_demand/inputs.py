@@ -1,6 +1,8 @@
 """Read every input and list every problem, before any route calibrates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import pandas as pd
 
 from stages.calibrate_demand.history import History, read_history
 from stages.calibrate_demand.metered_homes import MOST_KWH_DAY, Meter, read_meters
@@ -16,6 +18,7 @@ class Inputs:
     history: History | None
     meters: list[Meter]
     system: GivenSystem | None
+    filled_dates: dict[str, pd.DatetimeIndex] = field(default_factory=dict)  # by meter, its days that were not metered
 
 
 def read_inputs(files: InputFiles, scenarios_are_days: bool = True, usual_most_kwh_day: float = MOST_KWH_DAY) -> Inputs:

@@ -23,6 +23,7 @@ def test_a_day_meets_its_weekday_within_a_week_in_the_other_year(design, other):
 @pytest.mark.slow
 def test_every_series_of_an_unseen_year_has_the_same_days(study):
     study.write("system.csv", system_rows("2020-11-01", "2024-12-31"))
+    study.write_meters({"home1": 0.4, "home2": 0.5}, "2023-01-01", "2023-12-31")
     tariffs = [{"name": "market", "prices": SERIES}]
     run = study.run(
         system__design_year=2023, system__shortfall=SHORTFALL, households__heating=HEATING, tariffs=tariffs,
@@ -41,6 +42,7 @@ def test_every_series_of_an_unseen_year_has_the_same_days(study):
 
 def test_the_last_whole_year_is_the_designs_and_may_lack_a_day(study):
     study.write("system.csv", system_rows("2021-12-01", "2024-03-01").drop(pd.Timestamp("2023-06-10 06:00")))
+    study.write_meters({"home1": 0.4, "home2": 0.5}, "2023-01-01", "2023-12-31")
     run = study.run()
     rows = run["years"]
     assert (rows["year"].unique().tolist(), len(rows)) == ([2023], 365 * 4)
@@ -50,6 +52,7 @@ def test_the_last_whole_year_is_the_designs_and_may_lack_a_day(study):
 
 def test_a_year_in_utc_is_whole_on_another_clock(study):
     study.write("system.csv", system_rows("2023-01-01", "2023-12-31", hours=1))
+    study.write_meters({"home1": 0.4, "home2": 0.5}, "2023-01-01", "2023-12-31")
     assert study.run(timezone="Europe/Brussels")["years"]["day"].nunique() == 365
 
 

@@ -15,6 +15,7 @@ from stages.calibrate_demand.meters.heating_checks import warn_of_heated_meters,
 from stages.calibrate_demand.meters.homes import check_fixed_equipment, list_homes
 from stages.calibrate_demand.meters.price_checks import check_prices, warn_of_parts_not_lent
 from stages.calibrate_demand.meters.price_series import price_rows
+from stages.calibrate_demand.meters.seasons import with_all_seasons
 from stages.calibrate_demand.meters.series import outdoor_days, read_study_series
 from stages.calibrate_demand.meters.streets import list_street_homes
 from stages.calibrate_demand.meters.weather import laid_by_day_of_year, laid_on, pick_weather
@@ -116,6 +117,7 @@ def _write_population(
     uses: pd.DataFrame,
 ) -> tuple[Population, pd.DataFrame]:
     """Returns the homes that stand for all in the system, and a row for every home."""
+    inputs = with_all_seasons(context, inputs, dates)
     homes = _list_homes(context, keys, inputs, dates)
     has_car, pumps = homes["ev_kw"] > 0, (homes["heat_pump_kw"] > 0).sum()
     homes["car"] = (has_car.cumsum() - 1).astype("Int64").where(has_car)

@@ -107,6 +107,7 @@ class MeterDays(CalibrationRow, table="meter_days"):
     day_type: str = column("", "The date's season, and weekday or weekend.")
     unseen: bool = column("", "Whether the day is kept from the tlou design, to test it.")
     load_kw: list[float] = column("kW", "Equal intervals from midnight, as fine as the readings and the step need.")
+    filled: bool = column("", "Whether the meter lacks the season, and the other meters' shape gave the day.", False)
 
 
 class HouseholdTypes(CalibrationRow, table="households"):
