@@ -121,7 +121,7 @@ def _write_population(
     homes = _list_homes(context, keys, inputs, dates)
     has_car, pumps = homes["ev_kw"] > 0, (homes["heat_pump_kw"] > 0).sum()
     homes["car"] = (has_car.cumsum() - 1).astype("Int64").where(has_car)
-    charging = lay_out_cars(context, sessions, int(has_car.sum()), dates)
+    charging = lay_out_cars(context, sessions, homes["ev_kw"][has_car].to_numpy(float), dates)
     meters = ((meter.name, meter.days.dates, meter.days.values) for meter in inputs.meters)
     population = build_population(keys, dates, context.study.periods_per_day, meters, homes, charging, uses)
     homes["kwh_day"] = population.mean_kw * HOURS_PER_DAY
