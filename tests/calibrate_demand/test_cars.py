@@ -57,3 +57,26 @@ def test_no_charge_is_lost_to_sessions_that_overlap(study, sessions):
 def test_a_charger_that_cannot_fill_the_car_is_named(study):
     said = run_with(study, daily("car", 18, 24, 16)).decisive
     assert "the charger cannot deliver" in said and "16 kWh in 6 h at 2 kW" in said and "25.0% of the cars'" in said
+
+
+@pytest.mark.parametrize("network", [{}, {"network__eur_kw_year": 60}])
+def test_names_and_the_order_of_rows_do_not_change_who_gets_which_car(study, network):
+    def dealt(seed):
+        random = np.random.default_rng(seed)
+
+        def shuffled(frame):
+            return frame.sample(frac=1, random_state=random).to_csv(index=False)
+
+        meter, street, kit, vehicle = ([f"{kind}{at}" for at in random.permutation(6)] for kind in "mske")
+        study.write_meters({meter[at]: 0.3 + at / 10 for at in random.permutation(6)})
+        kinds = {"equipment": kit[:3], "share": [0.5, 0.25, 0.25], "ev_kw": [7, 11, 0]}
+        study.write("equipment.csv", shuffled(pd.DataFrame(kinds)))
+        study.write("sessions.csv", shuffled(pd.concat(daily(vehicle[at], 18, 30, 5 + at) for at in range(3))))
+        fixed = pd.DataFrame({"meter": meter, "street": street[:2] * 3, "equipment": kit[:3] * 2})
+        attributes = study.write("attributes.csv", shuffled(fixed))
+        run = study.run(**CARS, **network, households__attributes=attributes, households__copies=2)
+        cars = run["homes"].dropna(subset="car").merge(run["charging"], on="car")
+        return sorted(cars[["kwh_day", "shift_days", "ev_kw", "period", "kwh"]].to_numpy().tolist())
+
+    first = dealt(0)
+    assert len(first) == 8 * len(DAYS) and dealt(1) == first and dealt(2) == first

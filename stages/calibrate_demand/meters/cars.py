@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stages.calibrate_demand.meters.car_order import vehicles_by_content
 from stages.calibrate_demand.readers.sessions import KEY, read_sessions
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import Log, some
@@ -47,12 +48,14 @@ def without_overlaps(sessions: pd.DataFrame, log: Log) -> pd.DataFrame:
 
 
 def lay_out_cars(
-    context: Context, sessions: pd.DataFrame | None, charger_kw: Floats, dates: pd.DatetimeIndex
+    context: Context, sessions: pd.DataFrame | None, charger_kw: Floats, dates: pd.DatetimeIndex, by_content: bool
 ) -> pd.DataFrame:
     """The charging table. Vehicles are dealt out in turn, and one that comes again is moved like a meter's copy."""
     if sessions is None or not (cars := len(charger_kw)):
         return pd.DataFrame(columns=list(tables.Charging.model_fields))
     vehicles = _well_covered(context, sessions.assign(day=sessions["plug_in"] // MINUTES_PER_DAY), len(dates))
+    if by_content:
+        vehicles = vehicles_by_content(vehicles)
     order, step_minutes, laid = context.random("cars").permutation(len(vehicles)), context.study.step_minutes, []
     for first, at in enumerate(order[:cars]):
         name, rows = vehicles[at]

@@ -10,6 +10,7 @@ from stages.calibrate_demand.inputs import Inputs, read_inputs
 from stages.calibrate_demand.metered_homes import MOST_KWH_DAY_HEATED
 from stages.calibrate_demand.meters.attributes import meter_attributes
 from stages.calibrate_demand.meters.calendar import pick_years
+from stages.calibrate_demand.meters.car_order import homes_by_content
 from stages.calibrate_demand.meters.cars import lay_out_cars, read_cars
 from stages.calibrate_demand.meters.heating_checks import warn_of_heated_meters, warn_of_small_pumps
 from stages.calibrate_demand.meters.homes import check_fixed_equipment, list_homes
@@ -120,8 +121,12 @@ def _write_population(
     inputs = with_all_seasons(context, inputs, dates)
     homes = _list_homes(context, keys, inputs, dates)
     has_car, pumps = homes["ev_kw"] > 0, (homes["heat_pump_kw"] > 0).sum()
-    homes["car"] = (has_car.cumsum() - 1).astype("Int64").where(has_car)
-    charging = lay_out_cars(context, sessions, homes["ev_kw"][has_car].to_numpy(float), dates)
+    attributes = inputs.given.attributes
+    is_fixed = attributes is not None and bool(attributes.frame[["street", "equipment"]].notna().any(axis=None))
+    order = homes_by_content(homes, inputs.meters) if is_fixed else homes.index
+    owners = order[has_car[order]]
+    homes["car"] = pd.Series(range(len(owners)), owners, dtype="Int64")
+    charging = lay_out_cars(context, sessions, homes["ev_kw"][owners].to_numpy(float), dates, is_fixed)
     meters = ((meter.name, meter.days.dates, meter.days.values) for meter in inputs.meters)
     population = build_population(keys, dates, context.study.periods_per_day, meters, homes, charging, uses)
     homes["kwh_day"] = population.mean_kw * HOURS_PER_DAY
