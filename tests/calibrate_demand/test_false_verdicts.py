@@ -5,7 +5,7 @@ import pytest
 
 from colorpower_cli.api import load_table
 from stages.core.errors import InputError
-from tests.calibrate_demand.small_study import SERIES, system_rows
+from tests.calibrate_demand.small_study import HEATING, PUMPS, SERIES, system_rows
 from tests.helpers import METERS, history_study
 
 FLAT = {"name": "flat", "energy_eur_kwh": 0.05}
@@ -80,6 +80,24 @@ def test_heated_homes_are_kept_and_a_limit_that_drops_much_energy_is_decisive(st
     assert not run.decisive
     for key in ("households.max_kwh_day", "households.meters.max_kwh_day"):
         assert f"{key} leaves out 1 of 3 meters, with 74.1% of the energy: home2" in study.run(**{key: 40}).decisive
+
+
+def test_a_cold_spell_in_fahrenheit_is_decisive_until_the_unit_is_given(study):
+    rows = system_rows()
+    study.write("system.csv", rows.assign(outside=18.5 + 9 * np.sin(np.arange(len(rows)) / 5)))
+    pumps = study.write("equipment.csv", PUMPS + "all,1,9,0.2,20\n")
+
+    def said(zone="UTC", **temperature):
+        heating = HEATING | {"temperature": {"files": "system.csv", "column": "outside"} | temperature}
+        return study.run(households__equipment=pumps, households__heating=heating, timezone=zone).decisive
+
+    assert "households.heating.temperature" in said() and "is this °F, for -7 °C?" in said()
+    assert not (said(unit="F") or said(unit="C") or said(column="outdoor_c") or said("Australia/Perth"))
+
+
+def test_a_slip_in_the_networks_keys_is_decisive(study):
+    said = study.run(network={"eur_kw_year": 6000, "built_kw": 60}).decisive
+    assert "network.eur_kw_year is 6,000" in said and "network.built_kw is 60" in said
 
 
 def test_tlou_takes_the_references_price_and_follows_it(study):

@@ -1,10 +1,12 @@
-"""Warn of pumps that cannot hold their homes, and of meters that are heated already."""
+"""Warn of weather in °F, of pumps that cannot hold their homes, and of meters that are heated already."""
 
 import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.metered_homes import Meter
 from stages.calibrate_demand.meters.heating import holding_kw_per_loss
+from stages.calibrate_demand.meters.series import TEMPERATURE
+from stages.core.inputs.day_types import SEASONS, season_of
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.time.timeline import Days
 from stages.core.runtime.steps.context import Context
@@ -13,6 +15,31 @@ from stages.core.study.inputs import HeatingKeys
 # A home with a pump draws about 0.09 kW more for each kelvin. Lights and winter habits explain about 0.01.
 _HEATED_KW_K, _HEATED_CORRELATION = 0.04, 0.5
 _LEAST_DAYS, _LEAST_SPREAD_K = 28, 1.5
+# The median and the ninth decile that weather stays below where homes are heated: in winter, and in any season.
+_WINTER_C, _ANY_SEASON_C = (16, 21), (28, 35)
+_SOUTHERN_ZONES = (
+    "Australia/", "Antarctica/", "Pacific/Auckland", "NZ", "Africa/Johannesburg", "America/Argentina",
+    "America/Santiago", "America/Sao_Paulo", "America/Montevideo", "America/Asuncion",
+)  # fmt: skip
+
+
+def warn_of_fahrenheit(context: Context, heating: HeatingKeys, years: pd.DataFrame) -> None:
+    """A whole year in °F is refused as it is read. A cold spell of 10 to 35 °F could be a summer in °C."""
+    if heating.temperature.unit or heating.temperature.synthetic:
+        return
+    design = years[years["weather"] == "design"]
+    cold_season = "summer" if context.study.timezone.startswith(_SOUTHERN_ZONES) else "winter"
+    winter = design[season_of(pd.DatetimeIndex(design["day"])) == SEASONS.index(cold_season)]
+    for days, rows, most_c in (("winter days", winter, _WINTER_C), ("days", design, _ANY_SEASON_C)):
+        if len(rows) and (rows["outdoor_c"].quantile([0.5, 0.9]) > most_c).any():
+            mean = rows["outdoor_c"].mean()
+            context.warn(
+                f"{TEMPERATURE}: the design's {days} average {mean:.0f} °C and reach {rows['outdoor_c'].max():.0f}, so "
+                f"heat pumps have little to do. Check the unit: is this °F, for {(mean - 32) / 1.8:.0f} °C? Set "
+                f'{TEMPERATURE}.unit to "F", or to "C" to confirm it',
+                decisive=True,
+            )
+            return
 
 
 def warn_of_small_pumps(context: Context, heating: HeatingKeys, homes: pd.DataFrame, years: pd.DataFrame) -> None:

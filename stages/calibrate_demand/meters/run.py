@@ -12,7 +12,7 @@ from stages.calibrate_demand.meters.attributes import meter_attributes
 from stages.calibrate_demand.meters.calendar import pick_years
 from stages.calibrate_demand.meters.car_order import homes_by_content
 from stages.calibrate_demand.meters.cars import lay_out_cars, read_cars
-from stages.calibrate_demand.meters.heating_checks import warn_of_heated_meters, warn_of_small_pumps
+from stages.calibrate_demand.meters.heating_checks import warn_of_fahrenheit, warn_of_heated_meters, warn_of_small_pumps
 from stages.calibrate_demand.meters.homes import check_fixed_equipment, list_homes
 from stages.calibrate_demand.meters.price_checks import check_prices, warn_of_parts_not_lent
 from stages.calibrate_demand.meters.price_series import price_rows
@@ -33,6 +33,7 @@ from stages.core.model.loading import build_population
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.inputs import Households, System
+from stages.core.study.unit_slips import network_slips
 from stages.core.units import HOURS_PER_DAY, KW_PER_MW, Floats
 
 
@@ -64,6 +65,7 @@ def run(context: Context, system: System, households: Households) -> None:
     for warning in record_warnings(context.study.tariffs, context.study.currency, bool(homes["pv_kw"].any())):
         context.warn(warning)
     if heating := households.heating:
+        warn_of_fahrenheit(context, heating, rows)
         warn_of_small_pumps(context, heating, homes, rows)
         if outdoor_c := outdoor_days(series, dates.year, context.study.timezone, context.study.step_minutes):
             warn_of_heated_meters(context, heating, homes, inputs.meters, outdoor_c)
@@ -105,6 +107,8 @@ def _list_homes(context: Context, keys: Households, inputs: Inputs, dates: pd.Da
     equipment, attributes = inputs.given.equipment, meter_attributes(context, inputs)
     check_fixed_equipment(profiles, equipment, inputs.given.attributes)
     if network := context.study.network:
+        for slip in network_slips(network, context.study.currency):
+            context.warn(slip, decisive=True)
         return list_street_homes(context, network, profiles, equipment, attributes, keys.copies or 1)
     return list_homes(profiles, equipment, attributes, keys.copies)
 

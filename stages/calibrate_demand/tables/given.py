@@ -66,7 +66,7 @@ def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
         if table and given.scenarios:
             found += checks.known(table, "scenario", given.scenarios.frame["scenario"])
     for key, table in read.items():
-        for slip in likely_slips(key, table) if table else ():
+        for slip in likely_slips(key, table, study.currency) if table else ():
             files.context.warn(slip)
     return given
 

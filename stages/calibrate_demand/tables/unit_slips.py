@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from stages.calibrate_demand.tables.reading import GivenTable
+from stages.core.study.currency import ROUGHLY_A_EURO
 
-# study key: (column, the range that its largest value should lie in, what was probably meant)
+# study key: (column, the range that its largest value should lie in, what was probably meant). Money is in euros.
 _EQUIPMENT = (("pv_kw", 0, 100, "W for kW"), ("battery_kwh", 0, 500, "Wh for kWh"), ("battery_kw", 0, 100, "W for kW"))
 _PLAUSIBLE: dict[str, tuple[tuple[str, float, float, str], ...]] = {
     "system.generators": (
@@ -28,10 +29,11 @@ _PLAUSIBLE: dict[str, tuple[tuple[str, float, float, str], ...]] = {
 }
 
 
-def likely_slips(key: str, table: GivenTable) -> Iterator[str]:
+def likely_slips(key: str, table: GivenTable, currency: str) -> Iterator[str]:
     for column, least, most, slip in _PLAUSIBLE.get(key, ()):
         values = table.frame[column]
-        if values.max() > 0 and not least <= values.max() <= most:
+        size = ROUGHLY_A_EURO[currency] if "eur" in column or column == "marginal_cost" else 1
+        if values.max() > 0 and not least * size <= values.max() <= most * size:
             yield (
                 f'{table.path.name}, row {values.idxmax()}, column "{column}": the largest value is '
                 f"{values.max():g}. Check the unit: is this {slip}?"

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 MOST_EUR_KWH = 5
+MOST_EUR_KW_YEAR = 10_000
 # ISO 4217's codes, by the power of ten that lies nearest to a euro's worth of each. Enough to tell a slip of unit.
 _BY_SIZE = {
     1: "AUD AWG AZN BAM BBD BGN BHD BMD BND BSD BZD CAD CHF EUR FJD FKP GBP GEL GIP JOD KWD KYD NZD OMR PAB SGD SHP "
@@ -39,13 +40,29 @@ def _known_code(given: Any) -> Any:
     return code
 
 
-def _a_kwh(price: float, info: ValidationInfo) -> float:
+def _passed_bound(amount: float, most_eur: int, info: ValidationInfo) -> tuple[int, str, str] | None:
+    """Where the amount passes it: the bound in the study's currency, its sign, and a hint at other currencies."""
     context = info.context or {}
     currency = str(context.get("currency", "EUR")).strip().upper()
     if context.get("revised") or currency not in ROUGHLY_A_EURO:
-        return price
-    if abs(price) > (most := MOST_EUR_KWH * ROUGHLY_A_EURO[currency]):
-        sign, other = sign_of(currency), "" if "currency" in context else ". For other money, set `currency`"
+        return None
+    if abs(amount) <= (most := most_eur * ROUGHLY_A_EURO[currency]):
+        return None
+    return most, sign_of(currency), "" if "currency" in context else ". For other money, set `currency`"
+
+
+def _a_kw_year(cost: float, info: ValidationInfo) -> float:
+    if passed := _passed_bound(cost, MOST_EUR_KW_YEAR, info):
+        most, sign, other = passed
+        raise ValueError(
+            f"{cost:,.0f} looks like {sign}/MW. Give {sign} a kW a year: {cost / 1000:g}, and at most {most:,}{other}"
+        )
+    return cost
+
+
+def _a_kwh(price: float, info: ValidationInfo) -> float:
+    if passed := _passed_bound(price, MOST_EUR_KWH, info):
+        most, sign, other = passed
         raise ValueError(
             f"{price:g} looks like cents or {sign}/MWh. Give {sign} a kWh: {price / 100:g} or {price / 1000:g}, and at "
             f"most {most:,}{other}"
@@ -55,3 +72,4 @@ def _a_kwh(price: float, info: ValidationInfo) -> float:
 
 Currency = Annotated[str, BeforeValidator(_known_code)]
 EurKwh = Annotated[float, AfterValidator(_a_kwh)]
+EurKwYear = Annotated[float, AfterValidator(_a_kw_year)]
