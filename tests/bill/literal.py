@@ -4,6 +4,7 @@ import calendar
 from collections import defaultdict
 from datetime import timedelta
 from statistics import mean
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
 def matches(window, time, day_starts):
+    time = (time.astimezone(ZoneInfo(window["timezone"])) if "timezone" in window else time).replace(tzinfo=None)
     start, end = window.get("hours", (0, 24))
     hour, days = time.hour + time.minute / 60, window.get("days", DAYS)
     days = DAYS[:5] if days == "weekdays" else DAYS[5:] if days == "weekends" else days
@@ -41,7 +43,7 @@ def ticks_of(readings, step):
         for minutes in range(0, step, TICK):
             time = (start + pd.Timedelta(minutes=minutes)).to_pydatetime()
             flows = {"drawn": drawn * TICK / step, "injected": injected * TICK / step}
-            yield {"time": time.replace(tzinfo=None), "offset": time.utcoffset(), "metered": flows["drawn"]} | flows
+            yield {"time": time, "offset": time.utcoffset(), "metered": flows["drawn"]} | flows
 
 
 def net(ticks, tariff):
@@ -89,12 +91,13 @@ def capacity_eur(keys, capacity, month, by_month, coverage):
 
 
 def blocks_eur(keys, ticks, month):
-    kwh, total = sum(tick["drawn"] for tick in ticks), 0
+    total = 0
     for block in keys.get("blocks", ()):
         above = block.get("above_kwh", 0) + block.get("above_kwh_day", 0) * month.days_in_month
+        windows = block.get("windows", [{}])
+        inside = sum(tick["drawn"] for tick in ticks if any(matches(each, tick["time"], 0) for each in windows))
+        kwh = inside if block.get("counts") == "windows" else sum(tick["drawn"] for tick in ticks)
         if month.month in block.get("months", [month.month]) and kwh > above:
-            windows = block.get("windows", [{}])
-            inside = sum(tick["drawn"] for tick in ticks if any(matches(each, tick["time"], 0) for each in windows))
             total += (kwh - above) * block["extra_eur_kwh"] * inside / kwh
     return total
 

@@ -21,7 +21,12 @@ def random_tariff(random, days):
         start = random.integers(96)
         hours = (start / 4, (start + random.integers(4, 40)) % 96 / 4)
         months = [day.month for day in random.choice(days, 2)]
-        return {"hours": hours} | some(days=pick("weekdays", "weekends", ["mon", "thu", "sun"]), months=months)
+        zone = pick("UTC", "Asia/Kolkata", "America/Denver")
+        return (
+            {"hours": hours}
+            | some(timezone=zone)
+            | some(days=pick("weekdays", "weekends", ["mon", "thu", "sun"]), months=months)
+        )
 
     def capacity():
         steps = [{"from_kw": 0, "eur_month": 2}, {"from_kw": random.uniform(1, 4), "eur_month": 9}]
@@ -32,7 +37,7 @@ def random_tariff(random, days):
     def prices():
         windows = [times() | {"injection_eur_kwh": 0.11}, times() | {"energy_eur_kwh": random.uniform(-0.1, 0.6)}]
         blocks = [
-            {"above_kwh": 9, "extra_eur_kwh": 0.07} | some(windows=[times()]),
+            {"above_kwh": 9, "extra_eur_kwh": 0.07} | pick({}, {"windows": [times()]} | some(counts="windows")),
             {"above_kwh_day": 0.4, "extra_eur_kwh": -0.02} | some(months=[days[0].month]),
         ]
         return {"energy_eur_kwh": random.uniform(0.1, 0.3), "injection_eur_kwh": random.uniform(0, 0.1)} | some(

@@ -10,6 +10,7 @@ from stages.core.model.tariffs.billing import bill, mean_month_eur
 from stages.core.model.tariffs.clock import Clock
 from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.rates import rates_of
+from stages.core.study import load_study
 from stages.core.study.tariffs.tariff import Tariff
 from tests.bill import literal
 from tests.bill.made_up import ZONE, random_tariff
@@ -110,3 +111,19 @@ def test_a_tightest_day_begins_when_the_tariffs_day_does():
     tariff = Tariff(name="own", day_starts=6, windows=[{"tightest_days": 1, "energy_eur_kwh": 1}])
     dear = np.flatnonzero(rates_of(tariff, clock, None, residual_mw).offtake_eur_kwh)
     assert dear.tolist() == list(range(39 * 24 + 6, 40 * 24 + 6))
+
+
+def test_a_window_on_utc_tells_the_passes_of_autumns_hour_apart():
+    clock = Clock.of_span(int(pd.Timestamp("2024-10-26 23:00Z").timestamp()) // 60, 20, 30, "Europe/London")
+    tariff = Tariff(name="own", windows=[{"hours": (0.5, 7.5), "timezone": "UTC", "energy_eur_kwh": 1}])
+    assert np.flatnonzero(rates_of(tariff, clock).offtake_eur_kwh).tolist() == list(range(3, 17))
+
+
+def test_a_window_keeps_its_clock_on_a_replays_days_and_when_it_is_tuned(tmp_path):
+    (study := tmp_path / "study.toml").write_text(
+        'timezone = "Europe/London"\n[[tariffs]]\nname = "own"\n'
+        'windows = [{ hours = [0, 7], timezone = "UTC", energy_eur_kwh = 0.1 }]'
+    )
+    tariff = load_study(study).tariffs[0].with_values({"windows.1.energy_eur_kwh": 0.2})
+    prices = rates_of(tariff, Clock.of_days(pd.DatetimeIndex(["2024-01-10", "2024-07-10"]), 24)).offtake_eur_kwh
+    assert np.flatnonzero(prices == 0.2).tolist() == [*range(7), *range(25, 32)]

@@ -36,7 +36,7 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     keys = {"name": path.stem} | _read_toml(path)
     for dotted, value in (overrides or {}).items():
         _override(keys, dotted, value)
-    context = {"folder": path.parent} | ({"currency": keys["currency"]} if "currency" in keys else {})
+    context = {"folder": path.parent} | {name: keys[name] for name in ("currency", "timezone") if name in keys}
     try:
         study = Study.model_validate(keys, context=context)
     except ValidationError as error:

@@ -41,13 +41,13 @@ class PeakGauge:
         count = len(pieces.local_minutes)
         weight = np.ones(count)
         if windows:
-            table = calendar.values(windows, [window.weight for window in windows], 0)
             spans = replace(
                 clock,
                 local_minutes=np.add.outer(clock.local_minutes, np.arange(0, step, tick)).ravel(),
                 step_minutes=tick,
             )
-            weight = calendar.within(table, spans).mean(axis=1).reshape(count, -1).max(axis=1)
+            by_tick = calendar.by_tick(windows, [window.weight for window in windows], 0, spans)
+            weight = by_tick.mean(axis=1).reshape(count, -1).max(axis=1)
         first_pieces = np.arange(count) if is_coarse else pieces.starts_of_spans(minutes)
         lengths = np.diff(first_pieces, append=count)
         hours = np.repeat(np.maximum(lengths * pieces.step_minutes, minutes) / 60, lengths)

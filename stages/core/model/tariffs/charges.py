@@ -44,28 +44,31 @@ class BlockRate:
     above_kwh: Floats  # [block, month]
     extra_eur_kwh: Floats  # [block, month] 0 outside its months
     inside: Floats | None  # [interval] the share of it within their windows; None for all
+    counts: str  # as the blocks' key
 
 
 def block_rates(blocks: Sequence[Block], calendar: Calendar) -> list[BlockRate]:
     clock, rates = calendar.clock, []
-    for windows in dict.fromkeys(block.windows for block in blocks):
-        own = [block for block in blocks if block.windows == windows]
+    for windows, counts in dict.fromkeys((block.windows, block.counts) for block in blocks):
+        own = [block for block in blocks if (block.windows, block.counts) == (windows, counts)]
         above = [(each.above_kwh or 0) + (each.above_kwh_day or 0) * clock.month_days for each in own]
         extra = [each.extra_eur_kwh * np.isin(clock.month_numbers, each.months or clock.month_numbers) for each in own]
         inside = calendar.by_interval(windows, [1] * len(windows), 0) if windows else None
-        rates.append(BlockRate(np.array(above, dtype=float), np.array(extra, dtype=float), inside))
+        rates.append(BlockRate(np.array(above, dtype=float), np.array(extra, dtype=float), inside, counts))
     return rates
 
 
 def blocks_eur(rates: Sequence[BlockRate], metered: Metered) -> Floats:
-    """[meter, month] Thresholds count all the month's kWh. With windows, only their share of it pays."""
+    """[meter, month] With windows, only their share of the kWh that a threshold counts pays."""
     total_eur = np.zeros_like(metered.coverage)
     for rate in rates:
-        kwh = metered.month_drawn_kwh
-        eur = ((kwh[:, None] - rate.above_kwh).clip(min=0) * rate.extra_eur_kwh).sum(axis=1)
+        kwh = inside_kwh = metered.month_drawn_kwh
         if rate.inside is not None:
-            eur *= metered.clock.weighed_by_month(metered.drawn_kwh, rate.inside) / np.where(kwh > 0, kwh, 1)
-        total_eur += eur
+            inside_kwh = metered.clock.weighed_by_month(metered.drawn_kwh, rate.inside)
+        if rate.counts == "windows":
+            kwh = inside_kwh
+        eur = ((kwh[:, None] - rate.above_kwh).clip(min=0) * rate.extra_eur_kwh).sum(axis=1)
+        total_eur += eur if kwh is inside_kwh else eur * inside_kwh / np.where(kwh > 0, kwh, 1)
     return total_eur
 
 

@@ -73,6 +73,13 @@ class Clock:
         local_minutes = self.local_minutes[span]
         return self if len(local_minutes) == len(self.local_minutes) else replace(self, local_minutes=local_minutes)
 
+    def minutes_in(self, zone: str, own_zone: str | None) -> Ints:
+        """[interval] its start on another wall clock. `own_zone` stands for that of days that were given none."""
+        wall = pd.DatetimeIndex((self.local_minutes * 60).astype("datetime64[s]"))
+        is_first_pass = np.r_[True, self.local_minutes[1:] > np.maximum.accumulate(self.local_minutes)[:-1]]
+        own = wall.tz_localize(own_zone or self.zone, ambiguous=is_first_pass, nonexistent="shift_forward")
+        return own.tz_convert(zone).tz_localize(None).asi8 // 60
+
     def starts_of_spans(self, minutes: int) -> Ints:
         """The first interval of each span of the day that long. The hour that autumn repeats is another hour."""
         return starts_of(self.local_minutes // minutes + np.cumsum(np.diff(self.local_minutes, prepend=0) <= 0))

@@ -54,7 +54,7 @@ def rates_of(
     offtake, injection = np.empty((2, len(clock.local_minutes)))
     versions = []
     for own, span, interval_share in in_force(tariff, clock):
-        calendar = Calendar(clock, own.day_starts, residual_mw)
+        calendar = Calendar(clock, own, residual_mw)
         for prices, name, source in (
             (offtake, "energy_eur_kwh", own.prices),
             (injection, "injection_eur_kwh", own.injection_prices),

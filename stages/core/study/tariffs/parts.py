@@ -46,11 +46,18 @@ class Block(Keys):
     extra_eur_kwh: EurKwh = key(..., "The surcharge; negative for a discount.")
     months: Months | None = key(None, "From 1; all if absent.", min_length=1)
     windows: tuple[Times, ...] = ()
+    counts: Literal["month", "windows"] = key(
+        "month",
+        'What the threshold counts. `"month"`: all kWh, and its windows pay on their share of those beyond. '
+        '`"windows"`: only their kWh.',
+    )
 
     @model_validator(mode="after")
     def _can_apply(self) -> Self:
         if (self.above_kwh is None) == (self.above_kwh_day is None):
             raise ValueError("give either above_kwh or above_kwh_day")
+        if self.counts != "month" and not self.windows:
+            raise ValueError(f'counts = "{self.counts}" has no effect without windows. Give the block some, or drop it')
         for number, window in enumerate(self.windows, 1):
             if self.months and window.months and not set(self.months) & set(window.months):
                 raise ValueError(f"window {number} can never match, as it has none of the block's months")
@@ -63,7 +70,7 @@ def refuse_disorder(blocks: tuple[Block, ...]) -> None:
         last: dict[Any, float] = {}
         for block in blocks:
             if (threshold := getattr(block, name)) is not None:
-                if threshold <= last.get(times := (block.months, block.windows), -1):
+                if threshold <= last.get(times := (block.months, block.windows, block.counts), -1):
                     raise ValueError(f"the blocks are out of order. List them by rising {name}, each once")
                 last[times] = threshold
 

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Any, Literal, Self
 
-from pydantic import ValidationInfo, ValidatorFunctionWrapHandler, field_validator, model_validator
+from pydantic import PrivateAttr, ValidationInfo, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from stages.core.study.base import File, Keys, key
 from stages.core.study.currency import EurKwh
@@ -83,6 +83,7 @@ class Tariff(Keys):
     day_starts: float = key(
         0, "The hour at which the days of `dates` and `tightest_days` begin.", ge=0, lt=24, multiple_of=0.25
     )
+    year_starts: int = key(1, "The month in which the year of `tightest_days` begins.", ge=1, le=12)
     windows: tuple[Window, ...] = ()
     prices: PriceSeries = None
     injection_prices: PriceSeries = key(None, "A series with the keys of `prices`, added to the injection price.")
@@ -93,6 +94,8 @@ class Tariff(Keys):
     tune: tuple[str, ...] = key(
         (), 'Numeric keys that `design-menu` sets for the least system cost, such as `"windows.1.energy_eur_kwh"`.'
     )
+
+    _study_zone: str | None = PrivateAttr(None)
 
     @field_validator("energy_eur_kwh", mode="wrap")
     @classmethod
@@ -105,6 +108,11 @@ class Tariff(Keys):
     def _takes_its_record(cls, given: Any, info: ValidationInfo) -> Any:
         names_one = isinstance(given, dict) and given.get("urdb") is not None
         return with_record(given, info) if names_one and not (info.context or {}).get("revised") else given
+
+    @model_validator(mode="after")
+    def _notes_the_studys_zone(self, info: ValidationInfo) -> Self:
+        self._study_zone = (info.context or {}).get("timezone", self._study_zone)
+        return self
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -125,6 +133,8 @@ class Tariff(Keys):
             raise ValueError(
                 f'day_starts has no effect on "{self.name}", as none of its windows has dates or tightest_days. Drop it'
             )
+        if self.year_starts > 1 and not any(times.tightest_days for _, each in versions for times in each.all_windows):
+            raise ValueError(f'year_starts has no effect on "{self.name}", as it has no tightest_days. Drop it')
         return self
 
     def _refuse_idle_parts(self, owner: str) -> None:
@@ -146,6 +156,8 @@ class Tariff(Keys):
                 f'tune lists "{fixed[0]}", which cannot change the system\'s cost: a home pays it whatever it does. '
                 "Take it out of the list"
             )
+        if "year_starts" in self.tune:
+            raise ValueError('tune lists "year_starts", which is a month and no amount. Take it out of the list')
         if twice := [name for name in self.tune if self.tune.count(name) > 1]:
             raise ValueError(f'tune lists "{twice[0]}" twice. List each key once')
         return self
@@ -167,7 +179,14 @@ class Tariff(Keys):
     def with_values(self, values: Mapping[str, float]) -> Self:
         """Raises `ValueError` for values that a study could not hold, such as a negative price of capacity."""
         self._require_numeric(values)
-        return with_numbers(self, dict(values))
+        revised = with_numbers(self, dict(values))
+        revised._study_zone = self._study_zone
+        return revised
+
+    @property
+    def study_zone(self) -> str | None:
+        """A replay's days bear no zone, so a window on another clock needs this to be laid on them."""
+        return self._study_zone
 
     @property
     def versions(self) -> list[tuple[date | None, Self]]:

@@ -1,4 +1,4 @@
-"""A tariff's windows: times on the study's clock, and whether each can ever match."""
+"""A tariff's windows: times on the study's clock or their own, and whether each can ever match."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from stages.core.study.base import Keys, key
+from stages.core.study.base import Keys, Zone, key
 from stages.core.study.currency import EurKwh
 
 Hour = Annotated[float, Field(ge=0, le=24, multiple_of=0.25)]
@@ -26,6 +26,7 @@ class Times(Keys):
     tightest_days: int | None = key(
         None, "This many of its days a year: those with the highest mean residual load.", ge=1, le=366
     )
+    timezone: Zone | None = key(None, 'The clock of its hours and days, such as `"UTC"`; the study\'s if absent.')
 
     @field_validator("days", mode="before")
     @classmethod
@@ -81,6 +82,8 @@ class Times(Keys):
         )
 
     def _compares_with(self, other: "Times", day_starts: float) -> bool:
+        if other.timezone != self.timezone:
+            return False
         if other.tightest_days:
             same_days = (other.days, other.months, other.dates) == (self.days, self.months, self.dates)
             return same_days and other.tightest_days >= (self.tightest_days or 367)
