@@ -4,7 +4,9 @@ import json
 import os
 import time
 import tomllib
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ from stages.bill.meters import BilledMeter
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.model.tariffs.billing import bill
 from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.rates import rates_of
 from stages.core.study.tariffs.tariff import Tariff
 
@@ -25,6 +28,7 @@ _MONDAY = int(pd.Timestamp("2018-01-01").timestamp()) // 60
 _REPEATS = 3
 _METERS, _COMPARED = 1000, 200
 _NO_LIMIT = 1e38
+_CHARGES = (("fixedchargefirstmeter", "fixedchargeunits"), ("mincharge", "minchargeunits"))
 # Those that PySAM can state too. Its year has no changes of clock, and begins on a Monday.
 _SHARED = """
 [[tariffs]]
@@ -80,6 +84,7 @@ def thousand_years(scratch: Path) -> None:
     if earlier := os.environ.get("EARLIER"):
         _against_earlier(scratch / "wide.toml", Path(earlier))
     _against_pysam(wide.drop(columns="time").iloc[:, :_COMPARED])
+    with_panels(scratch)
 
 
 def _against_earlier(study: Path, clone: Path) -> None:
@@ -109,18 +114,13 @@ def _against_pysam(kw: pd.DataFrame) -> None:
 
 def _side_by_side(kw: pd.DataFrame, minutes: int, tariffs: list[Tariff], their_rates: list[dict]) -> tuple:
     """Both start from arrays in memory. Our time includes laying the meters and each tariff on a clock."""
-    from PySAM import Utilityrate5
-
     meters = [BilledMeter(name, Timeline(_MONDAY, minutes, own.to_numpy().copy()), None) for name, own in kw.items()]
     began = time.process_time()
     laid = [batch.metered for batch in batches(meters, "UTC")]
     ours = [np.vstack([bill(rates_of(tariff, each.clock), each).total_eur for each in laid]) for tariff in tariffs]
     our_s, their_s, worst_eur = time.process_time() - began, 0.0, 0.0
     for tariff, rates, own in zip(tariffs, their_rates, ours, strict=True):
-        model = Utilityrate5.new()
-        model.Lifetime.assign({"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0})
-        model.SystemOutput.assign({"gen": [0.0] * len(kw), "degradation": [0]})
-        model.ElectricityRates.assign(rates | {"rate_escalation": [0]})
+        model = _model(rates, len(kw))
         for meter, months in zip(meters, own, strict=True):
             load_kw, began = meter.drawn.values.tolist(), time.process_time()
             model.Load.load = load_kw
@@ -138,13 +138,65 @@ def _side_by_side(kw: pd.DataFrame, minutes: int, tariffs: list[Tariff], their_r
     )
 
 
+def with_panels(scratch: Path) -> None:
+    """Every record under each of `dgrules`, as it is and with `sell` prices, for a home with small and large panels."""
+    from PySAM.UtilityRateTools import URDBv8_to_ElectricityRates
+
+    if not (paths := sorted(_RECORDS.glob("*.json"))):
+        return
+    load_kw, hours = pd.read_csv(_RECORDS / "meter.csv")["kwh"].to_numpy(), np.arange(8760)
+    sun = np.sin((hours - 6) * np.pi / 12).clip(min=0) * (2 - np.cos(hours * 2 * np.pi / 8760))
+    sun_kw, clock = np.outer([0.7, 1.6], sun) * load_kw.sum() / sun.sum(), Clock.of_span(_MONDAY, 8760, 60, "UTC")
+    rows = []
+    for rule in ("Net Metering", "Net Billing Instantaneous", "Net Billing Hourly", "Buy All Sell All"):
+        flows = np.broadcast_arrays(load_kw, sun_kw)
+        if rule != "Buy All Sell All":
+            flows = (load_kw - sun_kw).clip(min=0), (sun_kw - load_kw).clip(min=0)
+        worst_eur = 0.0
+        for path, sell in product(paths, (0, 0.06)):
+            record = _by_the_month(_record(path)) | {"dgrules": rule}
+            for period, tiers in enumerate(record["energyratestructure"], 1):
+                tiers[0]["sell"] = sell * period**0.5
+            (own := scratch / "record.json").write_text(json.dumps(record))
+            ours = bill(rates_of(Tariff(name=rule, urdb=own), clock), Metered(clock, *flows)).total_eur
+            model = _model(URDBv8_to_ElectricityRates(record), len(hours))
+            for kw, months in zip(sun_kw, ours, strict=True):
+                model.Load.load, model.SystemOutput.gen = load_kw.tolist(), kw.tolist()
+                model.execute(0)
+                worst_eur = max(worst_eur, np.abs(months - model.Outputs.year1_monthly_utility_bill_w_sys).max())
+        rows.append((rule, len(paths), f"{worst_eur:.0e}", "a cent"))
+    print_table(("With panels, under", "Records", "Largest difference in a month", "Target"), rows)
+
+
+def _model(rates: dict, readings: int) -> Any:
+    from PySAM import Utilityrate5
+
+    model = Utilityrate5.new()
+    model.Lifetime.assign({"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0})
+    model.SystemOutput.assign({"gen": [0.0] * readings, "degradation": [0]})
+    model.ElectricityRates.assign(rates | {"rate_escalation": [0]})
+    return model
+
+
+def _record(path: Path) -> dict:
+    record = json.loads(path.read_bytes())
+    return record.get("items", [record])[0]
+
+
+def _by_the_month(record: dict) -> dict:
+    """With charges by the day as PySAM takes them, for 365/12 days a month."""
+    for amount, units in _CHARGES:
+        if record.get(units) == "$/day":
+            record |= {amount: record[amount] * 365 / 12, units: "$/month"}
+    return record
+
+
 def _record_rates(path: Path) -> dict:
     """By PySAM's own translation, but for charges by the day, which it takes for 365/12 days a month."""
     from PySAM.UtilityRateTools import URDBv8_to_ElectricityRates
 
-    record = json.loads(path.read_bytes())
-    record = record.get("items", [record])[0]
-    for amount, units in (("fixedchargefirstmeter", "fixedchargeunits"), ("mincharge", "minchargeunits")):
+    record = _record(path)
+    for amount, units in _CHARGES:
         if record.get(units) == "$/day":
             record[amount] = 0
     if record.get("fixedchargeunits") == "$/day":

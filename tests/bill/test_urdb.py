@@ -1,6 +1,7 @@
 """Records of the US Utility Rate Database. Those here are made up."""
 
 import json
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -86,14 +87,84 @@ def test_a_record_is_billed_as_its_tables_say(loaded, seed):
     assert found.total_eur[0] == pytest.approx(list(literal_bills(record, kwh)))
 
 
+def net_metered(record, hours, drawn, injected):
+    """Each month's energy charge, and its pay for injection, which is none."""
+    held = {}
+    for month, usual in enumerate(record["energyweekdayschedule"]):
+        net = Counter()
+        for period, kwh in held.items():
+            before = record["energyweekdayschedule"][month - 1]
+            if same := [usual[hour] for hour in (0, 5, 11, 17) if before[hour] == period]:
+                net[same[0]] -= kwh
+        for at, period in hours[month]:
+            net[period] += drawn[at] - injected[at]
+        held, total = {period: -kwh for period, kwh in net.items() if kwh < 0}, sum((+net).values())
+        tiers, days = record["energyratestructure"], len(hours[month]) // 24
+        yield sum(through_tiers(tiers[period], total, days) * kwh / total for period, kwh in (+net).items()), 0
+
+
+def net_billed(record, hours, drawn, injected):
+    """The same, where each kWh has the price of the tier that the month has reached."""
+    buying = record["energyratestructure"]
+    selling = [[tier | {"rate": tier["sell"], "adj": 0} for tier in tiers] for tiers in buying]
+    for own in hours:
+        sums = []
+        for tiers, kwh in ((buying, drawn), (selling, injected)):
+            so_far, usd, days = 0, 0, len(own) // 24
+            for at, period in own:
+                usd += through_tiers(tiers[period], so_far + kwh[at], days) - through_tiers(tiers[period], so_far, days)
+                so_far += kwh[at]
+            sums.append(usd)
+        yield sums
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(
+    "rule", ["Net Metering", "Net Billing Instantaneous", "Net Billing Hourly", "Buy All Sell All"]
+)
+def test_a_home_with_panels_is_billed_by_the_records_rule(loaded, rule, seed):
+    random = np.random.default_rng(seed)
+    record = {name: value for name, value in random_record(random).items() if name.startswith("energy")}
+    record |= {"dgrules": rule, "fixedchargefirstmeter": 9, "mincharge": 20}
+    for tier in (tier for tiers in record["energyratestructure"] for tier in tiers):
+        tier["sell"] = random.uniform(0, 0.2)
+    sun = np.sin((HOURS.hour - 6) * np.pi / 12).to_numpy().clip(0) * np.sin(np.linspace(0, np.pi, len(HOURS)))
+    net = random.lognormal(-0.8, 0.5, len(HOURS)) - 3 * sun
+    drawn, injected, hours = net.clip(0), (-net).clip(0), [[] for _ in range(12)]
+    for at, (month, day, hour) in enumerate(zip(HOURS.month - 1, HOURS.day_of_week, HOURS.hour, strict=True)):
+        hours[month].append((at, record[f"energyweek{'end' if day > 4 else 'day'}schedule"][month][hour]))
+    expected, held = [], 0
+    for energy, pay in (net_metered if rule == "Net Metering" else net_billed)(record, hours, drawn, injected):
+        if rule == "Net Billing Hourly":
+            expected.append(max(9 + energy - min(held, energy), 20))
+            held += pay - min(held, energy)
+        elif rule == "Buy All Sell All":
+            expected.append(max(9 + energy, 20) - pay)
+        else:
+            expected.append(max(9 + energy - pay, 20) + min(9 + energy - pay, 0))
+    expected[-1] -= held
+    found = bill(rates_of(loaded(record), CLOCK), Metered(CLOCK, drawn[None], injected[None]))
+    assert found.total_eur[0] == pytest.approx(expected)
+
+
+def test_a_tariffs_own_netting_stands_in_place_of_the_rule_and_pays_the_sell_price(loaded):
+    record = {"energyratestructure": [[{"rate": 0.2, "sell": 0.05}]]}
+    metered = Metered(CLOCK, np.ones((1, len(HOURS))), np.full((1, len(HOURS)), 2.0))
+    totals = [bill(rates_of(loaded(record, own), CLOCK), metered).total_eur.sum() for own in ("", 'netting = "year"')]
+    assert totals == pytest.approx([0, -0.05 * 8760])
+
+
 @pytest.mark.parametrize(
     ("fields", "keys"),
     [
         ({"fixedchargefirstmeter": 120, "fixedchargeunits": "$/year"}, {"fixed_eur_month": 10}),
         ({"mincharge": 99, "minchargeunits": "$/year"}, {"minimum_eur_year": 99}),
         ({"fixedmonthlycharge": 7, "minmonthlycharge": "9.5"}, {"fixed_eur_month": 7, "minimum_eur_month": 9.5}),
-        ({"dgrules": "Net Billing Hourly"}, {"netting": "hour"}),
-        ({"energyratestructure": [[{"rate": 0.1, "sell": 0.03}]]}, {"injection_eur_kwh": 0.03}),
+        ({"dgrules": "Net Billing Hourly"}, {"netting": "hour", "credit": "carried"}),
+        (
+            {"energyratestructure": [[{"rate": 0.1, "sell": 0.03}]], "dgrules": "Buy All Sell All"},
+            {"injection_eur_kwh": 0.03, "netting": "none", "credit": "apart"},
+        ),
         (
             {"flatdemandstructure": [[{"rate": 2}]], "demandwindow": 30},
             {"capacity": [{"minutes": 30, "eur_kw_month": 2}]},
@@ -150,7 +221,7 @@ def test_what_cannot_be_billed_is_refused_by_name(loaded, record, said):
         loaded(record)
 
 
-def test_what_concerns_only_injection_stops_only_homes_that_inject(billed, cpw, tmp_path):
+def test_what_concerns_only_injection_is_told_only_where_homes_inject(billed, cpw, tmp_path):
     tiers = [{"rate": 0.1, "max": 900, "sell": 0.1}, {"rate": 0.2, "sell": 0.2}]
     record = {"energyratestructure": [tiers], "energyattrs": [{"Rider": "0.01"}]}
     (tmp_path / "rate.json").write_text(json.dumps(record))
@@ -158,8 +229,9 @@ def test_what_concerns_only_injection_stops_only_homes_that_inject(billed, cpw, 
     assert billed(meters, tariff)["total_eur"][0] == pytest.approx(67.2)
     said = cpw("bill", "--out", "out").text
     assert "energyattrs hold terms in free text" in said and "dollars of rate.json are taken for EUR" in said
-    with pytest.raises(InputError, match="`sell` price that differs by tier"):
-        billed(meters.assign(injection=0.5), tariff)
+    assert "earns nothing" not in said
+    assert billed(meters.assign(injection=2), tariff)["total_eur"][0] == 0
+    assert "`sell` earns nothing" in cpw("bill", "--out", "out").text
 
 
 @pytest.mark.slow

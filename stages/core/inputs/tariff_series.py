@@ -42,16 +42,10 @@ def read_price_series(files: InputFiles, tells_gaps: bool = True) -> dict[str, T
 
 
 def record_warnings(tariffs: Iterable[Tariff], currency: str, homes_inject: bool) -> Iterator[str]:
-    """Raises `InputError` for a record whose pay for injection cannot be billed, if any home injects."""
     in_dollars = []
     for tariff in tariffs:
         if tariff.urdb:
             _, record = translate(tariff.urdb)
-            if homes_inject and record.injection_fault:
-                raise InputError(
-                    f"{tariff.urdb}: {record.injection_fault}, which is not supported where homes inject. Give its "
-                    "tiers one such price"
-                )
             for remark in record.remarks + record.injection_remarks * homes_inject:
                 yield f"{tariff.urdb.name}: {remark}"
             if currency != "USD" and record.fields.get("country", "USA") == "USA":

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.model.tariffs.capacity import capacity_charges
-from stages.core.model.tariffs.charges import blocks_eur, cap_eur, energy_eur, fixed_eur, injection_eur, minimum_eur
+from stages.core.model.tariffs.charges import (
+    blocks_eur,
+    cap_eur,
+    credited,
+    energy_eur,
+    fixed_eur,
+    injection_eur,
+    minimum_eur,
+)
 from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.netting import netted
 from stages.core.model.tariffs.rates import Rates
@@ -44,20 +52,25 @@ def bill(rates: Rates, metered: Metered) -> Bills:
     """A part of a month pays its share of the monthly charges."""
     net, shares = netted(rates, metered), rates.shares(metered)
     covered = sum(shares[1:], shares[0])
-    fixed, blocks, capacity = np.zeros((3, *covered.shape))
+    fixed, blocks, capacity, injection = np.zeros((4, *covered.shape))
     capacity_kw, parts = np.full(covered.shape, np.nan), []
     for version, share in zip(rates.versions, shares, strict=True):
         part = share / np.where(covered > 0, covered, 1)
         parts.append((version.tariff, part))
         fixed += share * fixed_eur(version.tariff, rates.clock)
         blocks += part * blocks_eur(version.blocks, net) if version.blocks else 0
+        if version.injection_blocks and net.injected_kwh is not None:
+            injection -= part * blocks_eur(version.injection_blocks, Metered(net.clock, net.injected_kwh))
         for kw, eur_month in capacity_charges(version.capacities, metered):
             capacity += share * eur_month
             capacity_kw = np.fmax(capacity_kw, np.where(share > 0, kw, np.nan))
-    energy, injection = energy_eur(rates.offtake_eur_kwh, net), injection_eur(rates.injection_eur_kwh, net)
+    energy = energy_eur(rates.offtake_eur_kwh, net)
+    injection += injection_eur(rates.injection_eur_kwh, net)
     cap = cap_eur(parts, energy + blocks + capacity, metered)
-    minimum = minimum_eur(parts, fixed + energy + blocks + capacity + cap + injection, covered, rates.clock)
-    return Bills(capacity_kw, fixed, energy, blocks, capacity, cap, injection, minimum)
+    charged = fixed + energy + blocks + capacity + cap
+    before, after = credited(rates.tariff.credit, -injection, energy + blocks, charged, metered)
+    minimum = minimum_eur(parts, charged - before, covered, rates.clock)
+    return Bills(capacity_kw, fixed, energy, blocks, capacity, cap, 0 - before - after, minimum)
 
 
 def mean_month_eur(rates: Rates, drawn_kwh: Floats, injected_kwh: Floats | None = None) -> Floats:

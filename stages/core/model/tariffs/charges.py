@@ -6,6 +6,7 @@ without the limit leaves its share of the month as it is.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.windows import Calendar
 from stages.core.study.tariffs.parts import Block
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.units import Floats
+from stages.core.units import Bools, Floats
 
 Shares = Sequence[tuple[Tariff, Floats]]
+Credits = tuple[Floats, Floats]  # [meter, month] the pay for injection that counts before the minimum, and after it
 
 
 def fixed_eur(tariff: Tariff, clock: Clock) -> Floats:
@@ -63,6 +65,9 @@ def blocks_eur(rates: Sequence[BlockRate], metered: Metered) -> Floats:
     total_eur = np.zeros_like(metered.coverage)
     for rate in rates:
         kwh = inside_kwh = metered.month_drawn_kwh
+        if rate.inside is not None and rate.counts == "running":
+            total_eur += _once_passed_eur(rate, rate.inside, metered)
+            continue
         if rate.inside is not None:
             inside_kwh = metered.clock.weighed_by_month(metered.drawn_kwh, rate.inside)
         if rate.counts == "windows":
@@ -70,6 +75,44 @@ def blocks_eur(rates: Sequence[BlockRate], metered: Metered) -> Floats:
         eur = ((kwh[:, None] - rate.above_kwh).clip(min=0) * rate.extra_eur_kwh).sum(axis=1)
         total_eur += eur if kwh is inside_kwh else eur * inside_kwh / np.where(kwh > 0, kwh, 1)
     return total_eur
+
+
+def _once_passed_eur(rate: BlockRate, inside: Floats, metered: Metered) -> Floats:
+    eur = np.zeros_like(metered.coverage)
+    for month, (start, end) in enumerate(pairwise([*metered.clock.month_starts, len(inside)])):
+        if inside[start:end].any():
+            so_far_kwh = (kwh := metered.drawn_kwh[:, start:end]).cumsum(axis=1)
+            for above_kwh, extra_eur_kwh in zip(rate.above_kwh[:, month], rate.extra_eur_kwh[:, month], strict=True):
+                eur[:, month] += extra_eur_kwh * ((so_far_kwh - above_kwh).clip(0, kwh) @ inside[start:end])
+    return eur
+
+
+def credited(credit: str, earned_eur: Floats, energy_eur: Floats, charged_eur: Floats, metered: Metered) -> Credits:
+    """`earned_eur` is what each month's injection is worth. `energy_eur` is the part of `charged_eur` for its kWh."""
+    if credit == "carried":
+        return _carried(earned_eur, energy_eur, metered)
+    if credit == "apart":
+        return np.zeros_like(earned_eur), earned_eur
+    within_eur = np.minimum(earned_eur, charged_eur) if credit == "paid-out" else earned_eur
+    return within_eur, earned_eur - within_eur
+
+
+def _carried(earned_eur: Floats, energy_eur: Floats, metered: Metered) -> Credits:
+    spent_eur, settled_eur = np.zeros((2, *earned_eur.shape))
+    held_eur, settles = np.zeros(len(earned_eur)), _ends_its_year(metered.coverage, metered.clock)
+    for month in range(earned_eur.shape[1]):
+        spent_eur[:, month] = np.minimum(held_eur, energy_eur[:, month].clip(min=0))
+        held_eur += earned_eur[:, month] - spent_eur[:, month]
+        settled_eur[:, month] = held_eur * settles[:, month]
+        held_eur -= settled_eur[:, month]
+    return spent_eur, settled_eur
+
+
+def _ends_its_year(coverage: Floats, clock: Clock) -> Bools:
+    """[meter, month] whether it is its year's last with readings."""
+    months = np.arange(len(clock.months))
+    last = np.maximum.reduceat(np.where(coverage > 0, months, -1), clock.year_starts, axis=1)
+    return np.asarray(last[:, run_of(clock.year_starts, len(months))] == months)
 
 
 def cap_eur(parts: Shares, charged_eur: Floats, metered: Metered) -> Floats:
@@ -95,6 +138,5 @@ def minimum_eur(parts: Shares, total_eur: Floats, coverage: Floats, clock: Clock
             year_lack += part * (own.minimum_eur_year / 12 * coverage - total_eur - raised_eur)
     if not year_lack.any():
         return raised_eur
-    months, year = np.arange(len(clock.months)), run_of(clock.year_starts, len(clock.months))
-    last = np.maximum.reduceat(np.where(coverage > 0, months, -1), clock.year_starts, axis=1)[:, year]
-    return raised_eur + (last == months) * np.add.reduceat(year_lack, clock.year_starts, axis=1).clip(min=0)[:, year]
+    lack_eur = np.add.reduceat(year_lack, clock.year_starts, axis=1).clip(min=0)
+    return raised_eur + _ends_its_year(coverage, clock) * lack_eur[:, run_of(clock.year_starts, len(clock.months))]

@@ -3,15 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from stages.core.model.tariffs.clock import Clock, run_of
 from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.rates import Rates
+from stages.core.model.tariffs.windows import Calendar
 from stages.core.units import Floats, Ints
 
 _WEEK_HOURS = 168
+_HANDOVER_HOURS = [0, 5, 11, 17]  # of a weekday, by which the System Advisor Model pairs two months' periods
+
+
+class _Bands(NamedTuple):
+    """The times of one month that are netted together."""
+
+    of_interval: Ints
+    takes: Floats  # [the last month's band, band] 1 where it takes that one's excess
 
 
 def netted(rates: Rates, metered: Metered) -> Metered:
@@ -22,7 +33,7 @@ def netted(rates: Rates, metered: Metered) -> Metered:
     for netting, span in spans:
         clock, drawn, injected = rates.clock.part(span), drawn_kwh[:, span], injected_kwh[:, span]
         if netting == "rollover":
-            cell, billed, paid = _rolled_over(clock, rates.offtake_eur_kwh[span], drawn, injected)
+            cell, billed, paid = _rolled_over(clock, _bands(rates, span), drawn, injected)
         else:
             starts = period_starts(netting, clock)
             drawn_sum, injected_sum = (np.add.reduceat(each, starts, axis=1) for each in (drawn, injected))
@@ -51,28 +62,61 @@ def _share(part: Floats, whole: Floats) -> Floats:
     return part.clip(min=0) / np.where(whole > 0, whole, 1)
 
 
-def _rolled_over(clock: Clock, price: Floats, drawn: Floats, injected: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each interval's cell, a price in a month, and [meter, cell] the shares of offtake billed and of injection paid.
+def _bands(rates: Rates, span: slice) -> Iterator[_Bands]:
+    clock = rates.clock.part(span)
+    months = [slice(*edges) for edges in pairwise([*clock.month_starts, len(clock.local_minutes)])]
+    if any(each.tariff.has_periods for each in rates.versions if span.start <= each.span.start < span.stop):
+        return _by_period(rates, span, months)
+    return _by_price(rates.offtake_eur_kwh[span], clock, months)
 
-    A cell's excess goes to the next month's price of most of its hours. What the year leaves is paid where it arose.
+
+def _by_price(price: Floats, clock: Clock, months: list[slice]) -> Iterator[_Bands]:
+    """An excess goes to the next month's price of most of its hours."""
+    hour, last_hours = clock.local_minutes // 60 % _WEEK_HOURS, np.zeros((1, _WEEK_HOURS))
+    for own in months:
+        prices, band = np.unique(price[own].round(9), return_inverse=True)
+        hours = np.bincount(band * _WEEK_HOURS + hour[own], None, len(prices) * _WEEK_HOURS).reshape(len(prices), -1)
+        yield _Bands(band, np.eye(len(prices))[(last_hours @ hours.T).argmax(axis=1)])
+        last_hours = hours.astype(float)
+
+
+def _by_period(rates: Rates, span: slice, months: list[slice]) -> Iterator[_Bands]:
+    """An excess goes to the next month's period at the first of its hours of handover. With no such hour, it lapses."""
+    clock, numbers = rates.clock, dict[str, int]()
+    mondays = np.busday_offset(clock.months.astype("datetime64[D]"), 0, "forward", "Mon")
+    weekdays = Clock.of_days(pd.DatetimeIndex(mondays), 24)
+    period, anchors = np.zeros(len(clock.local_minutes), np.int64), np.zeros((len(mondays), 24), np.int64)
+    for version in rates.versions:
+        windows, in_force = version.tariff.windows, np.unique(clock.month_of[version.span])
+        values = [
+            None if each.period is None else numbers.setdefault(each.period, len(numbers) + 1) for each in windows
+        ]
+        own, usual = (Calendar(each, version.tariff).by_tick(windows, values, 0)[:, 0] for each in (clock, weekdays))
+        period[version.span], anchors[in_force] = own[version.span], usual.reshape(-1, 24)[in_force]
+    anchors = anchors[clock.month_of[span.start] :, _HANDOVER_HOURS]
+    for at, month in enumerate(months):
+        takes = np.zeros((len(numbers) + 1, len(numbers) + 1))
+        givers, first = np.unique(anchors[at - 1], return_index=True)
+        takes[givers, anchors[at, first]] = 1
+        yield _Bands(period[span][month], takes)
+
+
+def _rolled_over(clock: Clock, bands: Iterator[_Bands], drawn: Floats, injected: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each interval's cell, a band in a month, and [meter, cell] the shares of offtake billed and of injection paid.
+
+    What the year leaves is paid where it arose.
     """
-    cell, hour = np.empty(len(price), dtype=np.int64), clock.local_minutes // 60 % _WEEK_HOURS
-    billed, paid, count = [], [], 0
-    edges = [*clock.month_starts, len(price)]
+    cell, billed, paid, count = np.empty(drawn.shape[1], dtype=np.int64), [], [], 0
+    edges = [*clock.month_starts, len(cell)]
     for first, end in pairwise([*clock.year_starts, len(clock.months)]):
-        credit_kwh, credit_hours = np.zeros((len(drawn), 1)), np.zeros((1, _WEEK_HOURS))
-        excess, injected_sums = [], []
-        for own in (slice(*edges[month : month + 2]) for month in range(first, end)):
-            prices, band = np.unique(price[own].round(9), return_inverse=True)
-            members = np.eye(len(prices))[band]  # [interval, band]
-            hours = np.bincount(band * _WEEK_HOURS + hour[own], None, len(prices) * _WEEK_HOURS).reshape(
-                len(prices), -1
-            )
+        credit_kwh, excess, injected_sums = np.zeros((len(drawn), 1)), [], []
+        for month in range(first, end):
+            own, (band, takes) = slice(*edges[month : month + 2]), next(bands)
+            members = np.eye(takes.shape[1])[band]  # [interval, band]
             drawn_sum, injected_sum = drawn[:, own] @ members, injected[:, own] @ members
-            carried_kwh = credit_kwh @ np.eye(len(prices))[(credit_hours @ hours.T).argmax(axis=1)]
-            net_kwh = drawn_sum - injected_sum - carried_kwh
-            credit_kwh, credit_hours = (-net_kwh).clip(min=0), hours.astype(float)
-            cell[own], count = count + band, count + len(prices)
+            net_kwh = drawn_sum - injected_sum - (credit_kwh @ takes if month > first else 0)
+            credit_kwh = (-net_kwh).clip(min=0)
+            cell[own], count = count + band, count + takes.shape[1]
             billed.append(_share(net_kwh, drawn_sum))
             excess.append((injected_sum - drawn_sum).clip(min=0))
             injected_sums.append(injected_sum)

@@ -25,6 +25,7 @@ class Version:
     interval_share: Floats  # [month] of the month's charges, that each interval in the span bears
     blocks: list[BlockRate]
     capacities: list[CapacityRate]
+    injection_blocks: list[BlockRate]
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,9 @@ def rates_of(
                     raise ValueError(f'"{tariff.name}" needs the system\'s prices')
                 prices[span] += system_eur_kwh[span]
         blocks, capacities = block_rates(own.blocks, calendar), capacity_rates(own.capacities, calendar)
-        versions.append(Version(own, span, interval_share, blocks, capacities))
+        versions.append(
+            Version(own, span, interval_share, blocks, capacities, block_rates(own.injection_blocks, calendar))
+        )
     return Rates(tariff, clock, offtake, injection, versions)
 
 

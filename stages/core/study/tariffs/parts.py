@@ -46,10 +46,10 @@ class Block(Keys):
     extra_eur_kwh: EurKwh = key(..., "The surcharge; negative for a discount.")
     months: Months | None = key(None, "From 1; all if absent.", min_length=1)
     windows: tuple[Times, ...] = ()
-    counts: Literal["month", "windows"] = key(
+    counts: Literal["month", "windows", "running"] = key(
         "month",
         'What the threshold counts. `"month"`: all kWh, and its windows pay on their share of those beyond. '
-        '`"windows"`: only their kWh.',
+        '`"windows"`: only their kWh. `"running"`: all kWh so far, and those in its windows pay once it is passed.',
     )
 
     @model_validator(mode="after")

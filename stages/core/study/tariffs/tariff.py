@@ -26,6 +26,7 @@ from stages.core.study.tariffs.urdb import with_record
 RESERVED_NAMES = ("psp", "mdsp", "tlou", "ideal")
 SERIES_KEYS = ("prices", "injection_prices")
 Netting = Literal["none", "hour", "month", "rollover", "year"]
+Credit = Literal["within", "paid-out", "carried", "apart"]
 _AS_ABOVE = "As the tariff's own."
 
 
@@ -47,6 +48,7 @@ class Change(Keys):
     prices: PriceSeries = key(None, '`"none"` ends the series.')
     injection_prices: PriceSeries = key(None, '`"none"` ends the series.')
     blocks: tuple[Block, ...] | None = key(None, "Replaces them all; `[]` ends them.")
+    injection_blocks: tuple[Block, ...] | None = key(None, "Replaces them all; `[]` ends them.")
     capacity: Capacities = key(None, "Replaces them all; `[]` ends them.")
 
     @model_validator(mode="after")
@@ -78,7 +80,14 @@ class Tariff(Keys):
     netting: Netting = key(
         "none",
         "Injection offsets offtake within each such span of the calendar, and only the excess earns the injection "
-        'price. `"rollover"` nets each month price by price, and carries the excess on to the end of the year.',
+        'price. `"rollover"` nets each month price by price, or by its windows\' `period`, and '
+        "carries the excess on to the end of the year.",
+    )
+    credit: Credit = key(
+        "within",
+        'How the pay for injection enters the bill. `"within"`: before the minimum. `"paid-out"`: so too, but what '
+        "passes the month's charges is paid in any case. `\"carried\"`: against later months' energy, and the rest at "
+        'the end of the year. `"apart"`: after the minimum.',
     )
     day_starts: float = key(
         0, "The hour at which the days of `dates` and `tightest_days` begin.", ge=0, lt=24, multiple_of=0.25
@@ -88,6 +97,7 @@ class Tariff(Keys):
     prices: PriceSeries = None
     injection_prices: PriceSeries = key(None, "A series with the keys of `prices`, added to the injection price.")
     blocks: tuple[Block, ...] = ()
+    injection_blocks: tuple[Block, ...] = key((), "Blocks on what a home injects, added to its pay.")
     capacity: Capacities = None
     changes: tuple[Change, ...] = ()
     control: Control | None = None
@@ -133,14 +143,17 @@ class Tariff(Keys):
             raise ValueError(
                 f'day_starts has no effect on "{self.name}", as none of its windows has dates or tightest_days. Drop it'
             )
+        if any(each.has_periods for _, each in versions) and all(each.netting != "rollover" for _, each in versions):
+            raise ValueError(f'the periods of "{self.name}" have no effect. Set netting = "rollover", or drop them')
         if self.year_starts > 1 and not any(times.tightest_days for _, each in versions for times in each.all_windows):
             raise ValueError(f'year_starts has no effect on "{self.name}", as it has no tightest_days. Drop it')
         return self
 
     def _refuse_idle_parts(self, owner: str) -> None:
         refuse_disorder(self.blocks)
-        for price in ("energy_eur_kwh", "injection_eur_kwh"):
-            refuse_hidden(self.windows, price, self.day_starts, owner)
+        refuse_disorder(self.injection_blocks)
+        for sets in ("energy_eur_kwh", "injection_eur_kwh", "period"):
+            refuse_hidden(self.windows, sets, self.day_starts, owner)
         for capacity in self.capacities:
             refuse_hidden(capacity.windows, "weight", self.day_starts, f"a capacity charge of {owner}")
         if self.netting == "rollover" and self.prices not in (None, "none"):
@@ -197,12 +210,16 @@ class Tariff(Keys):
         return versions
 
     @property
+    def has_periods(self) -> bool:
+        return any(window.period is not None for window in self.windows)
+
+    @property
     def capacities(self) -> tuple[Capacity, ...]:
         return (self.capacity,) if isinstance(self.capacity, Capacity) else self.capacity or ()
 
     @property
     def all_windows(self) -> tuple[Times, ...]:
-        parts: tuple[Block | Capacity, ...] = (*self.blocks, *self.capacities)
+        parts: tuple[Block | Capacity, ...] = (*self.blocks, *self.injection_blocks, *self.capacities)
         return (*self.windows, *(window for part in parts for window in part.windows))
 
     def series(self) -> Iterator[tuple[str, str, PriceFiles]]:

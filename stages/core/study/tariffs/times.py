@@ -96,11 +96,14 @@ class Window(Times):
 
     energy_eur_kwh: EurKwh | None = key(None, "The energy price within it.")
     injection_eur_kwh: EurKwh | None = key(None, "The injection price within it.")
+    period: str | None = key(None, 'A label. Under `netting = "rollover"`, times with one label are netted together.')
 
     @model_validator(mode="after")
     def _has_a_price(self) -> Self:
-        if self.energy_eur_kwh is None and self.injection_eur_kwh is None:
+        if self.energy_eur_kwh is None and self.injection_eur_kwh is None and self.period is None:
             raise ValueError("it sets no price. Give energy_eur_kwh, injection_eur_kwh or both")
+        if self.period is not None and self.is_dated:
+            raise ValueError("a period holds for whole months. Drop it, or drop dates and tightest_days")
         return self
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, get_args
@@ -14,35 +15,35 @@ from stages.core.study.tariffs.urdb_record import HOURS, MONTHS, Record, Schedul
 
 Keys = dict[str, Any]
 _SPANS = ("$/month", "$/day", "$/year")
-_NETTING = {
-    "Net Metering": "rollover",
-    "Net Billing Hourly": "hour",
-    "Net Billing Instantaneous": "none",
-    "Buy All Sell All": "none",
+_DGRULES: dict[str, Keys] = {
+    "Net Metering": {"netting": "rollover"},
+    "Net Billing Hourly": {"netting": "hour", "credit": "carried"},
+    "Net Billing Instantaneous": {"netting": "none", "credit": "paid-out"},
+    "Buy All Sell All": {"netting": "none", "credit": "apart"},
 }
 _THRESHOLDS = {"": "above_kwh", "kwh": "above_kwh", "kwh daily": "above_kwh_day"}
 _DIGITS = 12  # a sum of prices keeps no rounding error
 
 
 def with_record(given: Keys, info: ValidationInfo) -> Keys:
-    """A tariff's keys, with those that its `urdb` sets. Only its own `netting` may outrank the record's."""
+    """A tariff's keys, with those that its `urdb` sets. Its own `netting` stands in place of `dgrules`."""
     if not isinstance(given["urdb"], str | Path):
         return given
     try:
-        keys, _ = translate(path := locate_file(Path(given["urdb"]), info))
+        keys, _ = translate(path := locate_file(Path(given["urdb"]), info), "netting" not in given)
     except ValueError as error:
         raise ValueError(f"urdb = {str(given['urdb'])!r}: {error}") from None
-    if twice := sorted(keys.keys() & given.keys() - {"netting"}):
+    if twice := sorted(keys.keys() & given.keys() - {"credit"}):
         raise ValueError(f"{path} sets {' and '.join(twice)} too. Drop that from the tariff, or edit the record")
     return keys | given
 
 
-def translate(path: Path) -> tuple[Keys, Record]:
+def translate(path: Path, by_dgrules: bool = True) -> tuple[Keys, Record]:
     """Raises `ValueError`, naming the field."""
     record = Record.read(path)
-    keys = _fixed(record) | _energy(record) | {"capacity": _demand(record)}
+    keys = _fixed(record) | _energy(record, by_dgrules) | {"capacity": _demand(record)}
     record.refuse_the_rest()
-    if not (keys := {name: value for name, value in keys.items() if value}).keys() - {"netting"}:
+    if not (keys := {name: value for name, value in keys.items() if value}).keys() - {"netting", "credit"}:
         raise ValueError("it states no charge, such as energyratestructure. Save the API's answer with detail=full")
     return keys, record
 
@@ -64,13 +65,20 @@ def _fixed(record: Record) -> Keys:
     return keys
 
 
-def _energy(record: Record) -> Keys:
-    structure = record.structure("energyratestructure") or [[Tier(0, None, 0, None, "")]]
+def _energy(record: Record, by_dgrules: bool) -> Keys:
+    structure = record.structure("energyratestructure") or [[Tier(0, None, 0, 0, "")]]
     schedule, fuel = record.schedule("energy", len(structure)), record.by_month("fueladjustmentsmonthly")
     used = sorted({period for row in schedule for period in row})
-    sell = {period: _sell_price(record, structure[period], period) for period in used}
+    rule = _dgrules(record)
+    nets_kwh = by_dgrules and rule == "Net Metering"
+    if nets_kwh and any(tier.sell for period in used for tier in structure[period]):
+        record.injection_remarks.append(f"under {rule}, `sell` earns nothing unless the tariff has its own `netting`")
+        structure = [[replace(tier, sell=0) for tier in tiers] for tiers in structure]
     prices = [
-        [(round(structure[period][0].price + fuel[row % MONTHS], _DIGITS), sell[period]) for period in periods]
+        [
+            (round(structure[period][0].price + fuel[row % MONTHS], _DIGITS), structure[period][0].sell)
+            for period in periods
+        ]
         for row, periods in enumerate(schedule)
     ]
     (usual, _), *others = Counter(pair for row in prices for pair in row).most_common()
@@ -79,35 +87,28 @@ def _energy(record: Record) -> Keys:
         for pair, _ in others
         for times in _windows(prices, pair.__eq__)
     ]
-    steps = {period: tuple(_surcharges(structure[period], period)) for period in used}
-    return {
-        "energy_eur_kwh": usual[0],
-        "injection_eur_kwh": usual[1],
-        "windows": windows,
-        "blocks": list(_blocks([[steps[period] for period in row] for row in schedule])),
-        "netting": _netting(record),
-    }
+    if nets_kwh:
+        windows += [times | {"period": str(each)} for each in used[1:] for times in _windows(schedule, each.__eq__)]
+    keys = {"energy_eur_kwh": usual[0], "injection_eur_kwh": usual[1], "windows": windows}
+    for name, price in (("blocks", "price"), ("injection_blocks", "sell")):
+        steps = {period: tuple(_surcharges(structure[period], price, period)) for period in used}
+        counts = "running" if by_dgrules and not nets_kwh else "month"
+        keys[name] = list(_blocks([[steps[period] for period in row] for row in schedule], counts))
+    return keys | (_DGRULES[rule] if by_dgrules else {})
 
 
-def _sell_price(record: Record, tiers: list[Tier], period: int) -> float:
-    stated = [tier.sell for tier in tiers if tier.sell is not None]
-    if len(set(stated)) > 1:
-        record.injection_fault = f"energyratestructure[{period}] has a `sell` price that differs by tier"
-    return stated[0] if stated else 0
-
-
-def _netting(record: Record) -> str:
+def _dgrules(record: Record) -> str:
     nets = record.take("usenetmetering")  # version 3
-    rule = record.word("dgrules", "Net Billing Instantaneous" if nets is False else "Net Metering", tuple(_NETTING))
+    rule = record.word("dgrules", "Net Billing Instantaneous" if nets is False else "Net Metering", tuple(_DGRULES))
     if rule == "Buy All Sell All":
         record.injection_remarks.append(
             f'dgrules is "{rule}", so the meters must hold all use as offtake, and all output as injection'
         )
-    return _NETTING[rule]
+    return rule
 
 
-def _surcharges(tiers: list[Tier], period: int) -> Iterator[tuple[str, float, float]]:
-    """The key of each threshold, the threshold, and the rise in price there."""
+def _surcharges(tiers: list[Tier], price: str, period: int) -> Iterator[tuple[str, float, float]]:
+    """The key of each threshold, the threshold, and the rise there in the tiers' `price` or `sell`."""
     for lower, upper in pairwise(tiers):
         name = _THRESHOLDS.get(lower.unit.casefold())
         if name is None or name != _THRESHOLDS[tiers[0].unit.casefold()]:
@@ -115,15 +116,15 @@ def _surcharges(tiers: list[Tier], period: int) -> Iterator[tuple[str, float, fl
                 f'energyratestructure[{period}] has tiers in the unit "{lower.unit}", which is not supported. They may '
                 'be all in "kWh" or all in "kWh daily"'
             )
-        if extra := round(upper.price - lower.price, _DIGITS):
+        if extra := round(getattr(upper, price) - getattr(lower, price), _DIGITS):
             yield name, upper.above, extra
 
 
-def _blocks(steps: list[list[tuple[tuple[str, float, float], ...]]]) -> Iterator[Keys]:
+def _blocks(steps: list[list[tuple[tuple[str, float, float], ...]]], counts: str) -> Iterator[Keys]:
     for own in dict.fromkeys(each for row in steps for each in row):
         windows = _windows(steps, own.__eq__)
         is_seasonal = all(window.keys() <= {"months"} for window in windows)
-        times = windows[0] if is_seasonal else {"windows": windows}
+        times = windows[0] if is_seasonal else {"windows": windows, "counts": counts}
         yield from ({name: threshold, "extra_eur_kwh": extra} | times for name, threshold, extra in own)
 
 

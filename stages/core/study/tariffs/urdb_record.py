@@ -26,7 +26,7 @@ class Tier:
     above: float
     up_to: float | None
     price: float
-    sell: float | None
+    sell: float
     unit: str
 
 
@@ -37,7 +37,6 @@ class Record:
     fields: dict[str, Any]
     remarks: list[str] = field(default_factory=list)
     injection_remarks: list[str] = field(default_factory=list)
-    injection_fault: str = ""  # what makes a bill wrong only where a home injects
 
     @classmethod
     def read(cls, path: Path) -> "Record":
@@ -93,7 +92,7 @@ class Record:
                 raise ValueError(f"{place}[{at}].max should be above {above:g}, as another tier follows. Correct it")
             unit = " ".join(str(given.get("unit") or (tiers[-1].unit if tiers else "")).split())
             # The last tier's price goes on beyond its `max`.
-            tiers.append(Tier(above, None if is_last else up_to, rate + adj, sell if "sell" in given else None, unit))
+            tiers.append(Tier(above, None if is_last else up_to, rate + adj, sell, unit))
         return tiers
 
     def schedule(self, kind: str, periods: int) -> Schedule:
