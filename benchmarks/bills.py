@@ -23,7 +23,7 @@ from stages.core.model.tariffs.metered import Metered
 from stages.core.model.tariffs.rates import rates_of
 from stages.core.study.tariffs.tariff import Tariff
 
-_RECORDS = REAL_STUDIES.parents[1] / "data" / "urdb"
+_RECORDS = REAL_STUDIES.parent / "data" / "urdb"
 _MONDAY = int(pd.Timestamp("2018-01-01").timestamp()) // 60
 _REPEATS = 3
 _METERS, _COMPARED = 1000, 200
