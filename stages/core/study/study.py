@@ -14,6 +14,7 @@ from stages.core.study.sources import MeterFiles, Notation
 from stages.core.study.tariffs.tariff import Tariff
 
 Scheme = Literal["psp", "mdsp", "tlou", "tariffs"]
+LeagueScheme = Literal["colours", "psp", "mdsp", "tlou", "tariffs"]
 Route = Literal["valuations", "curve", "meters", "tlou", "tariffs"]
 MINUTES_PER_DAY = 1440
 _WITHOUT_FLEET = ("prices", "cost_eur_kwh", "shortfall", "design_year")  # keys of [system]
@@ -29,6 +30,9 @@ class Study(Keys):
     step_minutes: int = key(60, "The length of a period. It must divide the day.", ge=15, le=360)
     timezone: Zone = key("UTC", "The clock on which days begin.")
     currency: Currency = key("EUR", "An ISO code. Keys and columns with `eur` in their names hold this currency.")
+    schemes: tuple[LeagueScheme, ...] | None = key(
+        None, "Those that `cpw run` enters in the league; if absent, all that it has inputs for. Tariffs always do."
+    )
     notation: Notation = Notation()
     system: System | None = None
     network: NetworkKeys | None = None
@@ -175,6 +179,8 @@ class Study(Keys):
         for name, value in given.items():
             if value is not None:
                 yield f'{name}: this needs the meters route. Set menu.method = "meters", or drop it'
+        if "colours" in (self.schemes or ()):
+            yield 'schemes: "colours" needs the meters route. Set menu.method = "meters", or drop it from the list'
 
     def _meters_conflicts(self) -> Iterator[str]:
         needed: dict[str, object] = {"[system]": self.system, "[households.meters]": self.meters}

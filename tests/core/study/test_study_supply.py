@@ -59,3 +59,11 @@ def test_keys_that_cannot_hold_together_are_named(load, keys, words):
         load(keys)
     (problem,) = caught.value.problems
     assert words in problem
+
+
+def test_schemes_are_known_ones_that_the_route_has(load):
+    assert load(COST).schemes is None and load(COST | {"schemes": ["colours", "psp"]}).schemes == ("colours", "psp")
+    with pytest.raises(InputError, match=r"schemes, item 2: 'strips' should be 'colours', 'psp'"):
+        load(COST | {"schemes": ["psp", "strips"]})
+    with pytest.raises(InputError, match=r'schemes: "colours" needs the meters route'):
+        load(FLEET | {"menu.method": "fast", "schemes": ["colours"]})
