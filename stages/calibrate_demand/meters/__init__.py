@@ -7,7 +7,7 @@ from stages.core.study import Scheme, Study
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
     meters = (tables.Meters, tables.MeterDays, tables.Loads)
-    population = (tables.HouseholdTypes, tables.Homes, tables.ValuedUses, tables.Charging)
+    population = (tables.HouseholdTypes, tables.Homes, tables.ValuedUses, tables.Charging, tables.StreetCapacities)
     system = (tables.Scenarios, tables.Availability, tables.Years, tables.Prices)
     return Work(
         f"{__name__}.run", (*tables.AS_READ, *meters, *population, *system), needs=(), sections=("system", "households")

@@ -4,19 +4,20 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.inputs import Inputs
+from stages.calibrate_demand.tables.checks import YES
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.inputs.readers.log import some
 from stages.core.runtime.steps.context import Context
 
-_COLUMNS = ["street", "equipment", "group"]
+_COLUMNS = ["street", "equipment", "group", "exempt"]
 
 
 def meter_attributes(context: Context, inputs: Inputs) -> pd.DataFrame:
     """A row for each used meter, by its name, and empty where nothing is known."""
     used, table = pd.Index([meter.name for meter in inputs.meters if not meter.reason]), inputs.given.attributes
     if table is None:
-        return pd.DataFrame(index=used, columns=_COLUMNS, dtype="str")
+        return pd.DataFrame(index=used, columns=_COLUMNS, dtype="str").assign(exempt=False)
     given = table.frame.set_index("meter")
     lacking = used.difference(given.index, sort=False)
     if len(lacking) == len(used):
@@ -38,4 +39,8 @@ def meter_attributes(context: Context, inputs: Inputs) -> pd.DataFrame:
         context.warn("households.attributes names streets, which have no effect without [network]")
     if not inputs.given.equipment:
         given["equipment"] = np.nan  # all say "none"
-    return given.reindex(used)[_COLUMNS]
+    given = given.reindex(used)[_COLUMNS]
+    given["exempt"] = given["exempt"].str.casefold().isin(YES)
+    if given["exempt"].any() and not context.study.network:
+        context.warn("households.attributes makes homes exempt, which has no effect without [network]")
+    return given

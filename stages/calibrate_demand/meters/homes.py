@@ -36,6 +36,7 @@ def list_homes(
         count=homes["count"] / homes["copies"],
         street=None,
         group=homes["meter"].map(attributes["group"]),
+        exempt=homes["meter"].map(attributes["exempt"]),
         shift_days=shift_of_copy(moved.to_numpy()),
     )
     return finished(homes).drop(columns=["share", "copies"])
@@ -48,12 +49,11 @@ def finished(homes: pd.DataFrame) -> pd.DataFrame:
     return homes.assign(equipment=homes["equipment"].replace("", "none"), **building)
 
 
-def check_population_size(homes: int) -> None:
+def check_population_size(
+    homes: int, place: str = "households.copies", mend: str = "Use fewer copies, meters or rows of equipment"
+) -> None:
     if homes > MAX_HOMES:
-        raise InputError(
-            f"households.copies: {homes:,} homes are beyond the limit of {MAX_HOMES:,}. "
-            "Use fewer copies, meters or rows of equipment"
-        )
+        raise InputError(f"{place}: {homes:,} homes are beyond the limit of {MAX_HOMES:,}. {mend}")
 
 
 def check_fixed_equipment(profiles: Profiles, equipment: GivenTable | None, attributes: GivenTable | None) -> None:

@@ -22,6 +22,7 @@ from stages.calibrate_demand.meters.streets import list_street_homes
 from stages.calibrate_demand.meters.weather import laid_by_day_of_year, laid_on, pick_weather
 from stages.calibrate_demand.meters.with_fleet import years_with_fleet
 from stages.calibrate_demand.meters.without_fleet import years_without_fleet
+from stages.calibrate_demand.network.capacities import street_capacities, warn_of_unlikely_ratings
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
@@ -109,7 +110,11 @@ def _list_homes(context: Context, keys: Households, inputs: Inputs, dates: pd.Da
     if network := context.study.network:
         for slip in network_slips(network, context.study.currency):
             context.warn(slip, decisive=True)
-        return list_street_homes(context, network, profiles, equipment, attributes, keys.copies or 1)
+        homes = list_street_homes(context, network, keys, profiles, inputs.given, attributes)
+        streets = street_capacities(network, homes, inputs.given.streets)
+        warn_of_unlikely_ratings(context, streets, homes, inputs.meters, dates)
+        context.write(tables.StreetCapacities, streets)
+        return homes
     return list_homes(profiles, equipment, attributes, keys.copies)
 
 

@@ -7,29 +7,36 @@ import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equipment_rows
 from stages.calibrate_demand.meters.homes import check_population_size, finished
-from stages.calibrate_demand.tables.reading import GivenTable
+from stages.calibrate_demand.network.filling import filled_streets
+from stages.calibrate_demand.tables.given import GivenTables
 from stages.core.inputs.readers.log import some
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.runtime.steps.context import Context
+from stages.core.study.inputs import Households
 from stages.core.study.network import NetworkKeys
 from stages.core.units import Floats, Ints
 
 
 def list_street_homes(
-    context: Context, network: NetworkKeys, profiles: Profiles, equipment: GivenTable | None, attributes: pd.DataFrame,
-    copies: int,
+    context: Context, network: NetworkKeys, keys: Households, profiles: Profiles, given: GivenTables,
+    attributes: pd.DataFrame,
 ) -> pd.DataFrame:  # fmt: skip
-    """As `list_homes`, sorted by street."""
+    """As `list_homes`, sorted by street. `listed_street` is the street that a home's own is a copy of."""
     meters = attributes.assign(profile=profiles.of_meter).rename_axis("meter").reset_index()
+    if given.streets:
+        meters = filled_streets(context, meters, given.streets)
+    copies = keys.copies or 1
     check_population_size(len(meters) * copies)
     homes = meters.merge(pd.DataFrame({"copy": range(copies)}), how="cross")
-    suffix = " #" + (homes["copy"] + 1).astype(str) if copies > 1 else ""
-    homes["street"] += suffix
+    homes["listed_street"] = homes["street"]
+    if copies > 1:
+        homes["street"] += " #" + (homes["copy"] + 1).astype(str)
     homes["street"] = homes["street"].fillna(_dealt_streets(context, homes, network.homes))
-    homes = _equipped(context, homes, equipment_rows(equipment)).assign(
-        household=homes["meter"] + suffix,
-        count=sum(profiles.homes.values()) / len(homes),
-        shift_days=shift_of_copy(homes["copy"].to_numpy()),
+    turn = homes.sort_values("copy", kind="stable").groupby("meter").cumcount().sort_index()
+    homes = _equipped(context, homes, equipment_rows(given.equipment)).assign(
+        household=homes["meter"] + (" #" + (turn + 1).astype(str)).where((turn > 0) | (copies > 1), ""),
+        count=sum(profiles.homes.values()) / len(homes) if keys.count else 1.0,
+        shift_days=shift_of_copy(turn.to_numpy()),
     )
     sizes = homes["street"].value_counts()
     context.note(

@@ -11,6 +11,7 @@ from stages.core.study.choices import MAX_LEVELS
 from stages.core.study.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES
 
 SUM_TOLERANCE = 2e-3  # thirds typed as 0.333 pass, and are scaled to sum to 1
+YES, NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 
 
 def profile_names(count: int) -> list[str]:
@@ -150,7 +151,22 @@ def equipment(table: GivenTable, profile_count: int) -> list[str]:
 
 
 def attributes(table: GivenTable, equipment: GivenTable | None) -> list[str]:
-    return unique(table, ["meter"]) + known(table, "equipment", equipment.frame["equipment"] if equipment else ["none"])
+    exempt = table.frame["exempt"].str.casefold()
+    return (
+        unique(table, ["meter"])
+        + known(table, "equipment", equipment.frame["equipment"] if equipment else ["none"])
+        + table.faults(exempt.notna() & ~exempt.isin(YES + NO), "exempt", '"{exempt}" is unknown. Write yes or no')
+    )
+
+
+def streets(table: GivenTable, attributes: GivenTable | None) -> list[str]:
+    problems = unique(table, ["street"])
+    if attributes:
+        named = attributes.frame["street"].str.casefold()
+        unlisted = named.notna() & ~named.isin(table.frame["street"].str.casefold()) & ~named.duplicated()
+        what = '"{street}" has homes, and no row in network.streets. Add the row, or correct the name'
+        problems += attributes.faults(unlisted, "street", what)
+    return problems
 
 
 def uses(table: GivenTable) -> list[str]:

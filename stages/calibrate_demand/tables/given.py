@@ -26,6 +26,7 @@ class GivenTables:
     equipment: GivenTable | None
     attributes: GivenTable | None
     uses: GivenTable | None
+    streets: GivenTable | None
     menu: GivenTable | None
     consumption: GivenTable | None
 
@@ -58,6 +59,8 @@ def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
         found += checks.attributes(given.attributes, given.equipment)
     if given.uses:
         found += checks.uses(given.uses)
+    if given.streets:
+        found += checks.streets(given.streets, given.attributes)
     if given.menu:
         found += checks.menu(given.menu)
     if given.consumption:

@@ -70,6 +70,22 @@ class Attributes(Row):
     street: str | None = column("", "With `[network]`: its street; dealt at random if empty.", None)
     equipment: str | None = column("", "Its row of `households.equipment`; by the shares if empty.", None)
     group: str | None = column("", "A group to report gains for, such as an income band.", None)
+    exempt: str | None = column(
+        "", "With `[network]`: yes if it is never limited for its street's sake; no if empty.", None
+    )
+
+
+class ListedStreet(Row):
+    """The streets that exist. Each one that `households.attributes` names needs a row."""
+
+    street: str = column("", "The street's name.")
+    rating_kva: float | None = column(
+        "kVA", "What it may carry, either way; `network.built_kw` holds if empty.", None, gt=0
+    )
+    homes: int | None = column(
+        "homes", "Where the attributes put fewer on it, other meters fill it, and then copies.", None, ge=0
+    )
+    reinforce_eur: float | None = column("€", "What it costs to reinforce, as one sum.", None, ge=0)
 
 
 class Type(Row):
@@ -102,6 +118,7 @@ INPUT_TABLES: dict[str, type[Row]] = {
     "households.equipment": Equipment,
     "households.attributes": Attributes,
     "households.uses": calibration.ValuedUses,
+    "network.streets": ListedStreet,
     "menu.file": calibration.GivenMenu,
     "tlou.consumption": calibration.Consumption,
 }

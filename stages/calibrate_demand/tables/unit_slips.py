@@ -24,6 +24,7 @@ _PLAUSIBLE: dict[str, tuple[tuple[str, float, float, str], ...]] = {
         ("time_constant_h", 0, 500, "minutes or seconds for hours"),
     ),
     "households.loads": (("load_kw", 0.02, 100, "W or MW for kW"),),
+    "network.streets": (("reinforce_eur", 200, 1e8, "thousands of €, or € a kW, for the whole sum in €"),),
     "menu.file": (("price_eur_kw_month", 0.5, 2_000, "a price per kWh or per MW for one per kW-month"),),
     "tlou.consumption": (("kwh", 0.005, 500, "Wh or MWh for kWh"),),
 }

@@ -128,7 +128,10 @@ class Study(Keys):
             yield from self._curve_conflicts(self.demand)
         else:
             yield from self._valuation_conflicts()
-        if self.system and self.households and self.meters and self.households.count is None:
+        has_all_homes = self.network is not None and self.network.lists_streets
+        if self.network and not has_all_homes and "eur_kw_year" not in self.network.model_fields_set:
+            yield "network.eur_kw_year: missing. Add it"
+        if self.system and self.households and self.meters and self.households.count is None and not has_all_homes:
             yield "households.count: give the number of homes that the meters stand for"
         if self.history and self.households and self.households.pv:
             yield "households.pv: with [history], sun comes from history.solar. Drop this key"

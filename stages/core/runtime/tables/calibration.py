@@ -139,6 +139,18 @@ class Homes(CalibrationRow, table="homes"):
     heat_pump_kw: float = column("kW", "Its heat pump's electric power.", 0.0, ge=0)
     heat_loss_kw_k: float | None = column("kW/K", "With a pump: the heat that it loses for each kelvin.", None, gt=0)
     time_constant_h: float | None = column("h", "With a pump: the building's time constant.", None, gt=0)
+    exempt: bool = column("", "Whether it is never limited for its street's sake.", False)
+
+
+class StreetCapacities(CalibrationRow, table="streets"):
+    """With `[network]`: what each street can carry, in the order of `homes`."""
+
+    street: str = column("", "The street.")
+    homes: int = column("homes", "Its rows in `homes`.", ge=1)
+    capacity_kw: float = column("kW", "The most that it may draw; `network.built_kw` a home without a rating.", ge=0)
+    export_capacity_kw: float = column("kW", "The most that it may export.", ge=0)
+    bound_by: str | None = column("", "What sets its capacity: rating. Empty where `network.built_kw` does.", None)
+    reinforce_eur: float | None = column("€", "What it costs to reinforce.", None, ge=0)
 
 
 class ValuedUses(CalibrationRow, table="uses"):

@@ -1,0 +1,1 @@
+"""Streets that exist: their homes, their capacities, and how their load grows."""
