@@ -23,6 +23,7 @@ from stages.calibrate_demand.meters.weather import laid_by_day_of_year, laid_on,
 from stages.calibrate_demand.meters.with_fleet import years_with_fleet
 from stages.calibrate_demand.meters.without_fleet import years_without_fleet
 from stages.calibrate_demand.network.capacities import street_capacities, warn_of_unlikely_ratings
+from stages.calibrate_demand.network.growth import write_growth
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
@@ -114,6 +115,8 @@ def _list_homes(context: Context, keys: Households, inputs: Inputs, dates: pd.Da
         streets = street_capacities(network, homes, inputs.given.streets)
         warn_of_unlikely_ratings(context, streets, homes, inputs.meters, dates)
         context.write(tables.StreetCapacities, streets)
+        if inputs.given.growth:
+            write_growth(context, inputs.given.growth, equipment, homes)
         return homes
     return list_homes(profiles, equipment, attributes, keys.copies)
 

@@ -12,6 +12,8 @@ from stages.core.study.limits import MAX_GENERATOR_KINDS, MAX_HOUSEHOLD_TYPES
 
 SUM_TOLERANCE = 2e-3  # thirds typed as 0.333 pass, and are scaled to sum to 1
 YES, NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+# A column of the growth table, and that of equipment which says whether a home has the device.
+DEVICE_COLUMNS = {"ev": "ev_kw", "heat_pump": "heat_pump_kw", "pv": "pv_kw", "battery": "battery_kwh"}
 
 
 def profile_names(count: int) -> list[str]:
@@ -166,6 +168,26 @@ def streets(table: GivenTable, attributes: GivenTable | None) -> list[str]:
         unlisted = named.notna() & ~named.isin(table.frame["street"].str.casefold()) & ~named.duplicated()
         what = '"{street}" has homes, and no row in network.streets. Add the row, or correct the name'
         problems += attributes.faults(unlisted, "street", what)
+    return problems
+
+
+def reinforcement_costs(table: GivenTable) -> list[str]:
+    lacking = table.frame["reinforce_eur"].isna()
+    if lacking.all():
+        return [f'{table.path}: the column "reinforce_eur" is missing or empty, and [reinforcement] needs it. Add it']
+    return table.faults(lacking, "reinforce_eur", 'is empty. [reinforcement] needs the cost of "{street}". Fill it in')
+
+
+def growth(table: GivenTable) -> list[str]:
+    frame = table.frame
+    what = "{year} is out of order. List the years by rising number, each once"
+    if problems := table.faults(frame["year"].diff() <= 0, "year", what):
+        return problems
+    for name in (*DEVICE_COLUMNS, "load_factor"):
+        problems += table.faults(frame[name].isna() & frame[name].notna().any(), name, "is empty. Fill it in")
+    for name in DEVICE_COLUMNS:
+        what = f"{{{name}:g}} is below the share of the year before, but a device that has come stays. Correct it"
+        problems += table.faults(frame[name].diff() < 0, name, what)
     return problems
 
 

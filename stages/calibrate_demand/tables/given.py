@@ -27,6 +27,7 @@ class GivenTables:
     attributes: GivenTable | None
     uses: GivenTable | None
     streets: GivenTable | None
+    growth: GivenTable | None
     menu: GivenTable | None
     consumption: GivenTable | None
 
@@ -61,6 +62,10 @@ def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
         found += checks.uses(given.uses)
     if given.streets:
         found += checks.streets(given.streets, given.attributes)
+    if given.streets and study.reinforcement:
+        found += checks.reinforcement_costs(given.streets)
+    if given.growth:
+        found += checks.growth(given.growth)
     if given.menu:
         found += checks.menu(given.menu)
     if given.consumption:

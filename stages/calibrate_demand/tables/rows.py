@@ -88,6 +88,17 @@ class ListedStreet(Row):
     reinforce_eur: float | None = column("€", "What it costs to reinforce, as one sum.", None, ge=0)
 
 
+class GrowthYear(Row):
+    """By rising year. A device that has come stays, and a column that is absent does not change."""
+
+    year: int = column("", "The calendar year.", ge=1900, le=2200)
+    ev: float | None = column("", "The share of homes that have a car by then.", None, ge=0, le=1)
+    heat_pump: float | None = column("", "The same for a heat pump.", None, ge=0, le=1)
+    pv: float | None = column("", "The same for panels.", None, ge=0, le=1)
+    battery: float | None = column("", "The same for a battery.", None, ge=0, le=1)
+    load_factor: float | None = column("", "The factor on metered load; 1 if absent.", None, gt=0, le=20)
+
+
 class Type(Row):
     """Consumer types, each with one value."""
 
@@ -119,6 +130,7 @@ INPUT_TABLES: dict[str, type[Row]] = {
     "households.attributes": Attributes,
     "households.uses": calibration.ValuedUses,
     "network.streets": ListedStreet,
+    "reinforcement.growth": GrowthYear,
     "menu.file": calibration.GivenMenu,
     "tlou.consumption": calibration.Consumption,
 }

@@ -10,6 +10,7 @@ from stages.core.study.choices import Batteries, MenuKeys, Report, Simulation, S
 from stages.core.study.currency import Currency
 from stages.core.study.inputs import Demand, HistoryKeys, Households, System
 from stages.core.study.network import NetworkKeys
+from stages.core.study.reinforcement import ReinforcementKeys
 from stages.core.study.sources import MeterFiles, Notation
 from stages.core.study.tariffs.tariff import Tariff
 
@@ -36,6 +37,7 @@ class Study(Keys):
     notation: Notation = Notation()
     system: System | None = None
     network: NetworkKeys | None = None
+    reinforcement: ReinforcementKeys | None = None
     history: HistoryKeys | None = None
     demand: Demand | None = None
     households: Households | None = None
@@ -131,6 +133,8 @@ class Study(Keys):
         has_all_homes = self.network is not None and self.network.lists_streets
         if self.network and not has_all_homes and "eur_kw_year" not in self.network.model_fields_set:
             yield "network.eur_kw_year: missing. Add it"
+        if self.reinforcement and not (self.network and self.network.streets):
+            yield 'reinforcement: this needs the cost of each street. Add network.streets, with its "reinforce_eur"'
         if self.system and self.households and self.meters and self.households.count is None and not has_all_homes:
             yield "households.count: give the number of homes that the meters stand for"
         if self.history and self.households and self.households.pv:

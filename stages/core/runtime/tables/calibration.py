@@ -153,6 +153,17 @@ class StreetCapacities(CalibrationRow, table="streets"):
     reinforce_eur: float | None = column("€", "What it costs to reinforce.", None, ge=0)
 
 
+class Growth(CalibrationRow, table="growth"):
+    """With `[reinforcement]`: the years that are listed. An empty share is that of `homes` in every year."""
+
+    year: int = column("", "The year.")
+    ev: float | None = column("", "The share of homes with a car.", None, ge=0, le=1)
+    heat_pump: float | None = column("", "The share with a heat pump.", None, ge=0, le=1)
+    pv: float | None = column("", "The share with panels.", None, ge=0, le=1)
+    battery: float | None = column("", "The share with a battery.", None, ge=0, le=1)
+    load_factor: float = column("", "The factor on metered load.", 1.0, gt=0)
+
+
 class ValuedUses(CalibrationRow, table="uses"):
     """Meters route: what each period's load is for. A home drops its cheapest use first."""
 
