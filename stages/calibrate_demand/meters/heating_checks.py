@@ -31,7 +31,7 @@ def warn_of_fahrenheit(context: Context, heating: HeatingKeys, years: pd.DataFra
     cold_season = "summer" if context.study.timezone.startswith(_SOUTHERN_ZONES) else "winter"
     winter = design[season_of(pd.DatetimeIndex(design["day"])) == SEASONS.index(cold_season)]
     for days, rows, most_c in (("winter days", winter, _WINTER_C), ("days", design, _ANY_SEASON_C)):
-        if len(rows) and (rows["outdoor_c"].quantile([0.5, 0.9]) > most_c).any():
+        if len(rows) and (np.quantile(rows["outdoor_c"], [0.5, 0.9]) > most_c).any():
             mean = rows["outdoor_c"].mean()
             context.warn(
                 f"{TEMPERATURE}: the design's {days} average {mean:.0f} °C and reach {rows['outdoor_c'].max():.0f}, so "
