@@ -28,6 +28,10 @@ def test_an_absent_column_stays_empty_and_whole_homes_may_miss_the_last_share(ru
     assert "reinforcement.growth" not in done.warnings
 
 
+def test_a_row_of_units_may_be_all_dashes(run):
+    assert run("year,pv\n,-\n2025,0.45\n")["growth"]["pv"].tolist() == [0.45]
+
+
 def test_equipment_beyond_the_last_year_is_said(run):
     assert 'ends with "pv" in 10% of homes, and 43% have pv_kw' in run("year,pv\n2025,0.1\n").warnings
 

@@ -83,7 +83,8 @@ def _below_header(sheet: Sheet, specs: tuple[Column, ...], other_names: set[str]
 def _without_units(sheet: Sheet, specs: tuple[Column, ...], log: Log) -> Sheet:
     """A row of units may stand under the header. They must be those that the columns are read in."""
     first = sheet.cells.iloc[0].tolist()
-    if len(sheet.cells) < 2 or any(map(is_number, first)) or not any(map(is_unit, first[1:])):
+    has_units = any(map(is_unit, first[1:])) or set(first) <= {"", "-"}  # a dash stands for a share or a count
+    if len(sheet.cells) < 2 or any(map(is_number, first)) or not has_units:
         return sheet
     wanted = {spec.name: spec.unit for spec in specs}
     for at, (header, cell) in enumerate(zip(sheet.headers, first, strict=True)):
