@@ -79,7 +79,7 @@ class Loop:
 
     @property
     def limits_streets(self) -> bool:
-        return bool(self.population.network and self.population.network.eur_kw_year)
+        return self.population.limits_streets
 
     def holding(self, menu: StripMenu, kw: Floats) -> Holding:
         """With no limit on any street."""

@@ -11,7 +11,8 @@ from stages.core.model.homes.calendar import nearest_days
 from stages.core.model.homes.devices.car import Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
-from stages.core.model.homes.population import Network, Population
+from stages.core.model.homes.population import Population
+from stages.core.model.network.network import Network
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule
 from stages.core.model.supply.supply import Bought, FleetSupply, Supply
@@ -40,7 +41,8 @@ def load_population(context: Context, households: Households) -> tuple[Populatio
         population = replace(population, heating=Heating(keys.below_c, keys.cop, keys.preheat_k, keys.cold_eur_k_h))
     if network := context.study.network:
         street = pd.factorize(homes["street"])[0].astype(np.int64)
-        population = replace(population, street=street, network=Network(network.eur_kw_year, network.built_kw))
+        capacity_kw = network.built_kw * np.bincount(street).astype(float)
+        population = replace(population, street=street, network=Network(capacity_kw, network.eur_kw_year))
     if network or not context.has(tables.Generators):
         population = replace(population, moves=context.random("unseen years").integers(0, 720, (len(population), 2)))
     return population, homes

@@ -92,7 +92,7 @@ def least_system_cost(population, year, supply=None):
         own, peak = np.flatnonzero(population.street == street), model.add_variable(f"peak{street}", 0)
         for slot in range(population.slots):
             net_kw = pulp.lpSum(float(population.count[home]) * homes[home][0][slot] for home in own)
-            model += net_kw <= peak + population.network.built_kw * float(population.count[own].sum())
+            model += net_kw <= peak + float(population.network.capacity_kw[street] * population.count[own].mean())
         cost += population.network.eur_kw_year / 12 / 720 * population.slots * peak
     for slot in range(population.slots):
         mw = pulp.lpSum(

@@ -8,7 +8,8 @@ import pandas as pd
 from stages.core.model.homes.devices.car import Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
-from stages.core.model.homes.population import Network, Population
+from stages.core.model.homes.population import Population
+from stages.core.model.network.network import Network
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import Response
 from stages.core.model.policies.pricing import plain_rates
@@ -64,7 +65,11 @@ def random_population(seed, kinds=tuple(KITS), days=8, periods=12):
 
 
 def on_streets(population, sizes, eur_kw_year=100.0, built_kw=0.0):
-    return replace(population, street=np.arange(len(sizes)).repeat(sizes), network=Network(eur_kw_year, built_kw))
+    return replace(
+        population,
+        street=np.arange(len(sizes)).repeat(sizes),
+        network=Network(built_kw * np.array(sizes, dtype=float), eur_kw_year),
+    )
 
 
 def random_year(seed, population, tightness=1.0):

@@ -107,6 +107,7 @@ def _in_their_places(population: Population, rows: Ints) -> Population:
     return replace(
         homes,
         street=population.street,
+        network=population.network,
         count=population.count,
         shift_days=shift_of_copy(meter_again),
         sessions=sessions,

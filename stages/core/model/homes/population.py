@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
 from stages.core.model.homes.devices.car import PooledCars, Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import Contracts, DayAhead, HomeSeries, Records, ReplayInputs, Uses
+from stages.core.model.network.network import Network
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 
 SAMPLED_ABOVE, _SAMPLE = 2000, 1500
@@ -22,11 +23,6 @@ _HABIT_DAYS = 14
 _SEARCHED_HOMES = 400
 _VARIED_HOME_SLOTS, _LEAST_VARIED_HOMES = 3_000_000, 200
 _WEEKS_MOVED = np.array([-3, -2, -1, 1, 2, 3])
-
-
-class Network(NamedTuple):
-    eur_kw_year: float
-    built_kw: float  # a home
 
 
 @dataclass(frozen=True)
@@ -129,6 +125,15 @@ class Population:
         """[street] the homes that each of its own stands for."""
         return np.bincount(self.street, self.count) / self.street_homes
 
+    @property
+    def limits_streets(self) -> bool:
+        """Whether a policy has reason to hold homes for their street's sake."""
+        return bool(self.network and self.network.is_worth_sparing)
+
+    def network_eur_h(self, peak_kw: Floats) -> float:
+        """Of all the streets that these stand for."""
+        return float(self.street_count @ self.network.cost_eur_h(peak_kw)) if self.network else 0.0
+
     @cached_property
     def memo(self) -> dict[Any, Any]:
         """For what is dear to work out from these homes. It must not hold the population itself, or that lingers."""
@@ -184,6 +189,7 @@ class Population:
     def take(self, rows: Ints) -> "Population":
         meters, meter = np.unique(self.meter[rows], return_inverse=True)
         in_one_piece = len(meters) and meters[-1] - meters[0] + 1 == len(meters)
+        streets, street = np.unique(self.street[rows], return_inverse=True)
         return replace(
             self,
             meter_kw=self.meter_kw[meters[0] : meters[-1] + 1] if in_one_piece else self.meter_kw[meters],
@@ -192,7 +198,8 @@ class Population:
             count=self.count[rows],
             equipment=self.equipment[rows],
             sessions=self.sessions.take(rows),
-            street=np.unique(self.street[rows], return_inverse=True)[1],
+            street=street,
+            network=self.network and self.network.take(streets),
             moves=None if self.moves is None else self.moves[rows],
         )
 

@@ -8,7 +8,6 @@ from stages.core.model.homes.population import Population
 from stages.core.model.ideal.pooled import Optimum, Stack, add_devices, pooled_optimum, pooled_parts
 from stages.core.model.policies.policy import CutSchedule, traces_of, unlimited
 from stages.core.model.replay.market import supply_for
-from stages.core.model.replay.street_limits import built_kw, network_eur_h, peak_eur_kw_h
 from stages.core.model.supply.supply import Supply
 from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import Executor
@@ -83,11 +82,12 @@ class _Street:
     """Its homes' rows in a program. All is in MW, and € an hour summed over the slots."""
 
     def __init__(self, lp: Builder, homes: Population, year: Year, price_eur_mwh: Floats | float) -> None:
+        assert homes.network
         self.homes, self.year = homes, year
         load_mw, sun_mw, uses = homes.pooled_load_mw(), homes.pv_mw * year.sun, homes.uses
         self.mw_per_kw = homes.street_count[0] / KW_PER_MW
-        self.built_mw, self.load_mw = built_kw(homes)[0] * self.mw_per_kw, load_mw
-        self.peak_eur_mw = peak_eur_kw_h(homes) * KW_PER_MW * homes.slots
+        self.built_mw, self.load_mw = homes.network.capacity_kw[0] * self.mw_per_kw, load_mw
+        self.peak_eur_mw = homes.network.eur_kw_h * KW_PER_MW * homes.slots
         self.net = lp.variables(homes.slots, lower=-np.inf, cost=price_eur_mwh)
         self._value = uses.eur_kwh[:, None] * KW_PER_MW
         self._dropped = lp.variables(
@@ -104,7 +104,7 @@ class _Street:
         optimum = Optimum(lost_eur_h, cold, solution.duals[self.balance], values[self.net])
         peak_kw = np.array([optimum.residential_mw.max() / self.mw_per_kw])
         foresight_eur_h = _foresight_eur_h(self.homes, self.year, optimum)
-        return Ideal(cost_eur_h, optimum, peak_kw, network_eur_h(self.homes, peak_kw), foresight_eur_h)
+        return Ideal(cost_eur_h, optimum, peak_kw, self.homes.network_eur_h(peak_kw), foresight_eur_h)
 
 
 def _street_alone(homes: Population, year: Year, price_eur_mwh: Floats) -> Ideal:

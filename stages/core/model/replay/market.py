@@ -7,7 +7,7 @@ import numpy as np
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, unlimited
-from stages.core.model.replay.street_limits import EXACT, clear_population, keep_promise, network_eur_h
+from stages.core.model.replay.street_limits import EXACT, clear_population, keep_promise
 from stages.core.model.replay.tracing import add_up
 from stages.core.model.supply.supply import Supply
 from stages.core.model.supply.years import Year
@@ -67,7 +67,7 @@ def run_market(population: Population, year: Year, policy: Policy, announced: Fl
     running_eur_h = supply.cost_eur_h((drawn_kw - injected_kw) / KW_PER_MW) + lost_eur_h
     flows_mw = drawn_kw / KW_PER_MW, injected_kw / KW_PER_MW
     return Market(
-        schedule, *flows_mw, running_eur_h, float(lost_eur_h.mean()), peak_kw, network_eur_h(population, peak_kw)
+        schedule, *flows_mw, running_eur_h, float(lost_eur_h.mean()), peak_kw, population.network_eur_h(peak_kw)
     )
 
 
@@ -101,7 +101,7 @@ def limit_streets(
     executor: Executor, population: Population, year: Year, policy: Policy, hours_year: float, tolerance: float = EXACT
 ) -> Policy:
     """With the limits that keep that promise in this year. Limits bear on a shared supply's cuts in turn."""
-    if not (population.network and population.network.eur_kw_year and hours_year and len(policy.bids_eur_mwh) > 1):
+    if not (population.limits_streets and hours_year and len(policy.bids_eur_mwh) > 1):
         return replace(policy, street_limit_kw=np.full(len(population), NO_LIMIT)).promising(0)
     policy, day_ahead = policy.promising(hours_year), year.day_ahead(policy.rates[year.at])
     for _ in range(2 if year.supply.is_shared and (policy.street_limit_kw >= NO_LIMIT).any() else 1):

@@ -1,4 +1,4 @@
-"""Streets: what their peaks cost, and the limits that keep a promise."""
+"""The streets' limits that keep a promise."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,26 +10,12 @@ from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy
 from stages.core.model.replay.clearing import Cleared, Limits, clear
 from stages.core.runtime.parallel import Executor
-from stages.core.units import HOURS_PER_MONTH, HOURS_PER_YEAR, Floats
+from stages.core.units import HOURS_PER_YEAR, Floats
 
 EXACT, ROUGH = 0.002, 0.04  # the share of its promised hours that a street may leave unused
 _MOST_TRIALS = 30
 _USUAL_SLOPE = -7.0  # of a street's hours against its limit, both in logarithms
 _LEAST_KW = 1e-3
-
-
-def peak_eur_kw_h(population: Population) -> float:
-    """A twelfth of the year's price a month."""
-    return population.network.eur_kw_year / 12 / HOURS_PER_MONTH if population.network else 0.0
-
-
-def built_kw(population: Population) -> Floats:
-    """[street]"""
-    return (population.network.built_kw if population.network else 0.0) * population.street_homes.astype(float)
-
-
-def network_eur_h(population: Population, peak_kw: Floats) -> float:
-    return float(peak_eur_kw_h(population) * population.street_count @ (peak_kw - built_kw(population)).clip(min=0))
 
 
 def limited_hours(levels_off: Floats, system_off: Floats) -> Floats:
@@ -92,7 +78,7 @@ def _least_limit(
         if not promised:
             return NO_LIMIT, tried[NO_LIMIT].levels_off[0]
         start_kw = np.quantile(tried[NO_LIMIT].net_kw[0], max(1 - 2 * promised / HOURS_PER_YEAR, 0.1))
-    least_kw = max(float(built_kw(street)[0]), _LEAST_KW)
+    least_kw = max(float(street.network.capacity_kw[0]) if street.network else 0.0, _LEAST_KW)
     limit_kw = least_within(hours_at, promised, max(start_kw, least_kw), least_kw, tolerance)
     return limit_kw, tried[limit_kw].levels_off[0]
 
