@@ -37,21 +37,19 @@ def limit_kw(inputs: ReplayInputs, contract: int, slot: int, off: int) -> float:
 
 
 @compiled_inline
-def device_kw(inputs: ReplayInputs, contract: int, off: int) -> float:
-    """What a charger or a heat pump is held to."""
-    return inputs.contracts.dimmed_kw[contract] if off else NO_LIMIT
-
-
-@compiled_inline
 def spare_kw(
     inputs: ReplayInputs, contract: int, slot: int, levels_off: float, taken_kw: float, least: float, most: float,
-    is_dimmed: bool,
+    circuit: int,
 ) -> float:  # fmt: skip
-    """What the limit leaves beyond `taken_kw`, within bounds, averaged over a rotation."""
-    off, cut_most = int(levels_off), min(most, inputs.contracts.dimmed_kw[contract]) if is_dimmed else most
-    kw = min(max(limit_kw(inputs, contract, slot, off) - taken_kw, least), cut_most if off else most)
+    """What the limits leave beyond `taken_kw`, within bounds, averaged over a rotation. A `circuit` of −1 is none."""
+    off, device_kw = int(levels_off), inputs.contracts.device_kw
+    kw = min(max(limit_kw(inputs, contract, slot, off) - taken_kw, least), most)
+    if circuit >= 0:
+        kw = min(kw, device_kw[contract, off, circuit])
     if levels_off > off:
-        deeper_kw = min(max(inputs.contracts.limit_kw[contract, off + 1] - taken_kw, least), cut_most)
+        deeper_kw = min(max(inputs.contracts.limit_kw[contract, off + 1] - taken_kw, least), most)
+        if circuit >= 0:
+            deeper_kw = min(deeper_kw, device_kw[contract, off + 1, circuit])
         kw += (levels_off - off) * (deeper_kw - kw)
     return kw
 

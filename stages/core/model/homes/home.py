@@ -18,6 +18,7 @@ def moment(inputs: ReplayInputs, contract: int, slot: int, period: int, off: int
     contracts, price = inputs.contracts, _ALL_BUT_FREE
     if contracts.responsive[contract]:
         price = inputs.day_ahead.price_eur_kwh[slot] + contracts.surcharge_eur_kwh[contract]
+        price += contracts.extra_eur_kwh[contract, off]
     return Now(contract, contracts.home[contract], slot, period, off, price, limit_kw(inputs, contract, slot, off))
 
 

@@ -9,6 +9,7 @@ from stages.core.units import Bools, Floats, Ints, Singles
 NO_LIMIT = 1e9  # kW or kWh
 SAME_PRICE = 1e-9
 WARM_UP_DAYS = 7  # replayed before the first slot, so that it finds the devices as the last one leaves them
+CIRCUITS = HEATING, CHARGING = 0, 1  # that an operator can hold down on their own
 
 Records = np.ndarray[Any, np.dtype[Any]]  # with the fields that the devices name
 
@@ -53,12 +54,16 @@ class DayAhead(NamedTuple):
 
 
 class Contracts(NamedTuple):
-    """What each contract allows. A home has two where only a share of its count answers."""
+    """What each contract allows. A home has two where only a share of its count is responsive.
+
+    Its terms are a row for each number of levels off: the home's limit, its devices' limits and its price.
+    """
 
     home: Ints  # [contract]
     responsive: Bools  # to prices and announcements; otherwise it behaves as when left alone
     limit_kw: Floats  # [contract, levels off] the last is 0
-    dimmed_kw: Floats  # [contract] each charger and heat pump is held to this while a level is off
+    device_kw: Floats  # [contract, levels off, circuit]
+    extra_eur_kwh: Floats  # [contract, levels off] on the price of energy
     credits_kwh: Floats  # [contract, level] a day; no columns where none can run out
     surcharge_eur_kwh: Floats  # [contract] on the price that it answers to
     reserve: Floats  # [contract] the share of its storage that it keeps while a limit is in sight
@@ -70,18 +75,24 @@ class Contracts(NamedTuple):
     @classmethod
     def of(cls, limit_kw: Floats, injection_limit_kw: float, credits_kwh: Floats | None = None) -> "Contracts":
         """One contract a home. `limit_kw` leaves out the state with all levels off."""
-        count = len(limit_kw)
+        count, states = len(limit_kw), limit_kw.shape[1] + 1
         return cls(
             np.arange(count),
             np.ones(count, dtype=bool),
             np.column_stack([limit_kw, np.zeros(count)]),
-            np.full(count, NO_LIMIT),
+            np.full((count, states, len(CIRCUITS)), NO_LIMIT),
+            np.zeros((count, states)),
             np.zeros((count, 0)) if credits_kwh is None else np.ascontiguousarray(credits_kwh),
             np.zeros(count),
             np.ones(count),
             np.zeros((count, 0, 3)),
             float(injection_limit_kw),
         )
+
+    def with_limits(self, limit_kw: Floats) -> "Contracts":
+        """With other rows, which limit only the whole home. `limit_kw` leaves out the state with all levels off."""
+        rows = Contracts.of(limit_kw, self.injection_limit_kw)
+        return self._replace(limit_kw=rows.limit_kw, device_kw=rows.device_kw, extra_eur_kwh=rows.extra_eur_kwh)
 
     def take(self, rows: Ints, each_home: int) -> "Contracts":
         """Those rows, as the contracts of homes that have so many each, side by side."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
 from stages.core.model.homes.population import Population
+from stages.core.model.policies.control import under_control
 from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of
 from stages.core.model.replay.market import limit_streets
 from stages.core.model.replay.outcomes import monthly_bill
@@ -37,13 +38,7 @@ def tariff_policy(
     if not (control := own.tariff.control):
         return Policy.of(rates, bids, contracts, response)
     # A home keeps to its target under control too, unless that holds only in windows.
-    target_kw = contracts.limit_kw[:, 0]
-    kept_kw = target_kw if (outlook_of(own).peak_weight == 1).all() else np.full(len(target_kw), NO_LIMIT)
-    held_kw, dimmed_kw = (NO_LIMIT if kw is None else kw for kw in (control.home_kw, control.device_kw))
-    contracts = contracts._replace(
-        limit_kw=np.column_stack([target_kw, kept_kw.clip(max=held_kw), 0 * kept_kw]),
-        dimmed_kw=np.full(len(target_kw), float(dimmed_kw)),
-    )
+    contracts = under_control(contracts, control, keeps_target=bool((outlook_of(own).peak_weight == 1).all()))
     policy = Policy.of(rates, bids.repeat(2), contracts, response)
     return limit_streets(executor, population, design, policy, control.hours_year or 0.0, tolerance)
 

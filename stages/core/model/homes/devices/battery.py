@@ -130,7 +130,7 @@ def _worth_more_kwh(inputs: ReplayInputs, now: Now, eur_kwh: float, charges_belo
             intake_kw = -min(net_kw, power_kw)
         else:
             levels_off, most_kw = day_ahead.announced[later], charge_kw if price < charges_below else sun_kw
-            intake_kw = spare_kw(inputs, now.contract, later, levels_off, net_kw, -power_kw, most_kw, False)
+            intake_kw = spare_kw(inputs, now.contract, later, levels_off, net_kw, -power_kw, most_kw, -1)
         need_kwh -= intake_kw * day_ahead.step_h * (efficiency if intake_kw > 0 else 1 / efficiency)
         best_kwh, reach_kwh = max(best_kwh, min(need_kwh, reach_kwh)), min(reach_kwh, size_kwh + need_kwh)
         if reach_kwh <= best_kwh:

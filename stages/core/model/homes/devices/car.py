@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stages.core.model.homes.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
-from stages.core.model.homes.foresight import ahead, device_kw, share_above, spare_kw, usual_net_kw
-from stages.core.model.homes.inputs import NO_LIMIT, SAME_PRICE, ReplayInputs
+from stages.core.model.homes.foresight import ahead, share_above, spare_kw, usual_net_kw
+from stages.core.model.homes.inputs import CHARGING, NO_LIMIT, SAME_PRICE, ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inline
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import KW_PER_MW, Floats, Ints
@@ -108,7 +108,9 @@ def _arrive(lost_eur_h: float, inputs: ReplayInputs, state: State, now: Now) -> 
 
 @compiled_inline
 def _most_kw(inputs: ReplayInputs, state: State, now: Now) -> float:
-    charger_kw = min(inputs.homes.equipment[now.home].ev_kw, device_kw(inputs, now.contract, now.off))
+    charger_kw = min(
+        inputs.homes.equipment[now.home].ev_kw, inputs.contracts.device_kw[now.contract, now.off, CHARGING]
+    )
     return min(charger_kw, state.devices[now.contract].wanted_kwh / inputs.day_ahead.step_h)
 
 
@@ -156,10 +158,13 @@ def _can_wait_kwh(inputs: ReplayInputs, now: Now, slots_left: int, need_kwh: flo
         if price < eur_kwh:
             levels_off = day_ahead.announced[later] if known else 0.0
             taken_kw = usual_net_kw(inputs, now.home, later, share)
-            kwh = spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, charger_kw, True) * day_ahead.step_h
+            kwh = (
+                spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, charger_kw, CHARGING)
+                * day_ahead.step_h
+            )
             at_all_kwh += kwh
             if doubt > 0 and levels_off < 1:
-                held_kw = spare_kw(inputs, now.contract, later, 1.0, taken_kw, 0.0, charger_kw, True)
+                held_kw = spare_kw(inputs, now.contract, later, 1.0, taken_kw, 0.0, charger_kw, CHARGING)
                 at_all_kwh -= doubt * (kwh - held_kw * day_ahead.step_h)
             if price < now.price - SAME_PRICE:
                 better_kwh += kwh

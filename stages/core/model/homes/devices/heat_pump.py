@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stages.core.model.homes.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
-from stages.core.model.homes.foresight import ahead, device_kw, limit_in_sight, spare_kw, usual_net_kw
-from stages.core.model.homes.inputs import NO_LIMIT, DayAhead, ReplayInputs, slots_until
+from stages.core.model.homes.foresight import ahead, limit_in_sight, spare_kw, usual_net_kw
+from stages.core.model.homes.inputs import HEATING, NO_LIMIT, DayAhead, ReplayInputs, slots_until
 from stages.core.runtime.solver.compiled import compiled, compiled_inline
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import KW_PER_MW, Floats, Ints
@@ -141,7 +141,7 @@ def _kw_to_reach(inputs: ReplayInputs, state: State, now: Now, target_k: float) 
     pumps, own = inputs.devices.heat_pump, inputs.homes.equipment[now.home]
     kept = pumps.kept[pumps.kind[now.home]]
     heat_k = (target_k - kept * state.devices[now.contract].indoor_k) / (1 - kept) + pumps.need_k[now.slot]
-    most_kw = min(own.heat_pump_kw, device_kw(inputs, now.contract, now.off))
+    most_kw = min(own.heat_pump_kw, inputs.contracts.device_kw[now.contract, now.off, HEATING])
     return min(max(heat_k * own.heat_loss_kw_k / pumps.cop[now.slot], 0.0), most_kw)
 
 
@@ -199,7 +199,7 @@ def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
 def _later_k(inputs: ReplayInputs, now: Now, later: int, levels_off: float, kelvin: float) -> float:
     """After a later period in which the pump takes all that the home's usual load leaves."""
     taken_kw, most_kw = usual_net_kw(inputs, now.home, later, 1.0), inputs.homes.equipment[now.home].heat_pump_kw
-    kw = spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, most_kw, True)
+    kw = spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, most_kw, HEATING)
     return _after_k(inputs, now.home, later, kelvin, kw)
 
 
