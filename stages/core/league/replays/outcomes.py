@@ -9,6 +9,7 @@ from stages.core.league.replays.sampling import write_samples
 from stages.core.league.replays.variations import Entrant, write_variations
 from stages.core.league.replays.weeks import write_weeks
 from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shedding
+from stages.core.model.homes.devices import OUTPUTS
 from stages.core.model.ideal.ideal import Ideal
 from stages.core.model.replay.market import left_alone_mw
 from stages.core.model.replay.outcomes import Replay, replay
@@ -22,9 +23,9 @@ _REBOUND_H = 2
 
 
 def mean_homes(years: list[Replay]) -> pd.DataFrame:
-    homes = pd.concat(year.homes for year in years).groupby(level=0).mean()
-    coldest_k = np.max([year.homes["coldest_k"] for year in years], axis=0)
-    return homes.assign(total_eur_month=homes["bill_eur_month"] + homes["shortage_eur_month"], coldest_k=coldest_k)
+    by_home = pd.concat(year.homes for year in years).groupby(level=0)
+    homes = by_home.mean().assign(**{name: by_home[name].agg(each.over_years) for name, (_, each) in OUTPUTS.items()})
+    return homes.assign(total_eur_month=homes["bill_eur_month"] + homes["shortage_eur_month"])
 
 
 def rebound_mw(setting: Setting, years: list[Replay]) -> float:

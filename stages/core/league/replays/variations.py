@@ -49,7 +49,7 @@ def write_variations(
     for factor, cost_eur_h in zip(FACTORS, costs[: len(FACTORS)], strict=True):
         by_value.append(frame(cost_eur_h, factor=factor, scaled="all"))
         if (population := fewer.population).equipment["heat_pump_kw"].any():
-            heating = population.heating._replace(cold_eur_k_h=population.heating.cold_eur_k_h * factor)
+            heating = population.heating.scaled(factor)
             colder = replace(fewer, population=population.changed(heating=heating))
             by_value.append(frame(_costs_eur_h(colder, held) + offset, factor=factor, scaled="cold"))
     context.write(

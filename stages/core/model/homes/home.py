@@ -3,7 +3,14 @@
 import numpy as np
 
 from stages.core.model.homes.devices import FLOWS, arrive, ask, begin, idle_slots, move, offer, plans, take, unhindered
-from stages.core.model.homes.devices.device import BEFORE_THE_GRID, Now, Spare, State, net_load_kw
+from stages.core.model.homes.devices.device import (
+    BEFORE_THE_GRID,
+    Now,
+    Spare,
+    State,
+    drawn_and_injected_kw,
+    net_load_kw,
+)
 from stages.core.model.homes.devices.uses import drop_uses
 from stages.core.model.homes.foresight import expect_limited_load, limit_kw
 from stages.core.model.homes.inputs import NO_LIMIT, WARM_UP_DAYS, ReplayInputs
@@ -57,7 +64,7 @@ def decide(inputs: ReplayInputs, state: State, now: Now) -> None:
             elif net_kw > now.room_kw or not wants_all:
                 net_kw = drop_uses(inputs, state, now)
             flows = state.flows[now.off, contract]
-            flows.drawn_kw, flows.injected_kw = max(net_kw, 0.0), min(max(-net_kw, 0.0), contracts.injection_limit_kw)
+            flows.drawn_kw, flows.injected_kw = drawn_and_injected_kw(inputs, net_kw)
             return
     _choose(inputs, state, now, books)
 

@@ -88,6 +88,11 @@ class Population:
         """Which homes have a device that carries something over, such as a car or a battery."""
         return np.asarray(sum(device.owned(self) for device in DEVICES) > 0)
 
+    @property
+    def is_backed_up(self) -> Bools:
+        """Which homes have a device that can serve the others."""
+        return np.asarray(sum(device.owned(self) for device in DEVICES if device.offer) > 0)
+
     @cached_property
     def mean_kw(self) -> Floats:
         """[home] its load alone."""
@@ -106,8 +111,7 @@ class Population:
     @property
     def size_kw(self) -> Floats:
         """[home] the scale of the limits that are worth trying for it."""
-        devices_kw = (self.car_kw if self.network else 0) + self.equipment["heat_pump_kw"] / 10
-        return np.asarray(self.mean_kw + devices_kw)
+        return np.asarray(sum(device.size_kw(self) for device in reversed(DEVICES)))
 
     @property
     def most_kw(self) -> Floats:
@@ -180,11 +184,7 @@ class Population:
 
     def revalued(self, factor: float) -> "Population":
         """With all that homes can lose worth so many times as much."""
-        return self.changed(
-            uses=self.uses.scaled(factor),
-            sessions=self.sessions._replace(eur_kwh=self.sessions.eur_kwh * factor),
-            heating=self.heating._replace(cold_eur_k_h=self.heating.cold_eur_k_h * factor),
-        )
+        return self.changed(**{name: keys for each in DEVICES for name, keys in each.revalued(self, factor).items()})
 
     def take(self, rows: Ints) -> "Population":
         meters, meter = np.unique(self.meter[rows], return_inverse=True)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.model.homes.devices import DEVICES
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.control import under_control
@@ -20,7 +21,6 @@ from stages.core.units import HOURS_PER_MONTH, Floats
 
 _GOLDEN = (5**0.5 - 1) / 2
 _NARROWINGS, _WITH_STORAGE_NARROWINGS = 7, 13
-_RESERVES = (0.0, 0.5)
 _TARGET, _RESERVE, _SURCHARGE = range(3)
 _NO_HABITS = np.array([NO_LIMIT, 1.0, 0.0])
 
@@ -66,8 +66,9 @@ def _contracts(population: Population, habits: Floats) -> Contracts:
 def _habits(population: Population, rates: Rates, day_ahead: DayAhead) -> Floats:
     outlook, no_cuts = outlook_of(rates), CutSchedule.none(population)
     habits, best = _none(population), np.full(len(population), np.inf)
-    stores_heat = population.equipment["heat_pump_kw"] > 0
-    habits[stores_heat, _RESERVE] = _RESERVES[0]  # a home that is kept warmer loses heat all the time
+    storing = [(device.owned(population), device.reserves) for device in DEVICES if device.reserves]
+    for owns, reserves in storing:
+        habits[owns, _RESERVE] = np.minimum(habits[owns, _RESERVE], reserves[0])
 
     def attempt(part: Population, rows: np.ndarray, column: int, values: Floats | float) -> tuple[Floats, Floats]:
         trial = habits[rows]
@@ -78,13 +79,13 @@ def _habits(population: Population, rates: Rates, day_ahead: DayAhead) -> Floats
         habits[rows[better]], best[rows[better]] = trial[better], cost[better]
         return cost, traces["drawn_kw"]
 
-    everyone, has_battery = np.arange(len(population)), population.equipment["battery_kwh"] > 0
+    everyone, backed_up = np.arange(len(population)), population.is_backed_up
     peak_kw = (attempt(population, everyone, _TARGET, NO_LIMIT)[1] * outlook.peak_weight).max(axis=1)
     for surcharge in outlook.surcharges_eur_kwh:
         attempt(population, everyone, _SURCHARGE, surcharge)
     for target_kw in outlook.targets_kw:
         attempt(population, everyone, _TARGET, target_kw)
-    for rows, narrowings in ((everyone[~has_battery], _NARROWINGS), (everyone[has_battery], _WITH_STORAGE_NARROWINGS)):
+    for rows, narrowings in ((everyone[~backed_up], _NARROWINGS), (everyone[backed_up], _WITH_STORAGE_NARROWINGS)):
         if len(rows) and outlook.prices_kw:
             part, floor_kw = (
                 population if len(rows) == len(population) else population.take(rows),
@@ -93,10 +94,11 @@ def _habits(population: Population, rates: Rates, day_ahead: DayAhead) -> Floats
             _golden_section(
                 partial(attempt, part, rows, _TARGET), floor_kw, peak_kw[rows].clip(min=floor_kw), narrowings
             )
-    if len(rows := np.flatnonzero((has_battery | stores_heat) & (habits[:, _TARGET] < NO_LIMIT))):
-        part = population.take(rows)
-        for reserve in _RESERVES:
-            attempt(part, rows, _RESERVE, np.where(has_battery[rows], reserve, reserve + 0.25))
+    untried = habits[:, _TARGET] < NO_LIMIT
+    for owns, reserves in reversed(storing):  # A home with two stores tries the shares of the last.
+        rows, untried = np.flatnonzero(owns & untried), untried & ~owns
+        for reserve in reserves[1:] if len(rows) else ():
+            attempt(population.take(rows), rows, _RESERVE, reserve)
     return habits
 
 

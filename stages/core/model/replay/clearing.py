@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stages.core.model.homes.devices import new_state
-from stages.core.model.homes.devices.device import State, net_load_kw
+from stages.core.model.homes.devices.device import State, drawn_and_injected_kw, net_load_kw
 from stages.core.model.homes.home import close_period, decide, empty_home, moment, open_period, settle_down
 from stages.core.model.homes.inputs import NO_LIMIT, ReplayInputs
 from stages.core.model.replay.tracing import Cuts, add_up
@@ -165,8 +165,9 @@ def _ask_homes(inputs: ReplayInputs, state: State, streets: _Streets, street: in
         flows, weight = state.flows[off, contract], streets.weight[contract]
         if off == 0 and at < streets.quiet_until[contract]:
             net_kw = net_load_kw(inputs, inputs.contracts.home[contract], slot)
-            drawn_kw += weight * max(net_kw, 0.0)
-            injected_kw += weight * min(max(-net_kw, 0.0), inputs.contracts.injection_limit_kw)
+            own_drawn_kw, own_injected_kw = drawn_and_injected_kw(inputs, net_kw)
+            drawn_kw += weight * own_drawn_kw
+            injected_kw += weight * own_injected_kw
             continue
         decide(inputs, state, moment(inputs, contract, slot, period, off))
         drawn_kw += weight * flows.drawn_kw

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stages.core.model.homes.devices import OUTPUTS
 from stages.core.model.homes.inputs import Contracts, DayAhead
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, traces_of
@@ -77,12 +78,9 @@ def home_outcomes(
     population: Population, policy: Policy, rates: Rates, day_ahead: DayAhead, schedule: CutSchedule
 ) -> pd.DataFrame:
     """A row a home, averaged over its contracts."""
-    heated = population.equipment["heat_pump_kw"] > 0
-    traces = traces_of(population, policy.contracts, day_ahead, schedule, *["indoor_k"][: int(heated.any())])
-    drawn_kw, cold_k = (
-        traces["drawn_kw"],
-        -traces.get("indoor_k", np.zeros((len(policy.held_eur_month), 1))).clip(max=0),
-    )
+    owned = {name: output for name, (device, output) in OUTPUTS.items() if device.owned(population).any()}
+    traces = traces_of(population, policy.contracts, day_ahead, schedule, *{each.flow for each in owned.values()})
+    drawn_kw = traces["drawn_kw"]
     booked_eur_month = _booked_eur_month(policy.contracts, drawn_kw)
     figures = {
         "bill_eur_month": monthly_bill(rates, traces) + booked_eur_month + policy.held_eur_month,
@@ -91,11 +89,11 @@ def home_outcomes(
         "drawn_kwh_day": drawn_kw.mean(axis=1) * HOURS_PER_DAY,
         "injected_kwh_day": traces["injected_kw"].mean(axis=1) * HOURS_PER_DAY,
         "peak_kw": drawn_kw.max(axis=1),
-        "cold_k_h_year": cold_k.mean(axis=1) * HOURS_PER_YEAR,
-        "coldest_k": cold_k.max(axis=1),
+        **{name: output.of_trace(traces[output.flow]) for name, output in owned.items()},
     }
     homes = pd.DataFrame({name: policy.response.mean(values) for name, values in figures.items()})
-    homes.loc[~heated, ["cold_k_h_year", "coldest_k"]] = np.nan
+    for name, (device, _) in OUTPUTS.items():
+        homes.loc[~device.owned(population), name] = np.nan
     return homes
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stages.core.model.homes.devices import FLOWS, new_state
-from stages.core.model.homes.devices.device import State, net_load_kw
+from stages.core.model.homes.devices.device import State, drawn_and_injected_kw, net_load_kw
 from stages.core.model.homes.home import close_period, decide, empty_home, just_draws_slots, moment, open_period
 from stages.core.model.homes.inputs import ReplayInputs, slots_until
 from stages.core.runtime.solver.compiled import compiled_inner
@@ -49,9 +49,9 @@ def replay_home(
             uncut = min(cuts.slots_to_cut[street, slot], slots - slot)
             quiet = just_draws_slots(inputs, state, moment(inputs, contract, slot, 0, 0), uncut)
             for each in range(slot, slot + quiet if at >= 0 and len(trace.fields) else 0):
-                net_kw = net_load_kw(inputs, home, each)
-                sums[row, 0, each] += weight * max(net_kw, 0.0)
-                sums[row, 1, each] += weight * min(max(-net_kw, 0.0), inputs.contracts.injection_limit_kw)
+                drawn_kw, injected_kw = drawn_and_injected_kw(inputs, net_load_kw(inputs, home, each))
+                sums[row, 0, each] += weight * drawn_kw
+                sums[row, 1, each] += weight * injected_kw
             if quiet:
                 at += quiet
                 continue

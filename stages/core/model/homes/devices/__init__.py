@@ -27,6 +27,7 @@ _COLUMNS = ("pv_kw", *(name for each in reversed(DEVICES) for name in each.equip
 EQUIPMENT = np.dtype([(name, float) for name in _COLUMNS])
 FLOWS = ("drawn_kw", "injected_kw", "lost_eur_h", *(name for each in DEVICES for name in each.flows))
 Prepared = namedtuple("Prepared", [each.name for each in DEVICES])  # type: ignore[misc]
+OUTPUTS = {name: (each, output) for each in DEVICES for name, output in each.outputs.items()}
 
 _STATE = np.dtype([field for each in DEVICES for field in each.state])
 _FLOWS = np.dtype([(name, float) for name in FLOWS])
@@ -52,6 +53,7 @@ def new_state(inputs: ReplayInputs) -> State:
     values = np.zeros((*flows, len(FLOWS)))
     return State(
         np.zeros(count, _STATE),
+        np.zeros(count),
         inputs.contracts.credits_kwh.copy(),
         values.view(_FLOWS).reshape(flows),
         values,

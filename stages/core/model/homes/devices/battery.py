@@ -20,7 +20,7 @@ _COLUMNS = ("charge_kw", "battery_kw", "battery_kwh", "efficiency")
 
 @compiled_inline
 def _begin(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
-    state.devices[now.contract].stored_kwh = 0.0
+    state.backup_kwh[now.contract] = 0.0
     return nothing
 
 
@@ -46,13 +46,13 @@ def _plans(plans: bool, inputs: ReplayInputs, state: State, now: Now) -> bool:
 @compiled_inline
 def _most_in_kw(inputs: ReplayInputs, state: State, now: Now) -> float:
     own = inputs.homes.equipment[now.home]
-    room_kwh = max(own.battery_kwh - state.devices[now.contract].stored_kwh, 0.0)
+    room_kwh = max(own.battery_kwh - state.backup_kwh[now.contract], 0.0)
     return min(own.charge_kw, room_kwh / own.efficiency / inputs.day_ahead.step_h)
 
 
 @compiled_inline
 def _most_out_kw(inputs: ReplayInputs, state: State, now: Now, kept_kwh: float) -> float:
-    own, spare_kwh = inputs.homes.equipment[now.home], state.devices[now.contract].stored_kwh - kept_kwh
+    own, spare_kwh = inputs.homes.equipment[now.home], state.backup_kwh[now.contract] - kept_kwh
     return min(own.battery_kw, spare_kwh * own.efficiency / inputs.day_ahead.step_h)
 
 
@@ -70,7 +70,7 @@ def _left_alone(net_kw: float, inputs: ReplayInputs, state: State, now: Now) -> 
 
 @compiled_inline
 def _offer(kw: float, inputs: ReplayInputs, state: State, now: Now, eur_kwh: float) -> float:
-    stored_kwh, plans = state.devices[now.contract].stored_kwh, inputs.contracts.responsive[now.contract]
+    stored_kwh, plans = state.backup_kwh[now.contract], inputs.contracts.responsive[now.contract]
     if stored_kwh == 0:
         return kw
     kept_kwh = 0.0
@@ -88,10 +88,10 @@ def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
     own, flows = inputs.homes.equipment[now.home], state.flows[now.off, now.contract]
     if spare.given_kw > 0:
         flows.stored_kw = -spare.given_kw / own.efficiency
-    elif state.devices[now.contract].stored_kwh < own.battery_kwh:
+    elif state.backup_kwh[now.contract] < own.battery_kwh:
         most_kw, wanted_kw = _most_in_kw(inputs, state, now), 0.0
         if inputs.contracts.responsive[now.contract] and spare.grid_kw > 0:
-            wanted_kw = min(_charge_kw(inputs, now, state.devices[now.contract].stored_kwh), most_kw)
+            wanted_kw = min(_charge_kw(inputs, now, state.backup_kwh[now.contract]), most_kw)
         not_itself = Spare(spare.ask, spare.sun_kw, spare.grid_kw, 0.0, 0.0, spare.drawn_kw)
         spare, in_kw = take_spare(not_itself, 0, most_kw, wanted_kw)
         flows.stored_kw = in_kw * own.efficiency
@@ -140,8 +140,9 @@ def _worth_more_kwh(inputs: ReplayInputs, now: Now, eur_kwh: float, charges_belo
 
 @compiled_inline
 def _move(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
-    own, flows = state.devices[now.contract], state.flows[now.off, now.contract]
-    own.stored_kwh = flows.stored_kwh = max(own.stored_kwh + flows.stored_kw * inputs.day_ahead.step_h, 0.0)
+    flows = state.flows[now.off, now.contract]
+    stored_kwh = max(state.backup_kwh[now.contract] + flows.stored_kw * inputs.day_ahead.step_h, 0.0)
+    state.backup_kwh[now.contract] = flows.stored_kwh = stored_kwh
     return nothing
 
 
@@ -180,9 +181,9 @@ def _pool(population: Any, year: Any) -> Iterator[Store]:
 BATTERY = Device(
     "battery",
     equipment=("battery_kwh", "battery_kw", "efficiency", "charge_kw"),
-    state=(("stored_kwh", float),),
     flows=("stored_kw", "stored_kwh"),
     owned=lambda population: population.equipment["battery_kwh"] > 0,
+    reserves=(1.0, 0.0, 0.5),
     pool=_pool,
     begin=_begin,
     idle_slots=_idle_slots,

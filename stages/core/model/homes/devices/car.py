@@ -49,6 +49,9 @@ class Sessions(NamedTuple):
         """[home]"""
         return np.diff(np.r_[0, self.kwh.cumsum()][self.of_home]).ravel()
 
+    def scaled(self, factor: float) -> "Sessions":
+        return self._replace(eur_kwh=self.eur_kwh * factor)
+
     def moved(self, by_slots: Ints, ring_slots: int) -> "Sessions":
         """Each home's by so many slots around the ring."""
         own = self.take(np.arange(len(by_slots)))
@@ -135,7 +138,7 @@ def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
     if most_kw > 0 and inputs.contracts.responsive[now.contract] and has_choice:
         at_all_kwh, better_kwh = _can_wait_kwh(inputs, now, car.slots_left, car.wanted_kwh)
         urgent_kw = max((car.wanted_kwh - at_all_kwh) / step_h, 0.0)
-        if urgent_kw > 0 and car.stored_kwh > 0:  # what the grid cannot give, a battery gives evenly
+        if urgent_kw > 0 and state.backup_kwh[now.contract] > 0:  # what the grid cannot give, a battery gives evenly
             grid_kw = max(now.room_kw - share_above(inputs, eur_kwh) * inputs.homes.load_kw[now.home, now.slot], 0.0)
             urgent_kw = min(urgent_kw, grid_kw + (urgent_kw - grid_kw) / car.slots_left)
         urgent_kw = min(urgent_kw, most_kw)
@@ -255,6 +258,8 @@ CAR = Device(
     asks=lambda sessions: 1,
     owned=lambda population: population.sessions.counts > 0,
     prepare=lambda population, day_ahead: population.sessions.take(np.arange(len(population))),
+    size_kw=lambda population: population.car_kw if population.network else 0.0,
+    revalued=lambda population, factor: {"sessions": population.sessions.scaled(factor)},
     pool=_pool,
     begin=_begin,
     idle_slots=_idle_slots,

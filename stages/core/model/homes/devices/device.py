@@ -1,7 +1,7 @@
 """What a kind of device tells a home, a replay and the ideal."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from stages.core.model.homes.inputs import Records, ReplayInputs
@@ -27,6 +27,7 @@ class Now(NamedTuple):
 
 class State(NamedTuple):
     devices: Records  # [contract]
+    backup_kwh: Floats  # [contract] what its stores hold, which other devices may count on
     credits_kwh: Floats  # [contract, level] left today
     flows: Records  # [levels off, contract] what it would do. Two more rows are scratch
     flow_values: Floats  # the same memory, [levels off, contract, field]
@@ -70,6 +71,14 @@ class Pooled(Protocol):
         """Makes their variables. Returns the MW that they draw, the € an hour that they lose, and their stock."""
 
 
+class Output(NamedTuple):
+    """A figure for each home that owns the device."""
+
+    flow: str
+    of_trace: Callable[[Floats], Floats]  # from [contract, slot] to [contract]
+    over_years: str = "mean"  # or "max"
+
+
 @dataclass(frozen=True)
 class Device:
     """The steps are compiled. Each takes a value, then `inputs`, `state` and `now`, and hands it on to the next device.
@@ -83,6 +92,10 @@ class Device:
     flows: tuple[str, ...] = ()  # what it does in a period, which a replay can trace
     asks: Callable[[Any], int] = lambda own: 0  # how many it makes, given what it prepared
     owned: Callable[[Any], Any] = lambda population: False  # [home] whether a home has one that carries something over
+    size_kw: Callable[[Any], Any] = lambda population: 0.0  # [home] its part in the scale of limits worth trying
+    reserves: tuple[float, ...] = ()  # shares of its storage that a home with a kW target may keep, the usual one first
+    revalued: Callable[[Any, float], dict[str, Any]] = lambda population, factor: {}  # its keys, with losses scaled
+    outputs: Mapping[str, Output] = field(default_factory=dict)  # its columns in each home's results
     prepare: Callable[[Any, Any], Any] = lambda population, day_ahead: 0  # what its steps read, beside its columns
     pool: Callable[[Any, Any], Iterable[Pooled]] = lambda population, year: ()  # its parts of the ideal
     begin: Step | None = None  # (nothing) the warm-up begins
@@ -119,6 +132,11 @@ def take_spare(spare: Spare, asks: int, sun_kw: float, wanted_kw: float) -> tupl
         spare.drawn_kw + from_grid,
     )
     return left, from_sun + from_stores + from_grid
+
+
+@compiled_inline
+def drawn_and_injected_kw(inputs: ReplayInputs, net_kw: float) -> tuple[float, float]:
+    return max(net_kw, 0.0), min(max(-net_kw, 0.0), inputs.contracts.injection_limit_kw)
 
 
 @compiled_inline

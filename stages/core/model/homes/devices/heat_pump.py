@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stages.core.model.homes.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
+from stages.core.model.homes.devices.device import Device, Now, Output, Spare, State, Stock, ask_for, take_spare
 from stages.core.model.homes.foresight import ahead, limit_in_sight, spare_kw, usual_net_kw
 from stages.core.model.homes.inputs import HEATING, NO_LIMIT, DayAhead, ReplayInputs, slots_until
 from stages.core.runtime.solver.compiled import compiled, compiled_inline
 from stages.core.runtime.solver.program import Builder, Term
-from stages.core.units import KW_PER_MW, Floats, Ints
+from stages.core.units import HOURS_PER_YEAR, KW_PER_MW, Floats, Ints
 
 _COLUMNS = ("heat_pump_kw", "heat_loss_kw_k", "time_constant_h")
 _PLANS_A_DAY = 8
@@ -33,6 +33,9 @@ class Heating(NamedTuple):
     cop: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
     preheat_k: float = 0.0
     cold_eur_k_h: float = 0.0
+
+    def scaled(self, factor: float) -> "Heating":
+        return self._replace(cold_eur_k_h=self.cold_eur_k_h * factor)
 
     def need_and_cop(self, outdoor_c: Floats) -> tuple[Floats, Floats]:
         at_c, cop = np.array(self.cop, dtype=float).T
@@ -229,7 +232,6 @@ def _reserve_k(inputs: ReplayInputs, state: State, now: Now) -> float:
     first = now.slot - now.slot % slots
     if own.reserves_from != first:
         own.reserves_from, kept, kelvin = first, pumps.kept[pumps.kind[now.home]], 0.0
-        own.reserves_k[0] = 0.0
         for by in range(slots - 1 + day_ahead.periods // 2, 0, -1):
             later = ahead(inputs, first, by)
             if always or kelvin > 0 or day_ahead.announced[later] > 0:
@@ -309,6 +311,13 @@ HEAT_PUMP = Device(
     asks=lambda pumps: 1,
     owned=lambda population: population.equipment["heat_pump_kw"] > 0,
     prepare=_prepare,
+    size_kw=lambda population: population.equipment["heat_pump_kw"] / 10,
+    reserves=(0.0, 0.25, 0.75),  # A home that is kept warmer loses heat all the time.
+    revalued=lambda population, factor: {"heating": population.heating.scaled(factor)},
+    outputs={
+        "cold_k_h_year": Output("indoor_k", lambda kelvin: -kelvin.clip(max=0).mean(axis=1) * HOURS_PER_YEAR),
+        "coldest_k": Output("indoor_k", lambda kelvin: -kelvin.clip(max=0).min(axis=1), over_years="max"),
+    },
     pool=_pool,
     begin=_begin,
     idle_slots=_idle_slots,

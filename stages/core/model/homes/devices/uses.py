@@ -51,6 +51,8 @@ USES = Device(
     flows=("lost_kw",),
     asks=lambda uses: len(uses.share),
     prepare=lambda population, day_ahead: Uses._make(map(np.array, population.uses)),
+    size_kw=lambda population: population.mean_kw,
+    revalued=lambda population, factor: {"uses": population.uses.scaled(factor)},
     ask=_ask,
     take=_take,
 )
