@@ -94,7 +94,9 @@ def _bids_worth_trying(loop: Loop) -> Floats:
 
 def _neighbours(point: _Point, factor: float, bids: int, streets: bool) -> Iterator[_Point]:
     states, levels = len(point.theta_eur_kwh), len(point.bid)
-    moves = [(each, 0) for each in (*np.eye(states), *[np.ones(states)][: states > 1])]
+    moves = [(each, 0) for each in np.eye(states)]
+    if states > 1:
+        moves.append((np.ones(states), 0))
     if streets and states:  # a dearer kW leaves room for a lower limit
         moves += [(np.zeros(states), 1), (np.ones(states), -1)]
     for direction, street in moves:

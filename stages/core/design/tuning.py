@@ -85,9 +85,7 @@ def _worth_trying(key: str, given: float, population: Population) -> Floats:
     scale = abs(given) or next((size for ending, size in _FROM_NOTHING.items() if key.endswith(ending)), 2.0)
     values = np.r_[np.copysign(scale, given) * np.r_[1, _SPREAD], 0]
     if key.endswith(_PRICE):
-        worth = np.unique(
-            np.r_[population.uses.eur_kwh, [population.sessions.eur_kwh][: int(population.sessions.counts.any())]]
-        )
+        worth = population.worths_eur_kwh
         values = np.r_[values, np.sqrt(worth * np.r_[worth[0] / 2, worth[:-1]])]
     return values[np.argsort(np.abs(values - given), kind="stable")]
 

@@ -66,7 +66,9 @@ def _entrant(context: Context, setting: Setting, holding: Holding) -> Entrant:
         menu, kw = psp, kw @ (menu.level[:, None] == np.arange(menu.levels))
     on_sale = _OnSale(Holding(menu, loop.response.mean(kw), holding.street_limit_kw[rows]), menu_tariff(context))
     designed_again = partial(on_sale.designed_again, psp, bool(keys.comparable)) if psp else on_sale.as_given
-    return Entrant(str(context.scheme), loop.policy(holding), not keys.file, on_sale.chosen_again, designed_again)
+    return Entrant(
+        str(context.scheme), loop.policy(holding), not keys.file, on_sale.chosen_again, designed_again, may_recur=True
+    )
 
 
 @dataclass(frozen=True)

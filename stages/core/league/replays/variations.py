@@ -27,6 +27,7 @@ class Entrant:
     tuned: bool
     with_prices_held: Callable[[Setting], Policy]  # homes choose again, and streets keep their promise
     designed_again: Callable[[Setting, float], Policy]  # for values that are so many times the study's
+    may_recur: bool = False  # whether a later step may ask for the very same tasks
 
 
 def write_variations(
@@ -65,10 +66,10 @@ def _varied_costs_eur_h(context: Context, fewer: Setting, entrants: list[Entrant
     tasks_by_share = [
         (replace(alone, responsive_share=share), each.with_prices_held) for share in shares for each in entrants
     ]
-    light, is_menu = fewer.population.is_light, context.scheme in ("psp", "mdsp")
+    light, may_recur = fewer.population.is_light, any(each.may_recur for each in entrants)
     with executor.noting() as found:
         costs = executor.map(
-            _varied_eur_h, [*tasks, *tasks_by_share], "other assumptions", light=light, reusable=is_menu
+            _varied_eur_h, [*tasks, *tasks_by_share], "other assumptions", light=light, reusable=may_recur
         )
     executor.known = found
     return np.reshape(costs, (-1, len(entrants)))

@@ -109,6 +109,12 @@ class Population:
         return float(self.count @ (self.uses.mean_eur_kwh * self.mean_kw + self.sessions.eur_kwh * self.car_kw))
 
     @property
+    def worths_eur_kwh(self) -> Floats:
+        """Rising: each value at which homes give something up."""
+        cars = [self.sessions.eur_kwh] if self.sessions.counts.any() else []
+        return np.unique(np.r_[self.uses.eur_kwh, cars])
+
+    @property
     def size_kw(self) -> Floats:
         """[home] the scale of the limits that are worth trying for it."""
         return np.asarray(sum(device.size_kw(self) for device in reversed(DEVICES)))
