@@ -5,12 +5,12 @@ import pandas as pd
 
 from stages.calibrate_demand.meters.car_order import vehicles_by_content
 from stages.calibrate_demand.readers.sessions import KEY, read_sessions
+from stages.core.constants import WARM_UP_DAYS
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.inputs.synthetic import belgium as synthetic
 from stages.core.model.homes.calendar import nearest_days, shift_of_copy, shifted
-from stages.core.model.homes.inputs import WARM_UP_DAYS
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
 from stages.core.study.sources import SessionFiles

@@ -160,7 +160,9 @@ class Loop:
         )
         by_size = settled.holding.kw.reshape(len(rows), parts, -1).sum(axis=0) / self.population.size_kw.sum()
         holding = everyone.holding(menu, np.kron(population.size_kw[:, None], by_size))
-        expected = came = CutSchedule.of_system(*settled.expected[1:], len(population.street_homes))
+        expected = came = CutSchedule.of_system(
+            settled.expected.system_off, settled.expected.announced, len(population.street_homes)
+        )
         for done in range(3):
             if done:
                 expected = came if done == 1 else _between(expected, came, 0.6)
@@ -174,4 +176,6 @@ class Loop:
 
 
 def _between(old: CutSchedule, new: CutSchedule, weight: float) -> CutSchedule:
-    return CutSchedule(*((1 - weight) * first + weight * second for first, second in zip(old, new, strict=True)))
+    return CutSchedule(
+        *((1 - weight) * first + weight * second for first, second in zip(old[:3], new[:3], strict=True))
+    )

@@ -114,12 +114,12 @@ def test_a_home_with_idle_devices_decides_as_one_that_asks_them(seed, responsive
 def test_credits_are_rationed_as_if_the_rest_of_the_day_were_added_up_each_time(seed):
     population, _, contracts, day_ahead, schedule = situation(seed, (4.0, 24.0), ("plain", "panels"), whole=False)
     inputs = population.replay_inputs(day_ahead.announcing(schedule.announced), contracts)
-    state, random = new_state(inputs), np.random.default_rng(seed)
+    state, random = new_state(inputs, schedule.cuts(inputs)), np.random.default_rng(seed)
     usual_kwh = (population.homes.usual_kw[1] - 3 * day_ahead.usual_sun).clip(min=0) * population.step_h
     is_limited = (schedule.announced > 0) | (contracts.limit_kw[1, 0] < NO_LIMIT)
     by_state = (1 - np.abs(schedule.announced - np.arange(4)[:, None])).clip(min=0) * is_limited
     for slot in random.integers(0, 4, 40).cumsum() % population.slots:
-        expect_rest_of_day(inputs, state, Now(1, 1, slot, slot % population.periods, 1, 0.05, 1.0))
+        expect_rest_of_day(inputs, state, Now(1, 1, slot, slot, slot % population.periods, 1, 0.05, 0.0, 1.0))
         rest = slice(slot + 1, slot - slot % population.periods + population.periods)
         assert state.limited_kwh[1] == pytest.approx(by_state[:, rest] @ usual_kwh[rest], abs=1e-6)
 
@@ -194,40 +194,6 @@ def test_left_alone_a_car_charges_at_once_and_a_battery_keeps_the_sun_past_midni
     assert trace["car_kw"][17:21].tolist() == [0, 4, 2, 0]
     assert (trace["stored_kwh"][36], trace["injected_kw"][36]) == (5, 0.5)
     assert trace["drawn_kw"][37:47].tolist() == [0] * 10
-
-
-def test_a_car_that_can_finish_later_waits_out_a_cut():
-    population = make_population([np.full((2, 24), 0.5)], [KITS["car"]], [(0, 18, 12, 10.0)])
-    off = ((np.arange(48) >= 17) & (np.arange(48) < 22)).astype(float)
-    contracts = Contracts.of(np.array([[NO_LIMIT, 3.0]]), NO_LIMIT)
-    trace = first_trace(
-        population, contracts, random_year(0, population).day_ahead(0.05), CutSchedule.of_system(off, off)
-    )
-    assert trace["car_kw"][18:24] == pytest.approx([0, 0, 0, 0, 7.4, 2.6])
-    assert not trace["lost_eur_h"].any()
-
-
-@pytest.mark.parametrize(("later_eur_kwh", "kw_in_cut"), [(0.06, 0.0), (0.3, 2.5)])
-def test_a_car_waits_out_a_cut_in_its_cheapest_hour_unless_later_ones_are_far_dearer(later_eur_kwh, kw_in_cut):
-    population, is_cut = (
-        make_population([np.full((2, 24), 0.5)], [KITS["car"]], [(0, 18, 12, 10.0)]),
-        np.arange(48) == 18,
-    )
-    contracts = Contracts.of(np.array([[NO_LIMIT, 3.0]]), NO_LIMIT)
-    day_ahead = random_year(0, population).day_ahead(np.where(is_cut, 0.05, later_eur_kwh))
-    trace = first_trace(population, contracts, day_ahead, CutSchedule.of_system(is_cut * 1.0, np.zeros(48)))
-    assert (trace["car_kw"][18], trace["car_kw"].sum()) == pytest.approx((kw_in_cut, 10))
-
-
-@pytest.mark.parametrize(("street_hours_year", "early_kwh"), [(0, 0.0), (275, 2.6), (2000, 2.6)])
-def test_a_car_that_its_street_may_hold_leaves_less_to_the_cheap_hours(street_hours_year, early_kwh):
-    """Two cheap hours would give 14.8 kWh, or half of that if each may be held at even odds."""
-    population = make_population([np.full((2, 24), 0.5)], [KITS["car"]], [(0, 18, 3, 10.0)])
-    contracts = Contracts.of(np.array([[NO_LIMIT, 0.5]]), NO_LIMIT)._replace(street_hours_year=float(street_hours_year))
-    day_ahead = random_year(0, population).day_ahead(np.where(np.isin(np.arange(48), [19, 20]), 0.04, 0.05))
-    trace = first_trace(population, contracts, day_ahead, CutSchedule.none(population))
-    assert trace["car_kw"][18] == pytest.approx(early_kwh, abs=0.15)
-    assert trace["car_kw"][18:21].sum() == pytest.approx(10)
 
 
 @given(happens=st.lists(st.booleans(), min_size=1, max_size=20))

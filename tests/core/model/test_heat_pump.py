@@ -106,17 +106,17 @@ def test_under_one_price_a_home_that_answers_heats_as_one_left_alone(seed):
     assert answering == pytest.approx(alone)
 
 
-def test_a_home_does_not_warm_ahead_for_the_price_while_its_street_holds_it():
+def test_a_home_warms_ahead_for_the_price_as_far_as_its_limit_lets_it():
     population, is_cheap = make_population([np.full((3, 24), 0.3)], [KITS["pump"]]), np.arange(72) == 30
     day_ahead = random_year(0, population).day_ahead(np.where(is_cheap, 0.01, 0.1))._replace(outdoor_c=np.full(72, 7.0))
-    contracts = Contracts.of(np.array([[NO_LIMIT, 5.0]]), NO_LIMIT)
+    contracts = Contracts.of(np.array([[NO_LIMIT, 1.3]]), NO_LIMIT)
     free_k, held_k = (
         traces_of(population, contracts, day_ahead, CutSchedule.of_system(is_cheap * off, np.zeros(72)), "indoor_k")[
             "indoor_k"
         ][0, 30]
         for off in (0.0, 1.0)
     )
-    assert (free_k, held_k) == pytest.approx((HEATING.preheat_k, 0))
+    assert (free_k, held_k) == pytest.approx((HEATING.preheat_k, (1 - np.exp(-1 / 20)) * (4 * 1.0 / 0.2 - 8)))
 
 
 def test_a_home_warms_ahead_of_an_announced_cut():

@@ -52,7 +52,7 @@ def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, l
     for year in setting.years:
         population = sample.in_year(year.at)
         inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, responsive=False))
-        flows = add_up(inputs, CutSchedule.none(population).cuts, population.street, np.ones(len(population)))
+        flows = add_up(inputs, CutSchedule.none(population).cuts(inputs), population.street, np.ones(len(population)))
         net_kw.append(flows[:, 0] - flows[:, 1])
     at, street, slot = np.unravel_index(np.argmax(net_kw), np.shape(net_kw))
     near_peak = -np.abs(np.arange(sample.slots) - slot)[None].astype(float)

@@ -8,12 +8,14 @@ from stages.core.model.homes.devices.device import (
     Now,
     Spare,
     State,
+    changed,
     drawn_and_injected_kw,
     net_load_kw,
+    unsold_kw,
 )
 from stages.core.model.homes.devices.uses import drop_uses
 from stages.core.model.homes.foresight import expect_limited_load, limit_kw
-from stages.core.model.homes.inputs import NO_LIMIT, WARM_UP_DAYS, ReplayInputs
+from stages.core.model.homes.inputs import NO_LIMIT, ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inline
 
 _FIELDS = len(FLOWS)
@@ -21,21 +23,22 @@ _ALL_BUT_FREE = 1e-6  # € a kWh, as a home that is left alone takes energy to 
 
 
 @compiled_inline
-def moment(inputs: ReplayInputs, contract: int, slot: int, period: int, off: int) -> Now:
-    contracts, price = inputs.contracts, _ALL_BUT_FREE
+def moment(inputs: ReplayInputs, contract: int, at: int, period: int, off: int) -> Now:
+    contracts, day_ahead, price, injection_price = inputs.contracts, inputs.day_ahead, _ALL_BUT_FREE, 0.0
+    slot = at + len(day_ahead.sun) if at < 0 else at
     if contracts.responsive[contract]:
-        price = inputs.day_ahead.price_eur_kwh[slot] + contracts.surcharge_eur_kwh[contract]
+        price = day_ahead.price_eur_kwh[slot] + contracts.surcharge_eur_kwh[contract]
+        injection_price = price if day_ahead.nets else day_ahead.injection_eur_kwh[slot]
         price += contracts.extra_eur_kwh[contract, off]
-    return Now(contract, contracts.home[contract], slot, period, off, price, limit_kw(inputs, contract, slot, off))
+    room_kw = limit_kw(inputs, contract, slot, off)
+    return Now(contract, contracts.home[contract], at, slot, period, off, price, injection_price, room_kw)
 
 
 @compiled_inline
 def empty_home(inputs: ReplayInputs, state: State, contract: int) -> int:
     """Returns where its warm-up begins, counted back from the horizon's end."""
-    slots = len(inputs.day_ahead.sun)
-    warm_up = min(WARM_UP_DAYS * inputs.day_ahead.periods, slots)
-    begin(0, inputs, state, moment(inputs, contract, slots - warm_up, 0, 0))
-    return -warm_up
+    begin(0, inputs, state, moment(inputs, contract, -state.cuts.warm_up, 0, 0))
+    return -state.cuts.warm_up
 
 
 @compiled_inline
@@ -79,7 +82,7 @@ def _choose(inputs: ReplayInputs, state: State, now: Now, books: bool) -> None:
             room_kw += _level_kw(inputs, state, contract, level)
     passing_eur_h, kept = np.inf, len(state.flows) - 1
     for _ in range(2):
-        eur_h = _share(inputs, state, Now(contract, now.home, now.slot, now.period, now.off, now.price, room_kw))
+        eur_h = _share(inputs, state, changed(now, now.off, room_kw))
         drawn_kw = state.flows[now.off, contract].drawn_kw
         if not books or drawn_kw <= booking[contract, now.period, 0] + 1e-9:
             if passing_eur_h <= eur_h:
@@ -106,7 +109,8 @@ def _share(inputs: ReplayInputs, state: State, now: Now) -> float:
     drawn_kw = given_kw = dearer_share = forgone_eur_h = 0.0
     for rank in range(asks):
         each = state.asks[state.dearest_first[rank]]
-        from_sun = min(each.kw, sun_kw)
+        is_worth_sun = each.eur_kwh > min(now.price, now.injection_price)
+        from_sun = min(each.kw, sun_kw if is_worth_sun else unsold_kw(inputs, sun_kw))
         sun_kw, need_kw = sun_kw - from_sun, each.kw - from_sun
         if each.eur_kwh > now.price:
             from_stores = max(min(need_kw, stored_kw - given_kw), 0.0)
@@ -117,7 +121,7 @@ def _share(inputs: ReplayInputs, state: State, now: Now) -> float:
                 drawn_kw + from_grid,
                 need_kw - from_stores - from_grid,
             )
-        if need_kw > 1e-12:
+        if need_kw > 1e-12 and sun_kw == 0:
             from_stores = max(min(need_kw, offer(0.0, inputs, state, now, each.eur_kwh) - given_kw), 0.0)
             given_kw, need_kw = given_kw + from_stores, need_kw - from_stores
         each.unmet_kw, dearer_share = need_kw, dearer_share + each.load_share
@@ -149,7 +153,7 @@ def close_period(inputs: ReplayInputs, state: State, now: Now, deeper: float) ->
     if deeper > 0:
         row = len(state.flows) - 2
         _blend(state, contract, row, off, off + 1, deeper)
-    move(0, inputs, state, Now(contract, now.home, now.slot, now.period, row, now.price, now.room_kw))
+    move(0, inputs, state, changed(now, row, now.room_kw))
     if state.credits_kwh.shape[1]:
         first_kw = state.flows[off, contract].drawn_kw if _spends_credits(inputs, contract, off) else 0.0
         spends = deeper > 0 and _spends_credits(inputs, contract, off + 1)
@@ -185,9 +189,10 @@ def just_draws_slots(inputs: ReplayInputs, state: State, now: Now, at_most: int)
 
 
 @compiled_inline
-def settle_down(inputs: ReplayInputs, state: State, contract: int, slot: int) -> int:
+def settle_down(inputs: ReplayInputs, state: State, contract: int, at: int) -> int:
     """For how long from that slot it just draws, looking a day ahead. Its devices' flows are then none."""
-    now, at_most = moment(inputs, contract, slot, 0, 0), min(inputs.day_ahead.periods, len(inputs.day_ahead.sun) - slot)
+    now = moment(inputs, contract, at, 0, 0)
+    at_most = min(inputs.day_ahead.periods, len(inputs.day_ahead.sun) - now.slot)
     quiet = just_draws_slots(inputs, state, now, at_most)
     if quiet:
         _clear_flows(state, now)

@@ -8,7 +8,6 @@ from stages.core.units import Bools, Floats, Ints, Singles
 
 NO_LIMIT = 1e9  # kW or kWh
 SAME_PRICE = 1e-9
-WARM_UP_DAYS = 7  # replayed before the first slot, so that it finds the devices as the last one leaves them
 CIRCUITS = HEATING, CHARGING = 0, 1  # that an operator can hold down on their own
 
 Records = np.ndarray[Any, np.dtype[Any]]  # with the fields that the devices name
@@ -42,10 +41,14 @@ class DayAhead(NamedTuple):
     usual_sun: Floats
     outdoor_c: Floats
     price_eur_kwh: Floats
+    sheet_eur_kwh: Floats  # the part of that price that stands in the tariff sheet, and so is known further ahead
+    injection_eur_kwh: Floats  # what a kWh that is injected earns, or offsets
     target_factor: Floats  # on a contract's limit with no level off: above 1 where its peak counts for less
     announced: Floats  # levels off
     slots_to_cut: Ints  # until the next announced cut; 0 within one
     prices_vary: bool
+    sells: bool  # whether injection has a price
+    nets: bool  # whether it offsets offtake, so that a surcharge counts for both
     periods: int  # a day
     step_h: float
 
@@ -66,11 +69,10 @@ class Contracts(NamedTuple):
     extra_eur_kwh: Floats  # [contract, levels off] on the price of energy
     credits_kwh: Floats  # [contract, level] a day; no columns where none can run out
     surcharge_eur_kwh: Floats  # [contract] on the price that it answers to
-    reserve: Floats  # [contract] the share of its storage that it keeps while a limit is in sight
+    reserve: Floats  # [contract] the share of its storage that it keeps in any case, while it has a kW target
     # [contract, period, 3] kW, the €/kWh added to all energy if it is passed, and that added in any case
     booking: Floats  # no periods where there is none
     injection_limit_kw: float
-    street_hours_year: float = 0.0  # for which a street's limit may hold a home, unannounced, in the design's year
 
     @classmethod
     def of(cls, limit_kw: Floats, injection_limit_kw: float, credits_kwh: Floats | None = None) -> "Contracts":
@@ -84,7 +86,7 @@ class Contracts(NamedTuple):
             np.zeros((count, states)),
             np.zeros((count, 0)) if credits_kwh is None else np.ascontiguousarray(credits_kwh),
             np.zeros(count),
-            np.ones(count),
+            np.zeros(count),
             np.zeros((count, 0, 3)),
             float(injection_limit_kw),
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stages.core.constants import USUAL_LOAD_DAYS
 from stages.core.model.homes.calendar import shifted
 from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
 from stages.core.model.homes.devices.car import PooledCars, Sessions
@@ -19,7 +20,6 @@ from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 SAMPLED_ABOVE, _SAMPLE = 2000, 1500
 _CHUNK_HOME_SLOTS = 500_000
 _KEPT_HOME_SLOTS = 12_000_000  # up to this, chunks stay laid out
-_HABIT_DAYS = 14
 _SEARCHED_HOMES = 400
 _VARIED_HOME_SLOTS, _LEAST_VARIED_HOMES = 3_000_000, 200
 _WEEKS_MOVED = np.array([-3, -2, -1, 1, 2, 3])
@@ -287,10 +287,10 @@ class Population:
 def usual(by_day: np.ndarray) -> np.ndarray:
     """For [..., day, period]: the mean of the days before, which wrap around the ring."""
     days = by_day.shape[-2]
-    total = by_day[..., np.arange(-_HABIT_DAYS, 0) % days, :].sum(axis=-2, dtype=np.float64)
+    total = by_day[..., np.arange(-USUAL_LOAD_DAYS, 0) % days, :].sum(axis=-2, dtype=np.float64)
     expected = np.empty_like(by_day)
     for day in range(days):
-        expected[..., day, :] = total / _HABIT_DAYS
+        expected[..., day, :] = total / USUAL_LOAD_DAYS
         total += by_day[..., day, :]
-        total -= by_day[..., (day - _HABIT_DAYS) % days, :]
+        total -= by_day[..., (day - USUAL_LOAD_DAYS) % days, :]
     return expected

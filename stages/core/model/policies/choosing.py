@@ -6,7 +6,7 @@ import numpy as np
 
 from stages.core.model.homes.devices.device import State
 from stages.core.model.homes.inputs import NO_LIMIT, ReplayInputs
-from stages.core.model.replay.tracing import Cuts, Trace, replay_home
+from stages.core.model.replay.tracing import Trace, replay_home
 from stages.core.runtime.solver.compiled import compiled, compiled_inner
 from stages.core.units import Floats, Ints
 
@@ -23,7 +23,7 @@ class Options(NamedTuple):
 
 
 @compiled
-def newsvendor_kw(inputs: ReplayInputs, contract: int, cuts: Cuts, eur_kw: Floats, firm_kw: float) -> Floats:
+def newsvendor_kw(inputs: ReplayInputs, contract: int, levels_off: Floats, eur_kw: Floats, firm_kw: float) -> Floats:
     """kW to buy by level, exactly, for a home without storage. `eur_kw` [level] is for whole days, and does not fall.
 
     The limit with j levels off is a newsvendor's order. States whose limits would not fall are pooled.
@@ -37,9 +37,7 @@ def newsvendor_kw(inputs: ReplayInputs, contract: int, cuts: Cuts, eur_kw: Float
         while True:
             low = first[pools - 1]
             step_eur_kw = eur_kw[state] - (eur_kw[low - 1] if low else 0.0)
-            orders[pools - 1] = _order_kw(
-                inputs, home, cuts.levels_off[inputs.homes.street[home]], low, state, step_eur_kw, firm_kw
-            )
+            orders[pools - 1] = _order_kw(inputs, home, levels_off, low, state, step_eur_kw, firm_kw)
             if pools == 1 or orders[pools - 1] < orders[pools - 2]:
                 break
             pools -= 1
@@ -87,9 +85,7 @@ def _no_trace() -> Trace:
 
 
 @compiled_inner
-def _cost(
-    inputs: ReplayInputs, state: State, cuts: Cuts, contract: int, options: Options, kw: Floats, trace: Trace
-) -> float:
+def _cost(inputs: ReplayInputs, state: State, contract: int, options: Options, kw: Floats, trace: Trace) -> float:
     """Writes the subscription into the contract's terms, and replays it."""
     contracts, eur, limit_kw = inputs.contracts, 0.0, 0.0
     for level in range(len(options.free_kw) - 1, -1, -1):
@@ -101,16 +97,16 @@ def _cost(
         contracts.limit_kw[contract, level] = limit_kw
         if contracts.credits_kwh.shape[1]:
             contracts.credits_kwh[contract, level] = credits_kwh
-    return eur + replay_home(inputs, state, cuts, contract, trace, 0, 1.0)
+    return eur + replay_home(inputs, state, contract, trace, 0, 1.0)
 
 
 @compiled
-def costs_of(inputs: ReplayInputs, state: State, cuts: Cuts, options: Options, kw: Floats) -> Floats:
+def costs_of(inputs: ReplayInputs, state: State, options: Options, kw: Floats) -> Floats:
     """[contract, trial] for subscriptions [contract, trial, option], with their price, as `replay_home` counts."""
     costs, trace = np.zeros(kw.shape[:2]), _no_trace()
     for contract in range(kw.shape[0]):
         for trial in range(kw.shape[1]):
-            costs[contract, trial] = _cost(inputs, state, cuts, contract, options, kw[contract, trial], trace)
+            costs[contract, trial] = _cost(inputs, state, contract, options, kw[contract, trial], trace)
     return costs
 
 
@@ -118,7 +114,6 @@ def costs_of(inputs: ReplayInputs, state: State, cuts: Cuts, options: Options, k
 def search_kw(
     inputs: ReplayInputs,
     state: State,
-    cuts: Cuts,
     contract: int,
     options: Options,
     moves: Floats,
@@ -129,7 +124,7 @@ def search_kw(
     """From the best of `starts`, along each of `moves` [move, option] while that saves a share `worth_moving`."""
     kw, best, trace = starts[0], np.inf, _no_trace()
     for start in range(len(starts)):
-        cost = _cost(inputs, state, cuts, contract, options, starts[start], trace)
+        cost = _cost(inputs, state, contract, options, starts[start], trace)
         if cost < best:
             kw, best = starts[start], cost
     for step_kw in steps_kw:
@@ -142,7 +137,7 @@ def search_kw(
             failed += 1
             if reach_kw > 1e-9:
                 trial = np.maximum(kw + reach_kw * moves[move], 0.0)
-                cost = _cost(inputs, state, cuts, contract, options, trial, trace)
+                cost = _cost(inputs, state, contract, options, trial, trace)
                 if cost < best - worth_moving * abs(best) - 1e-12:
                     kw, best, failed = trial, cost, 0
                     continue

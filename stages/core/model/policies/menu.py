@@ -91,11 +91,11 @@ class StripMenu:
         member = self.level[:, None] == np.arange(self.levels)
         limit_kw = (kw @ member + self.free_kw)[:, ::-1].cumsum(axis=1)[:, ::-1]
         credits_kwh = (kw * self.duration_h) @ member + HOURS_PER_DAY * self.free_kw
-        contracts = Contracts.of(
+        return Contracts.of(
             np.ascontiguousarray(limit_kw), injection_limit_kw, credits_kwh if self.has_credits else None
         )
-        return contracts._replace(street_hours_year=float(self.street_hours_year))
 
     def policy(self, rates: dict[int, Rates], kw: Floats, response: Response, injection_limit_kw: float) -> Policy:
         contracts = self.contracts(kw, injection_limit_kw)
-        return Policy.of(rates, self.bids_eur_mwh, contracts, response, kw @ self.price_eur_kw_month)
+        policy = Policy.of(rates, self.bids_eur_mwh, contracts, response, kw @ self.price_eur_kw_month)
+        return policy.promising(self.street_hours_year)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
+from stages.core.model.homes.experience import Cuts
+from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead, ReplayInputs
 from stages.core.model.homes.population import Population
-from stages.core.model.replay.tracing import Cuts, trace_each
+from stages.core.model.replay.tracing import trace_each
 from stages.core.model.tariffs.rates import Rates
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints
 
@@ -18,6 +19,7 @@ class CutSchedule(NamedTuple):
     levels_off: Floats  # [street, slot] the deeper of the system's cut and the street's
     system_off: Floats  # [slot]
     announced: Floats  # [slot]
+    warm_up_off: Floats | None = None  # [street, slot of the warm-up] if not those of the last days
 
     @classmethod
     def of_system(cls, levels_off: Floats, announced: Floats, streets: int = 1) -> "CutSchedule":
@@ -27,12 +29,13 @@ class CutSchedule(NamedTuple):
     def none(cls, population: Population) -> "CutSchedule":
         return cls.of_system(np.zeros(population.slots), np.zeros(population.slots), len(population.street_homes))
 
-    @property
-    def cuts(self) -> Cuts:
-        return Cuts.of(self.levels_off)
+    def cuts(self, inputs: ReplayInputs) -> Cuts:
+        return Cuts.given(inputs, self.levels_off, self.warm_up_off)
 
     def for_homes(self, population: Population, rows: Ints) -> "CutSchedule":
-        return self._replace(levels_off=self.levels_off[np.unique(population.street[rows])])
+        streets = np.unique(population.street[rows])
+        warm_up_off = None if self.warm_up_off is None else self.warm_up_off[streets]
+        return self._replace(levels_off=self.levels_off[streets], warm_up_off=warm_up_off)
 
     def served(self, population: Population, levels: int) -> Floats:
         """[level, slot] the share of homes for which it is on."""
@@ -83,6 +86,7 @@ class Policy:
     response: Response
     held_eur_month: Floats  # [contract] for kW or bookings
     street_limit_kw: Floats  # [home] that of its street
+    street_hours_year: float = 0.0  # for which a street's limit may hold a home, in the design's year
 
     @classmethod
     def of(
@@ -107,7 +111,7 @@ class Policy:
         )
 
     def promising(self, street_hours_year: float) -> "Policy":
-        return replace(self, contracts=self.contracts._replace(street_hours_year=float(street_hours_year)))
+        return replace(self, street_hours_year=float(street_hours_year))
 
     def in_year(self, at: int) -> "Policy":
         """Without the other years' rates, for a task."""
@@ -129,6 +133,5 @@ def traces_of(
     population: Population, contracts: Contracts, day_ahead: DayAhead, schedule: CutSchedule, *more: str
 ) -> dict[str, Floats]:
     """[contract, slot] by flow: `drawn_kw`, `injected_kw`, `lost_eur_h` and any `more`."""
-    return trace_each(
-        population.replay_inputs(day_ahead.announcing(schedule.announced), contracts), schedule.cuts, *more
-    )
+    inputs = population.replay_inputs(day_ahead.announcing(schedule.announced), contracts)
+    return trace_each(inputs, schedule.cuts(inputs), *more)

@@ -1,6 +1,6 @@
 """The study's tariffs, as tuned, on each year's periods."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from stages.core.model.homes.population import Population
 from stages.core.model.ideal.ideal import system_eur_mwh
 from stages.core.model.supply.years import Year
 from stages.core.model.tariffs.clock import Clock
+from stages.core.model.tariffs.outlook import Quoted
 from stages.core.model.tariffs.rates import Rates, rates_of
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration, design
@@ -30,15 +31,14 @@ class RateBook:
     def revalued(self, factor: float) -> "RateBook":
         return RateBook(self.population.revalued(factor), self.series)
 
-    def rates(self, tariff: Tariff, years: Iterable[Year]) -> dict[int, Rates]:
+    def rates(self, tariff: Tariff, years: Sequence[Year]) -> dict[int, Rates]:
         return {year.at: self._rates(tariff, year) for year in years}
 
-    def energy_alone(self, tariff: Tariff, years: Iterable[Year]) -> dict[int, Rates]:
+    def energy_alone(self, tariff: Tariff, years: Sequence[Year]) -> dict[int, Rates]:
         """Its prices of energy and of injection, as a menu takes them."""
+        plain = {year.at: plain_rates(year.clock) for year in years}
         return {
-            at: replace(
-                plain_rates(own.clock), offtake_eur_kwh=own.offtake_eur_kwh, injection_eur_kwh=own.injection_eur_kwh
-            )
+            at: replace(own, tariff=plain[at].tariff, versions=plain[at].versions)
             for at, own in self.rates(tariff, years).items()
         }
 
@@ -49,7 +49,7 @@ class RateBook:
                 self.system_eur_mwh[year.at] = system_eur_mwh(self.population, year)
             system_eur_kwh = self.system_eur_mwh[year.at].round(2) / KW_PER_MW
         series = {label: np.asarray(years[year.at]) for label, years in self.series.items()}
-        return rates_of(tariff, year.clock, series, year.rows["residual_mw"].to_numpy(), system_eur_kwh)
+        return Quoted.of(rates_of(tariff, year.clock, series, year.rows["residual_mw"].to_numpy(), system_eur_kwh))
 
 
 def plain_rates(clock: Clock, eur_kwh: Floats | float = 0.0) -> Rates:

@@ -10,7 +10,6 @@ from stages.core.model.homes.population import Population
 from stages.core.model.policies.choosing import costs_of, newsvendor_kw, search_kw
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule, Response
-from stages.core.model.replay.tracing import Cuts
 from stages.core.runtime.parallel import Executor
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, Bools, Floats
 
@@ -41,7 +40,7 @@ def try_out(
 ) -> Floats:
     """€ an hour [contract, trial] in lost uses and energy under `kw` [contract, trial, option], but for a constant."""
     inputs = _inputs(population, day_ahead.announcing(schedule.announced), menu, response)
-    eur = costs_of(inputs, new_state(inputs), schedule.cuts, menu.options(0), np.ascontiguousarray(kw))
+    eur = costs_of(inputs, new_state(inputs, schedule.cuts(inputs)), menu.options(0), np.ascontiguousarray(kw))
     return eur / (population.slots * population.step_h)
 
 
@@ -65,13 +64,13 @@ def _each_part(
             if responsive
             else population.changed(uses=Uses(np.array([population.uses.mean_eur_kwh]), np.ones(1)))
         )
-        parts.append(
-            _subscribe(own, _inputs(own, told, menu, Response.of(float(responsive))), menu, schedule.cuts, gap)
-        )
+        parts.append(_subscribe(own, _inputs(own, told, menu, Response.of(float(responsive))), menu, schedule, gap))
     return np.stack(parts, axis=1).reshape(-1, len(menu.level))
 
 
-def _subscribe(population: Population, inputs: ReplayInputs, menu: StripMenu, cuts: Cuts, gap: float) -> Floats:
+def _subscribe(
+    population: Population, inputs: ReplayInputs, menu: StripMenu, schedule: CutSchedule, gap: float
+) -> Floats:
     """Every home starts from the strips that it would buy without storage, or from what the home before it chose."""
     options, sizes_kw = menu.options(population.slots * population.step_h), population.size_kw
     kw, longest = np.zeros((len(population), len(menu.level))), np.flatnonzero(np.diff(menu.level, append=menu.levels))
@@ -79,8 +78,14 @@ def _subscribe(population: Population, inputs: ReplayInputs, menu: StripMenu, cu
     eur_kw = np.where(menu.free_kw > menu.firm_kw, 0, options.eur_kw[longest])
     eur_kw = np.minimum.accumulate(eur_kw[::-1])[::-1].copy()
     for home in range(len(population)):
-        kw[home, longest] = newsvendor_kw(inputs, home, cuts, eur_kw, float(menu.firm_kw))
-    starts, moves, before, state = _starts(menu, kw), search_moves(menu), kw[0] * 0, new_state(inputs)
+        levels_off = np.ascontiguousarray(schedule.levels_off[population.street[home]])
+        kw[home, longest] = newsvendor_kw(inputs, home, levels_off, eur_kw, float(menu.firm_kw))
+    starts, moves, before, state = (
+        _starts(menu, kw),
+        search_moves(menu),
+        kw[0] * 0,
+        new_state(inputs, schedule.cuts(inputs)),
+    )
     # Cost is flat around its least, so steps end near the root of the gap.
     steps = _FIRST_STEP / _STEP_RATIO ** np.arange(max(2 + np.log(_FIRST_STEP / gap**0.5) // np.log(_STEP_RATIO), 1))
     for home in np.flatnonzero(~is_exact(population, menu)).tolist():
@@ -92,7 +97,7 @@ def _subscribe(population: Population, inputs: ReplayInputs, menu: StripMenu, cu
         )
         trials = np.vstack([before * size_kw, starts[home, : 1 if alike else None]])
         own_steps = steps[1:] if alike and not population.stores[home] else steps
-        kw[home] = search_kw(inputs, state, cuts, home, options, moves, trials, own_steps * size_kw, gap / 20)
+        kw[home] = search_kw(inputs, state, home, options, moves, trials, own_steps * size_kw, gap / 20)
         before = kw[home] / size_kw
     return menu.tidied(kw)
 

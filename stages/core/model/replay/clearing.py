@@ -6,9 +6,10 @@ import numpy as np
 
 from stages.core.model.homes.devices import new_state
 from stages.core.model.homes.devices.device import State, drawn_and_injected_kw, net_load_kw
+from stages.core.model.homes.experience import Cuts, remember
 from stages.core.model.homes.home import close_period, decide, empty_home, moment, open_period, settle_down
 from stages.core.model.homes.inputs import NO_LIMIT, ReplayInputs
-from stages.core.model.replay.tracing import Cuts, add_up
+from stages.core.model.replay.tracing import add_up
 from stages.core.runtime.solver.compiled import compiled_inline, compiled_inner
 from stages.core.units import Bools, Floats, Ints
 
@@ -27,6 +28,7 @@ class Cleared(NamedTuple):
     system_off: Floats  # [slot]
     levels_off: Floats  # [street, slot] the deeper of the system's cut and the street's
     flows: Floats  # [street, 3, slot] kW drawn, kW injected and € an hour lost
+    warm_up_off: Floats  # [street, slot of the warm-up]
 
     @property
     def net_kw(self) -> Floats:
@@ -57,13 +59,16 @@ def clear(inputs: ReplayInputs, limits: Limits, weight: Floats, mw_per_kw: Float
     is_passive = ~carries_over[contracts.home] & (
         (contracts.limit_kw[:, 0] >= NO_LIMIT) | (not contracts.credits_kwh.size)
     )
-    passive = add_up(inputs, Cuts.of(np.zeros((streets, slots))), street, weight * is_passive)
+    passive = add_up(inputs, Cuts.given(inputs, np.zeros((streets, slots))), street, weight * is_passive)
     order = np.lexsort((is_passive, street))
     ends = np.searchsorted((2 * street + is_passive)[order], 2 * np.arange(streets)[:, None] + np.arange(3))
     scratch = np.zeros((streets, states, 3)), np.full((streets, states), slots), np.full(len(order), -slots)
-    cleared = Cleared(np.zeros(slots), np.zeros((streets, slots)), np.zeros((streets, 3, slots)))
-    _clear(inputs, new_state(inputs), _Streets(order, ends, weight, mw_per_kw, passive, *scratch), limits, cleared)
-    return cleared
+    cleared = Cleared(np.zeros(slots), np.zeros((streets, slots)), np.zeros((streets, 3, slots)), np.zeros((0, 0)))
+    cuts = Cuts.to_come(inputs, streets)
+    _clear(
+        inputs, new_state(inputs, cuts), _Streets(order, ends, weight, mw_per_kw, passive, *scratch), limits, cleared
+    )
+    return cleared._replace(warm_up_off=cuts.levels_off[:, : cuts.warm_up].copy())
 
 
 @compiled_inner
@@ -77,7 +82,7 @@ def _clear(inputs: ReplayInputs, state: State, streets: _Streets, limits: Limits
             lost_eur_h = 0.0
             for place in range(streets.ends[street, 0], streets.ends[street, 2 if period == 0 else 1]):
                 if period == 0 or at >= streets.quiet_until[streets.order[place]]:
-                    now = moment(inputs, streets.order[place], slot, period, 0)
+                    now = moment(inputs, streets.order[place], at, period, 0)
                     lost_eur_h += streets.weight[now.contract] * open_period(inputs, state, now, period == 0)
             cleared.flows[street, _LOST, slot] = lost_eur_h
             off, limit_kw = limits.least_off[slot], limits.street_kw[street]
@@ -101,9 +106,10 @@ def _clear(inputs: ReplayInputs, state: State, streets: _Streets, limits: Limits
             for place in range(streets.ends[street, 0], streets.ends[street, 2 if off > 0 else 1]):
                 contract = streets.order[place]
                 if off > 0 or at >= streets.quiet_until[contract]:
-                    close_period(inputs, state, moment(inputs, contract, slot, period, int(off)), off - int(off))
-                    quiet = settle_down(inputs, state, contract, slot + 1) if off == 0 and slot + 1 < slots else 0
+                    close_period(inputs, state, moment(inputs, contract, at, period, int(off)), off - int(off))
+                    quiet = settle_down(inputs, state, contract, at + 1) if off == 0 and slot + 1 < slots else 0
                     streets.quiet_until[contract] = at + 1 + quiet
+            remember(state.cuts, inputs.day_ahead, street, at, off)
 
 
 @compiled_inline
@@ -169,7 +175,7 @@ def _ask_homes(inputs: ReplayInputs, state: State, streets: _Streets, street: in
             drawn_kw += weight * own_drawn_kw
             injected_kw += weight * own_injected_kw
             continue
-        decide(inputs, state, moment(inputs, contract, slot, period, off))
+        decide(inputs, state, moment(inputs, contract, at, period, off))
         drawn_kw += weight * flows.drawn_kw
         injected_kw += weight * flows.injected_kw
         lost_eur_h += weight * flows.lost_eur_h

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stages.core.constants import MOST_ANNOUNCEMENT_ROUNDS, MOST_UNANNOUNCED_SHARE
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy, unlimited
@@ -13,8 +14,6 @@ from stages.core.model.supply.supply import Supply
 from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import Executor
 from stages.core.units import KW_PER_MW, Floats
-
-_MOST_UNANNOUNCED, _MOST_ANNOUNCEMENTS = 0.08, 8
 
 
 @dataclass(frozen=True)
@@ -51,10 +50,10 @@ def run_market(population: Population, year: Year, policy: Policy, announced: Fl
     priced_off = (supply_mw <= -NO_LIMIT).cumprod(axis=1).sum(axis=1).astype(float)
     looks_ahead = (contracts.responsive & (population.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
     told = priced_off if announced is None or not supply.is_shared else announced
-    for done in range(_MOST_ANNOUNCEMENTS):
+    for done in range(MOST_ANNOUNCEMENT_ROUNDS):
         cleared = clear_population(population, policy, day_ahead.announcing(told), supply_mw, priced_off)
-        schedule = CutSchedule(cleared.levels_off, cleared.system_off, told)
-        if announced is not None or schedule.unannounced_share <= (_MOST_UNANNOUNCED if done else 0):
+        schedule = CutSchedule(cleared.levels_off, cleared.system_off, told, cleared.warm_up_off)
+        if announced is not None or schedule.unannounced_share <= (MOST_UNANNOUNCED_SHARE if done else 0):
             break
         told = np.maximum(told, cleared.system_off)
         if not looks_ahead:
@@ -81,7 +80,7 @@ def left_alone_mw(population: Population, year: Year) -> Floats:
     if (key := ("left alone", year.at)) not in population.memo:
         inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, responsive=False))
         ((drawn_kw, injected_kw, _),) = add_up(
-            inputs, CutSchedule.none(population).cuts, 0 * population.street, population.count
+            inputs, CutSchedule.none(population).cuts(inputs), 0 * population.street, population.count
         )
         population.memo[key] = (drawn_kw - injected_kw) / KW_PER_MW
     return np.asarray(population.memo[key])

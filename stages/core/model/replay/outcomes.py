@@ -68,7 +68,7 @@ def _chunk_outcomes(
         streets = pd.DataFrame({"peak_kw": [], "limited_hours": []})
         if population.network:
             cleared = clear_streets(population, policy, day_ahead, system_off)
-            schedule = schedule._replace(levels_off=cleared.levels_off)
+            schedule = schedule._replace(levels_off=cleared.levels_off, warm_up_off=cleared.warm_up_off)
             streets.loc[0] = cleared.net_kw.max(), cleared.levels_off.clip(max=1).mean() * HOURS_PER_YEAR
         found.append((home_outcomes(population, policy, policy.rates[at], day_ahead, schedule), streets))
     return found

@@ -49,7 +49,7 @@ def keep_promise(
     system: CutSchedule,
     tolerance: float,
 ) -> tuple[Policy, CutSchedule]:
-    """With each street's least limit that holds its homes for no more than their contracts promise, and its cuts.
+    """With each street's least limit that holds its homes for no more than the policy promises, and its cuts.
 
     The search starts from the limits that the policy has.
     """
@@ -59,14 +59,14 @@ def keep_promise(
         *executor.map(_least_limit, tasks, "streets' limits", light=population.is_light), strict=True
     )
     limited = replace(policy, street_limit_kw=np.array(limit_kw)[population.street])
-    return limited, system._replace(levels_off=np.vstack(levels_off))
+    return limited, system._replace(levels_off=np.vstack(levels_off), warm_up_off=None)
 
 
 def _least_limit(
     street: Population, policy: Policy, day_ahead: DayAhead, system_off: Floats, tolerance: float
 ) -> tuple[float, Floats]:
     """No limit lies below what is built already, as that would save nothing."""
-    promised, start_kw, tried = policy.contracts.street_hours_year, float(policy.street_limit_kw[0]), {}
+    promised, start_kw, tried = policy.street_hours_year, float(policy.street_limit_kw[0]), {}
 
     def hours_at(limit_kw: float) -> float:
         limited = replace(policy, street_limit_kw=np.full(len(street), limit_kw))

@@ -10,22 +10,13 @@ import numpy as np
 
 from stages.core.model.homes.devices import FLOWS, new_state
 from stages.core.model.homes.devices.device import State, drawn_and_injected_kw, net_load_kw
+from stages.core.model.homes.experience import Cuts
 from stages.core.model.homes.home import close_period, decide, empty_home, just_draws_slots, moment, open_period
-from stages.core.model.homes.inputs import ReplayInputs, slots_until
+from stages.core.model.homes.inputs import ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inner
 from stages.core.units import Floats, Ints
 
 BALANCE = FLOWS[:3]  # kW drawn, kW injected and € an hour lost: every trace begins with these
-
-
-class Cuts(NamedTuple):
-    levels_off: Floats  # [street, slot]
-    slots_to_cut: Ints  # [street, slot] until the next
-
-    @classmethod
-    def of(cls, levels_off: Floats) -> "Cuts":
-        by_street = np.array(levels_off, dtype=float, order="C", ndmin=2)
-        return cls(by_street, np.array([slots_until(own > 0) for own in by_street]))
 
 
 class Trace(NamedTuple):
@@ -36,18 +27,16 @@ class Trace(NamedTuple):
 
 
 @compiled_inner
-def replay_home(
-    inputs: ReplayInputs, state: State, cuts: Cuts, contract: int, trace: Trace, row: int, weight: float
-) -> float:
+def replay_home(inputs: ReplayInputs, state: State, contract: int, trace: Trace, row: int, weight: float) -> float:
     """Returns the € that it loses and pays for energy, beyond paying for its load less its sun."""
     day_ahead, home, sums = inputs.day_ahead, inputs.contracts.home[contract], trace.sums
-    slots, street = len(day_ahead.sun), inputs.homes.street[home]
+    slots, street, cuts = len(day_ahead.sun), inputs.homes.street[home], state.cuts
     at, day, eur_h = empty_home(inputs, state, contract), -slots - day_ahead.periods, 0.0
     while at < slots:
-        slot = at + slots if at < 0 else at
-        if cuts.slots_to_cut[street, slot]:
-            uncut = min(cuts.slots_to_cut[street, slot], slots - slot)
-            quiet = just_draws_slots(inputs, state, moment(inputs, contract, slot, 0, 0), uncut)
+        slot, time = at + slots if at < 0 else at, at + cuts.warm_up
+        if cuts.slots_to_cut[street, time]:
+            uncut = min(cuts.slots_to_cut[street, time], slots - slot)
+            quiet = just_draws_slots(inputs, state, moment(inputs, contract, at, 0, 0), uncut)
             for each in range(slot, slot + quiet if at >= 0 and len(trace.fields) else 0):
                 drawn_kw, injected_kw = drawn_and_injected_kw(inputs, net_load_kw(inputs, home, each))
                 sums[row, 0, each] += weight * drawn_kw
@@ -58,11 +47,11 @@ def replay_home(
         new_day = at >= day + day_ahead.periods
         if new_day:
             day = at - at % day_ahead.periods
-        off = int(cuts.levels_off[street, slot])
-        now, deeper = moment(inputs, contract, slot, at - day, off), cuts.levels_off[street, slot] - off
+        off = int(cuts.levels_off[street, time])
+        now, deeper = moment(inputs, contract, at, at - day, off), cuts.levels_off[street, time] - off
         lost_eur_h = open_period(inputs, state, now, new_day)
         for more in range(2 if deeper > 0 else 1):
-            decide(inputs, state, moment(inputs, contract, slot, at - day, off + more))
+            decide(inputs, state, moment(inputs, contract, at, at - day, off + more))
         mean = close_period(inputs, state, now, deeper)
         if at >= 0:
             flows = state.flows[mean, contract]
@@ -76,17 +65,17 @@ def replay_home(
 
 
 @compiled_inner
-def _trace_all(inputs: ReplayInputs, state: State, cuts: Cuts, trace: Trace, rows: Ints, weights: Floats) -> None:
+def _trace_all(inputs: ReplayInputs, state: State, trace: Trace, rows: Ints, weights: Floats) -> None:
     for contract in range(len(rows)):
         if weights[contract]:
-            replay_home(inputs, state, cuts, contract, trace, rows[contract], weights[contract])
+            replay_home(inputs, state, contract, trace, rows[contract], weights[contract])
 
 
 def add_up(inputs: ReplayInputs, cuts: Cuts, rows: Ints, weights: Floats, more: tuple[str, ...] = ()) -> Floats:
     """[row, flow, slot] the weighted sums of each row's contracts: of `BALANCE`, and then of `more`."""
     fields = np.array([FLOWS.index(name) for name in (*BALANCE, *more)])
     trace = Trace(fields, np.zeros((rows.max() + 1, len(fields), len(inputs.day_ahead.sun))))
-    _trace_all(inputs, new_state(inputs), cuts, trace, rows, weights)
+    _trace_all(inputs, new_state(inputs, cuts), trace, rows, weights)
     return trace.sums
 
 

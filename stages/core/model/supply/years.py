@@ -12,7 +12,7 @@ from stages.core.model.homes.inputs import NO_LIMIT, DayAhead, slots_until
 from stages.core.model.homes.population import usual
 from stages.core.model.supply.supply import Supply
 from stages.core.model.tariffs.clock import Clock
-from stages.core.model.tariffs.outlook import peak_weight
+from stages.core.model.tariffs.outlook import Quoted, nets_injection, peak_weight
 from stages.core.model.tariffs.rates import Rates
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_WEEK, Floats
 
@@ -64,14 +64,28 @@ class Year:
 
     def day_ahead(self, prices: Rates | Floats | float) -> DayAhead:
         """With no cut announced."""
-        nothing = np.zeros(len(self.sun))
-        eur_kwh, weight = (
-            (prices.offtake_eur_kwh, peak_weight(prices)) if isinstance(prices, Rates) else (prices, nothing)
+        nothing, nets = np.zeros(len(self.sun)), False
+        if isinstance(prices, Rates):
+            eur_kwh, weight, nets = prices.offtake_eur_kwh, peak_weight(prices), nets_injection(prices)
+            injection_eur_kwh = eur_kwh if nets else prices.injection_eur_kwh
+        else:
+            eur_kwh, weight, injection_eur_kwh = nothing + prices, nothing, nothing
+        return DayAhead(
+            sun=self.sun,
+            usual_sun=self.usual_sun,
+            outdoor_c=self.outdoor_c,
+            price_eur_kwh=nothing + eur_kwh,
+            sheet_eur_kwh=prices.sheet_eur_kwh if isinstance(prices, Quoted) else nothing,
+            injection_eur_kwh=nothing + injection_eur_kwh,
+            target_factor=np.where(weight > 0, 1 / weight.clip(min=1e-9), NO_LIMIT) if weight.any() else nothing + 1,
+            announced=nothing,
+            slots_to_cut=slots_until(nothing > 0),
+            prices_vary=bool(np.ptp(eur_kwh) > 0),
+            sells=bool(injection_eur_kwh.any()),
+            nets=nets,
+            periods=self.periods,
+            step_h=HOURS_PER_DAY / self.periods,
         )
-        factor = np.where(weight > 0, 1 / weight.clip(min=1e-9), NO_LIMIT) if weight.any() else nothing + 1
-        weather, no_cuts = (self.sun, self.usual_sun, self.outdoor_c), (nothing, slots_until(nothing > 0))
-        varies, step_h = bool(np.ptp(eur_kwh) > 0), HOURS_PER_DAY / self.periods
-        return DayAhead(*weather, nothing + eur_kwh, factor, *no_cuts, varies, self.periods, step_h)
 
 
 def year_fleet(day_types: Fleet, scenarios: pd.DataFrame, rows: pd.DataFrame) -> Fleet:

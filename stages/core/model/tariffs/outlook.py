@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.model.tariffs.rates import Rates, Version
+from stages.core.model.tariffs.windows import Calendar
 from stages.core.units import Floats
 
 _JUST_UNDER = 1 - 1e-6
@@ -28,6 +29,32 @@ class Outlook:
     def has_habits(self) -> bool:
         """Whether there is anything to try."""
         return bool(len(self.surcharges_eur_kwh) or len(self.targets_kw) or self.prices_kw)
+
+
+@dataclass(frozen=True)
+class Quoted(Rates):
+    """Rates, with what a home can read in the tariff sheet long before the day."""
+
+    sheet_eur_kwh: (
+        Floats  # [interval] the price of offtake without series, and without days that are called at short notice
+    )
+
+    @classmethod
+    def of(cls, rates: Rates) -> "Quoted":
+        sheet_eur_kwh = np.zeros(len(rates.offtake_eur_kwh))
+        for version in rates.versions:
+            tariff = version.tariff
+            windows = [window for window in tariff.windows if not window.tightest_days]
+            prices = Calendar(rates.clock, tariff).by_interval(
+                windows, [window.energy_eur_kwh for window in windows], tariff.energy_eur_kwh
+            )
+            sheet_eur_kwh[version.span] = prices[version.span]
+        return cls(**vars(rates), sheet_eur_kwh=sheet_eur_kwh)
+
+
+def nets_injection(rates: Rates) -> bool:
+    """Whether an injected kWh offsets one that is drawn. Within an hour, there is seldom anything to offset."""
+    return all(version.tariff.netting not in ("none", "hour") for version in rates.versions)
 
 
 def outlook_of(rates: Rates) -> Outlook:

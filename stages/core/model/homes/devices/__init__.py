@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from stages.core.constants import REMEMBERED_DAYS
 from stages.core.model.homes.devices.battery import BATTERY
 from stages.core.model.homes.devices.car import CAR
-from stages.core.model.homes.devices.device import State, Step
+from stages.core.model.homes.devices.device import RESERVES_AT_ONCE, State, Step
 from stages.core.model.homes.devices.heat_pump import HEAT_PUMP
 from stages.core.model.homes.devices.uses import USES
+from stages.core.model.homes.experience import Cuts
 from stages.core.model.homes.inputs import ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_chain
 
@@ -47,18 +49,21 @@ def prepare(population: Any, day_ahead: Any) -> Prepared:
     return Prepared._make(each.prepare(population, day_ahead) for each in DEVICES)
 
 
-def new_state(inputs: ReplayInputs) -> State:
+def new_state(inputs: ReplayInputs, cuts: Cuts) -> State:
     count, states = inputs.contracts.limit_kw.shape
     asks, flows = sum(each.asks(own) for each, own in zip(DEVICES, inputs.devices, strict=True)), (states + 2, count)
     values = np.zeros((*flows, len(FLOWS)))
     return State(
+        cuts,
         np.zeros(count, _STATE),
+        np.zeros(count),
         np.zeros(count),
         inputs.contracts.credits_kwh.copy(),
         values.view(_FLOWS).reshape(flows),
         values,
         np.zeros(asks, _ASK),
         np.zeros(asks, dtype=np.int64),
+        np.zeros((RESERVES_AT_ONCE, REMEMBERED_DAYS)),
         np.zeros((count, states)),
         np.full(count, -1),
     )

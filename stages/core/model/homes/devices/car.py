@@ -7,18 +7,38 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stages.core.model.homes.devices.device import Device, Now, Spare, State, Stock, ask_for, take_spare
-from stages.core.model.homes.foresight import ahead, share_above, spare_kw, usual_net_kw
+from stages.core.model.homes.devices.device import (
+    Device,
+    Now,
+    Spare,
+    State,
+    Stock,
+    ask_for,
+    net_load_kw,
+    take_spare,
+    unsold_kw,
+)
+from stages.core.model.homes.foresight import (
+    ahead,
+    announced,
+    as_it_was,
+    chance_off,
+    lasts,
+    later_prices,
+    limit_in_sight,
+    passed_with_odds,
+    remembered_days,
+    rotating_kw,
+    share_above,
+    spare_kw,
+    usual_net_kw,
+    was_held,
+    within_day,
+)
 from stages.core.model.homes.inputs import CHARGING, NO_LIMIT, SAME_PRICE, ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inline
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import KW_PER_MW, Floats, Ints
-
-_COUNTED_ON = 0.5  # of the time after a cut, as cuts may last
-_WORTH_WAITING = 0.125  # of the charge's value: how much dearer that time may be, at worst
-# A street's cuts are not announced, and come when cars charge. A car reckons with them in a share of every later
-# period: the promised hours over these, up to the most.
-_CHARGING_HOURS_YEAR, _MOST_DOUBT = 550.0, 0.5
 
 
 class Sessions(NamedTuple):
@@ -105,6 +125,7 @@ def _arrive(lost_eur_h: float, inputs: ReplayInputs, state: State, now: Now) -> 
             lost_eur_h, car.wanted_kwh = lost_eur_h + car.wanted_kwh * sessions.eur_kwh / inputs.day_ahead.step_h, 0.0
     if car.comes_in_slot == now.slot:
         car.wanted_kwh, car.slots_left = sessions.kwh[car.next_session], sessions.slots[car.next_session, 1] - now.slot
+        car.safe_until = now.at
         _await(inputs, state, now, car.next_session + 1)
     return lost_eur_h
 
@@ -118,8 +139,14 @@ def _most_kw(inputs: ReplayInputs, state: State, now: Now) -> float:
 
 
 @compiled_inline
+def _may_wait(inputs: ReplayInputs, now: Now) -> bool:
+    """Whether a later period could be cheaper."""
+    return inputs.day_ahead.prices_vary or now.off > 0 or inputs.homes.equipment[now.home].pv_kw > 0
+
+
+@compiled_inline
 def _plans(plans: bool, inputs: ReplayInputs, state: State, now: Now) -> bool:
-    waits = inputs.day_ahead.prices_vary or now.off > 0 or now.price >= inputs.devices.car.eur_kwh
+    waits = _may_wait(inputs, now) or now.price >= inputs.devices.car.eur_kwh
     return plans or (waits and state.devices[now.contract].wanted_kwh > 0)
 
 
@@ -131,57 +158,98 @@ def _at_once(net_kw: float, inputs: ReplayInputs, state: State, now: Now) -> flo
 
 @compiled_inline
 def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
-    """For what it must take now to be full in time. It also notes what it should, as no better period will do."""
+    """For what it must take now to be full in time. It also notes what it should take of the grid and of its sun."""
     car, eur_kwh, step_h = state.devices[now.contract], inputs.devices.car.eur_kwh, inputs.day_ahead.step_h
-    urgent_kw = car.timely_kw = most_kw = _most_kw(inputs, state, now)
-    has_choice = now.room_kw < NO_LIMIT or now.off > 0 or inputs.day_ahead.prices_vary
-    if most_kw > 0 and inputs.contracts.responsive[now.contract] and has_choice:
-        at_all_kwh, better_kwh = _can_wait_kwh(inputs, now, car.slots_left, car.wanted_kwh)
+    urgent_kw = car.timely_kw = car.sunny_kw = most_kw = _most_kw(inputs, state, now)
+    if most_kw > 0 and inputs.contracts.responsive[now.contract] and (now.room_kw < NO_LIMIT or _may_wait(inputs, now)):
+        at_all_kwh, cheaper_kwh, cheaper_eur, below_sun_kwh = _can_wait_kwh(inputs, state, now)
         urgent_kw = max((car.wanted_kwh - at_all_kwh) / step_h, 0.0)
-        if urgent_kw > 0 and state.backup_kwh[now.contract] > 0:  # what the grid cannot give, a battery gives evenly
+        if urgent_kw > 0 and state.backup_kwh[now.contract] > 0:  # What the grid cannot give, a battery gives evenly.
             grid_kw = max(now.room_kw - share_above(inputs, eur_kwh) * inputs.homes.load_kw[now.home, now.slot], 0.0)
             urgent_kw = min(urgent_kw, grid_kw + (urgent_kw - grid_kw) / car.slots_left)
-        urgent_kw = min(urgent_kw, most_kw)
-        car.timely_kw = min((car.wanted_kwh - better_kwh) / step_h, most_kw) if now.price < eur_kwh else 0.0
+        urgent_kw, timely_kwh = min(urgent_kw, most_kw), car.wanted_kwh - cheaper_kwh if now.price < eur_kwh else 0.0
+        if now.price < eur_kwh and timely_kwh < most_kw * step_h and cheaper_kwh > 0 and now.at >= car.safe_until:
+            later_price = cheaper_eur / cheaper_kwh
+            odds = (now.price - later_price) / (eur_kwh - later_price)
+            timely_kwh = max(timely_kwh, _at_risk_kwh(inputs, state, now, odds))
+        car.timely_kw = min(timely_kwh / step_h, most_kw)
+        car.sunny_kw = min((car.wanted_kwh - below_sun_kwh) / step_h, most_kw) if now.injection_price < eur_kwh else 0.0
     return ask_for(asks, state, urgent_kw, eur_kwh, 0.0)
 
 
 @compiled_inline
-def _can_wait_kwh(inputs: ReplayInputs, now: Now, slots_left: int, need_kwh: float) -> tuple[float, float]:
-    """What it could still take before it leaves: at all, and at a lower price or outside the cuts."""
-    day_ahead, contracts, eur_kwh = inputs.day_ahead, inputs.contracts, inputs.devices.car.eur_kwh
-    share, charger_kw = share_above(inputs, eur_kwh), inputs.homes.equipment[now.home].ev_kw
-    in_cut = (now.room_kw < NO_LIMIT or now.off > 0) and contracts.limit_kw[now.contract, 0] >= NO_LIMIT
-    doubt = min(contracts.street_hours_year / _CHARGING_HOURS_YEAR, _MOST_DOUBT)
-    at_all_kwh = better_kwh = 0.0
-    for by in range(1, slots_left):
-        known = by < day_ahead.periods
-        later = ahead(inputs, now.slot, by if known else by % day_ahead.periods)
-        price = day_ahead.price_eur_kwh[later] + contracts.surcharge_eur_kwh[now.contract] if known else now.price
-        if price < eur_kwh:
-            levels_off = day_ahead.announced[later] if known else 0.0
-            taken_kw = usual_net_kw(inputs, now.home, later, share)
-            kwh = (
-                spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, charger_kw, CHARGING)
-                * day_ahead.step_h
-            )
-            at_all_kwh += kwh
-            if doubt > 0 and levels_off < 1:
-                held_kw = spare_kw(inputs, now.contract, later, 1.0, taken_kw, 0.0, charger_kw, CHARGING)
-                at_all_kwh -= doubt * (kwh - held_kw * day_ahead.step_h)
-            if price < now.price - SAME_PRICE:
-                better_kwh += kwh
-            elif in_cut and levels_off == 0 and price <= now.price + _WORTH_WAITING * eur_kwh:
-                better_kwh += _COUNTED_ON * kwh
-        if at_all_kwh >= need_kwh and (better_kwh >= need_kwh or not (day_ahead.prices_vary or in_cut)):
+def _can_wait_kwh(inputs: ReplayInputs, state: State, now: Now) -> tuple[float, float, float, float]:
+    """What it can expect to take before it leaves: at all, below the present price, and below that of its sun.
+
+    The third figure is what the second would cost.
+    """
+    car, own, eur_kwh = state.devices[now.contract], inputs.homes.equipment[now.home], inputs.devices.car.eur_kwh
+    # At worst it takes the place of uses that are worth less than its charge. That is no cheap way to fill up.
+    dearer_share, drawn_share = share_above(inputs, eur_kwh - 2 * SAME_PRICE), share_above(inputs, now.price)
+    steady_kw, may_wait, has_sun = state.steady_kw[now.contract], _may_wait(inputs, now), own.pv_kw > 0
+    sells_now = has_sun and net_load_kw(inputs, now.home, now.slot) < 0
+    at_all_kwh = cheaper_kwh = cheaper_eur = below_sun_kwh = 0.0
+    lasting, lasts_on = 1.0, lasts(inputs, state, now)
+    for by in range(1, car.slots_left):
+        later, known = ahead(inputs, now.slot, by), ahead(inputs, now.slot, within_day(inputs, by))
+        (price, injection_price), lasting = later_prices(inputs, now, by), lasting * lasts_on
+        taken_kw = usual_net_kw(inputs, now.home, known, drawn_share) + steady_kw
+        least_taken_kw = usual_net_kw(inputs, now.home, known, dearer_share) + steady_kw
+        off, this_or_deeper = 0, 1.0
+        while this_or_deeper > 0:
+            deeper = chance_off(inputs, state, now, by, later, off, lasting)
+            hours = (this_or_deeper - deeper) * inputs.day_ahead.step_h
+            grid_price = price + inputs.contracts.extra_eur_kwh[now.contract, off]
+            kw = spare_kw(inputs, now.contract, later, off, taken_kw, own.ev_kw, CHARGING)
+            sun_kw = min(max(-taken_kw, 0.0), kw)
+            if grid_price < eur_kwh:
+                at_all_kwh += hours * spare_kw(inputs, now.contract, later, off, least_taken_kw, own.ev_kw, CHARGING)
+            else:
+                at_all_kwh += hours * sun_kw
+            for kwh, cost in ((hours * (kw - sun_kw), grid_price), (hours * sun_kw, injection_price)):
+                if cost < min(now.price - SAME_PRICE, eur_kwh):
+                    cheaper_kwh, cheaper_eur = cheaper_kwh + kwh, cheaper_eur + kwh * cost
+                if cost < now.injection_price - SAME_PRICE:
+                    below_sun_kwh += kwh
+            off, this_or_deeper = off + 1, deeper
+        if at_all_kwh >= car.wanted_kwh and (
+            not may_wait or (cheaper_kwh >= car.wanted_kwh and (below_sun_kwh >= car.wanted_kwh or not sells_now))
+        ):
             break
-    return at_all_kwh, better_kwh
+    return at_all_kwh, cheaper_kwh, cheaper_eur, below_sun_kwh if sells_now else 0.0
+
+
+@compiled_inline
+def _at_risk_kwh(inputs: ReplayInputs, state: State, now: Now, odds: float) -> float:
+    """What it would miss by waiting, had the rest of its stay gone as those hours did on earlier days.
+
+    A kWh is worth taking now if it would be missed on more than the share `odds` of those days.
+    """
+    if not (was_held(inputs, state, now) or limit_in_sight(inputs, now.contract, now.slot)):
+        return 0.0
+    car, day_ahead, eur_kwh = state.devices[now.contract], inputs.day_ahead, inputs.devices.car.eur_kwh
+    share, charger_kw = share_above(inputs, now.price), inputs.homes.equipment[now.home].ev_kw
+    days, can_wait = 0, car.slots_left
+    for back in range(1 + (car.slots_left - 1) // day_ahead.periods, remembered_days(inputs, state, now.at) + 1):
+        missing_kwh, by = car.wanted_kwh, car.slots_left - 1
+        while by > 0 and missing_kwh > 0:
+            later = ahead(inputs, now.slot, by)
+            levels_off, net_kw = as_it_was(inputs, state, now.home, now.at + by - back * day_ahead.periods, share)
+            levels_off, taken_kw = max(levels_off, announced(inputs, later, by)), net_kw + state.steady_kw[now.contract]
+            worth_paying = eur_kwh - later_prices(inputs, now, by)[0]
+            kw = rotating_kw(inputs, now.contract, later, levels_off, taken_kw, charger_kw, CHARGING, worth_paying)
+            missing_kwh, by = missing_kwh - kw * day_ahead.step_h, by - 1
+        state.by_day[0, days], days, can_wait = missing_kwh, days + 1, min(can_wait, by)
+    if can_wait:  # No day would have been short before then, so it need not look again.
+        car.safe_until = now.at + can_wait + 1
+    return passed_with_odds(state, 0, days, odds)
 
 
 @compiled_inline
 def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
-    ask, timely_kw = state.asks[spare.ask], state.devices[now.contract].timely_kw
-    spare, more_kw = take_spare(spare, 1, _most_kw(inputs, state, now) - ask.kw, timely_kw - ask.kw)
+    ask, car = state.asks[spare.ask], state.devices[now.contract]
+    unsold = min(unsold_kw(inputs, spare.sun_kw), _most_kw(inputs, state, now) - ask.kw)
+    spare, more_kw = take_spare(spare, 1, max(car.sunny_kw - ask.kw, unsold), car.timely_kw - ask.kw)
     state.flows[now.off, now.contract].car_kw = ask.kw - ask.unmet_kw + more_kw
     return spare
 
@@ -250,7 +318,9 @@ CAR = Device(
     state=(
         ("wanted_kwh", float),
         ("timely_kw", float),
+        ("sunny_kw", float),
         ("slots_left", int),
+        ("safe_until", int),
         ("next_session", int),
         ("comes_in_slot", int),
     ),

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from stages.core.model.homes.experience import Cuts
 from stages.core.model.homes.inputs import Records, ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inline
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import Floats, Ints
 
 Step = Callable[..., Any]
+RESERVES_AT_ONCE = 12  # slots that one backward pass over the coming day serves, at most
 BEFORE_THE_GRID = -1.0  # in place of a worth: what a store gives rather than have it bought
 
 
@@ -18,21 +20,26 @@ class Now(NamedTuple):
 
     contract: int
     home: int
+    at: int  # the slot, counted below 0 in the warm-up
     slot: int
     period: int
     off: int
     price: float  # € a kWh, as the home reckons it
+    injection_price: float  # the same, for its own sun
     room_kw: float  # that it may draw
 
 
 class State(NamedTuple):
+    cuts: Cuts
     devices: Records  # [contract]
     backup_kwh: Floats  # [contract] what its stores hold, which other devices may count on
+    steady_kw: Floats  # [contract] what its devices need all the time, beside its uses
     credits_kwh: Floats  # [contract, level] left today
     flows: Records  # [levels off, contract] what it would do. Two more rows are scratch
     flow_values: Floats  # the same memory, [levels off, contract, field]
     asks: Records  # [ask] scratch
     dearest_first: Ints  # [ask] scratch
+    by_day: Floats  # [case, remembered day] scratch
     limited_kwh: Floats  # [contract, levels off] the load that it expects in the rest of the day
     limited_after: Ints  # [contract] the slot after which that rest begins
 
@@ -110,6 +117,11 @@ class Device:
 
 
 @compiled_inline
+def changed(now: Now, off: int, room_kw: float) -> Now:
+    return Now(now.contract, now.home, now.at, now.slot, now.period, off, now.price, now.injection_price, room_kw)
+
+
+@compiled_inline
 def ask_for(at: int, state: State, kw: float, eur_kwh: float, load_share: float) -> int:
     """`load_share` is the part of the home's load that the ask stands for."""
     ask = state.asks[at]
@@ -120,7 +132,7 @@ def ask_for(at: int, state: State, kw: float, eur_kwh: float, load_share: float)
 @compiled_inline
 def take_spare(spare: Spare, asks: int, sun_kw: float, wanted_kw: float) -> tuple[Spare, float]:
     """Up to `sun_kw` of sun, made up to `wanted_kw` from stores and then the grid. Passes over the device's asks."""
-    from_sun = min(sun_kw, spare.sun_kw)
+    from_sun = min(max(sun_kw, wanted_kw, 0.0), spare.sun_kw)
     from_stores = max(min(wanted_kw - from_sun, spare.stored_kw - spare.given_kw), 0.0)
     from_grid = max(min(wanted_kw - from_sun - from_stores, spare.grid_kw), 0.0)
     left = Spare(
@@ -132,6 +144,12 @@ def take_spare(spare: Spare, asks: int, sun_kw: float, wanted_kw: float) -> tupl
         spare.drawn_kw + from_grid,
     )
     return left, from_sun + from_stores + from_grid
+
+
+@compiled_inline
+def unsold_kw(inputs: ReplayInputs, sun_kw: float) -> float:
+    """Of that much spare sun, what the home may not inject. It costs nothing to use."""
+    return max(sun_kw - inputs.contracts.injection_limit_kw, 0.0)
 
 
 @compiled_inline

@@ -11,18 +11,39 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stages.core.model.homes.devices.device import Device, Now, Output, Spare, State, Stock, ask_for, take_spare
-from stages.core.model.homes.foresight import ahead, limit_in_sight, spare_kw, usual_net_kw
-from stages.core.model.homes.inputs import HEATING, NO_LIMIT, DayAhead, ReplayInputs, slots_until
+from stages.core.constants import PLANS_A_DAY
+from stages.core.model.homes.devices.device import (
+    RESERVES_AT_ONCE,
+    Device,
+    Now,
+    Output,
+    Spare,
+    State,
+    Stock,
+    ask_for,
+    net_load_kw,
+    take_spare,
+    unsold_kw,
+)
+from stages.core.model.homes.foresight import (
+    ahead,
+    chance_off,
+    goes_on,
+    lasts,
+    later_prices,
+    limit_in_sight,
+    reserve_slots,
+    rotating_kw,
+    spare_kw,
+    usual_net_kw,
+)
+from stages.core.model.homes.inputs import HEATING, NO_LIMIT, SAME_PRICE, DayAhead, ReplayInputs, slots_until
 from stages.core.runtime.solver.compiled import compiled, compiled_inline
 from stages.core.runtime.solver.program import Builder, Term
 from stages.core.units import HOURS_PER_YEAR, KW_PER_MW, Floats, Ints
 
 _COLUMNS = ("heat_pump_kw", "heat_loss_kw_k", "time_constant_h")
-_PLANS_A_DAY = 8
-_RESERVES_AT_ONCE = 12  # slots that one backward pass serves, at most
-_CUT_GOES_ON_H = 2.0  # as a home expects of one that was not announced
-_COUNTED_ON = 0.5  # of the power that is spare before a cut: all pumps at the last moment would bring it forward
+_TARGET_K, _WORTH_AT_TARGET, _WORTH_AT_TOP = range(3)
 _SETTLED_K = 1e-7
 
 
@@ -48,7 +69,7 @@ class _Pumps(NamedTuple):
     slots_to_heat: Ints  # [slot] until any pump could run
     kind: Ints  # [home] of pump and building; −1 for none
     kept: Floats  # [kind] a
-    warm_to_k: Floats  # [kind, slot] where a kelvin is just worth its price
+    plan: Floats  # [kind, slot, 3] as `plan_warmth` gives it
     preheat_k: float
     cold_eur_k_h: float
 
@@ -67,10 +88,10 @@ def _prepare(population: Any, day_ahead: DayAhead) -> _Pumps:
     need_k, cop = heating.need_and_cop(day_ahead.outdoor_c[known])
     series = day_ahead.price_eur_kwh.tobytes(), day_ahead.outdoor_c.tobytes()
     plans = [_planned_k(heating, *own, day_ahead.periods, *series) for own in kinds.tolist()]
-    warm_to_k = np.array(plans).reshape(len(kinds), len(need_k))
-    runs = (need_k > 0) | (warm_to_k > 0).any(axis=0)
+    plan = np.array(plans).reshape(len(kinds), len(need_k), 3)
+    runs = (need_k > 0) | (plan[:, :, _TARGET_K] > 0).any(axis=0)
     kept = np.exp(-day_ahead.step_h / kinds[:, 2])
-    return _Pumps(need_k, cop, slots_until(runs), kind, kept, warm_to_k, *map(float, heating[2:]))
+    return _Pumps(need_k, cop, slots_until(runs), kind, kept, plan, *map(float, heating[2:]))
 
 
 @lru_cache(maxsize=32)  # a search replays the same prices many times
@@ -86,26 +107,39 @@ def _planned_k(
     (need_k, cop), step_h = heating.need_and_cop(np.frombuffer(outdoor)), 24 / periods
     kept = float(np.exp(-step_h / time_constant_h))
     k_per_kw = (1 - kept) * cop / loss_kw_k
-    # One price is nothing to answer to. Chasing the afternoon's COP would save a home cents, start all pumps at once,
-    # and so flatter every rival of a flat tariff.
-    eur_kwh = np.frombuffer(price)
-    eur_k, top_k = eur_kwh * step_h / k_per_kw, float(heating.preheat_k if np.ptp(eur_kwh) else 0)
-    return warm_to_k(
-        eur_k, k_per_kw * pump_kw, (1 - kept) * need_k, kept, top_k, heating.cold_eur_k_h * step_h, periods
-    )
+    most_k, drain_k, cold_eur_k = k_per_kw * pump_kw, (1 - kept) * need_k, heating.cold_eur_k_h * step_h
+    top_k, kwh_k = float(heating.preheat_k), step_h / k_per_kw
+    return plan_warmth(np.array(np.frombuffer(price)), kwh_k, most_k, drain_k, kept, top_k, cold_eur_k, periods)
 
 
 @compiled
-def warm_to_k(
-    eur_k: Floats, most_k: Floats, drain_k: Floats, kept: float, top_k: float, cold_eur_k: float, periods: int
-) -> Floats:
-    """[slot] by a backward recursion on a day of prices and weather, made anew several times a day.
+def _pays_to_store(eur_kwh: Floats, now: int, last: int, kept: float) -> bool:
+    """Whether a later price is higher by more than the heat that leaks meanwhile.
 
+    Only then does a pump warm ahead. Chasing the afternoon's COP alone would save a home cents, but start all pumps
+    at once under a flat tariff, and so flatter its rivals.
+    """
+    share = 1.0
+    for at in range(now + 1, last + 1):
+        share *= kept
+        if share * eur_kwh[at % len(eur_kwh)] > eur_kwh[now]:
+            return True
+    return False
+
+
+@compiled
+def plan_warmth(
+    eur_kwh: Floats, kwh_k: Floats, most_k: Floats, drain_k: Floats, kept: float, top_k: float, cold_eur_k: float,
+    periods: int,
+) -> Floats:  # fmt: skip
+    """[slot, 3] the kelvins at which warmth is just worth its price, and a kWh's worth just below those and at the top.
+
+    It is a backward recursion on a day of prices and weather, made anew several times a day.
     A kelvin's worth at a period's end is a staircase that rises as the home cools: `worth[step]` holds down to
     `down_to_k[step]`. Heating in the period before puts in one more step, at its price.
     """
-    slots, every = len(eur_k), max(periods // _PLANS_A_DAY, 1)
-    planned, down_to_k, worth = np.zeros(slots), np.zeros(2 * periods + 3), np.zeros(2 * periods + 3)
+    slots, every, eur_k = len(eur_kwh), max(periods // PLANS_A_DAY, 1), eur_kwh * kwh_k
+    planned, down_to_k, worth = np.zeros((slots, 3)), np.zeros(2 * periods + 3), np.zeros(2 * periods + 3)
     for first in range(0, slots, every):
         down_to_k[0], worth[0], down_to_k[1], steps = 0.0, 0.0, -NO_LIMIT, 2
         worth[1] = cold_eur_k + max(eur_k[(first + periods - 1) % slots], 0.0)
@@ -115,7 +149,10 @@ def warm_to_k(
                 cheaper += 1
             target_k = min(down_to_k[cheaper - 1], top_k) if cheaper else top_k
             if at < min(first + every, slots):
-                planned[slot] = target_k
+                may_store = target_k <= 0 or _pays_to_store(eur_kwh, at, first + periods - 1, kept)
+                planned[slot, _TARGET_K] = target_k if may_store else 0.0
+                planned[slot, _WORTH_AT_TARGET] = worth[min(cheaper, steps - 1)] / kwh_k[slot]
+                planned[slot, _WORTH_AT_TOP] = worth[0 if down_to_k[0] < top_k else 1] / kwh_k[slot]
             if cheaper < steps:
                 for step in range(steps, cheaper, -1):
                     down_to_k[step], worth[step] = down_to_k[step - 1] - most_k[slot], worth[step - 1]
@@ -150,15 +187,19 @@ def _kw_to_reach(inputs: ReplayInputs, state: State, now: Now, target_k: float) 
 
 @compiled_inline
 def _target_k(inputs: ReplayInputs, now: Now) -> float:
-    """Warming ahead for the price's sake waits out a cut that was not announced, as a street's are not."""
+    """It warms ahead for the price's sake only if that is worth the present extra too."""
+    if not inputs.contracts.responsive[now.contract]:
+        return 0.0
     pumps = inputs.devices.heat_pump
-    target_k = pumps.warm_to_k[pumps.kind[now.home], now.slot] if inputs.contracts.responsive[now.contract] else 0.0
-    return min(target_k, 0.0) if now.off and inputs.day_ahead.announced[now.slot] == 0 else target_k
+    kind, has_extra = pumps.kind[now.home], inputs.contracts.extra_eur_kwh[now.contract, now.off] > 0
+    target_k = pumps.plan[kind, now.slot, _TARGET_K]
+    return min(target_k, 0.0) if has_extra and now.price > pumps.plan[kind, now.slot, _WORTH_AT_TARGET] else target_k
 
 
 @compiled_inline
 def _begin(nothing: int, inputs: ReplayInputs, state: State, now: Now) -> int:
-    state.devices[now.contract].indoor_k, state.devices[now.contract].reserves_from = 0.0, -1
+    own = state.devices[now.contract]
+    own.indoor_k, own.reserves_from, state.steady_kw[now.contract] = 0.0, now.at - 2 * RESERVES_AT_ONCE, 0.0
     return nothing
 
 
@@ -171,12 +212,21 @@ def _idle_slots(at_most: int, inputs: ReplayInputs, state: State, now: Now) -> i
 
 @compiled_inline
 def _arrive(lost_eur_h: float, inputs: ReplayInputs, state: State, now: Now) -> float:
-    return lost_eur_h + max(-state.devices[now.contract].indoor_k, 0.0) * inputs.devices.heat_pump.cold_eur_k_h
+    pumps, own = inputs.devices.heat_pump, inputs.homes.equipment[now.home]
+    if pumps.kind[now.home] < 0:
+        return lost_eur_h
+    holding_kw = pumps.need_k[now.slot] * own.heat_loss_kw_k / pumps.cop[now.slot]
+    state.steady_kw[now.contract] = min(holding_kw, own.heat_pump_kw)
+    return lost_eur_h + max(-state.devices[now.contract].indoor_k, 0.0) * pumps.cold_eur_k_h
 
 
 @compiled_inline
 def _plans(plans: bool, inputs: ReplayInputs, state: State, now: Now) -> bool:
-    return plans or (inputs.devices.heat_pump.kind[now.home] >= 0 and limit_in_sight(inputs, now.contract, now.slot))
+    if plans or inputs.devices.heat_pump.kind[now.home] < 0:
+        return plans
+    may_be_held = now.off > 0 or chance_off(inputs, state, now, 1, ahead(inputs, now.slot, 1), 0, 0.0) > 0
+    has_sun = net_load_kw(inputs, now.home, now.slot) < 0
+    return may_be_held or has_sun or limit_in_sight(inputs, now.contract, now.slot)
 
 
 @compiled_inline
@@ -193,30 +243,30 @@ def _ask(asks: int, inputs: ReplayInputs, state: State, now: Now) -> int:
     kw = eur_kwh = 0.0
     if inputs.devices.heat_pump.kind[now.home] >= 0:
         kw, eur_kwh = _kw_to_reach(inputs, state, now, min(_target_k(inputs, now), 0.0)), now.price + 1e-6
-        if kw > 0 and now.room_kw < NO_LIMIT and inputs.contracts.responsive[now.contract]:
-            eur_kwh += _cold_eur_kwh(inputs, state, now)
+        extra = inputs.contracts.extra_eur_kwh[now.contract, now.off]
+        if kw > 0 and (now.room_kw < NO_LIMIT or extra > 0) and inputs.contracts.responsive[now.contract]:
+            eur_kwh += _cold_eur_kwh(inputs, state, now, extra) - extra
     return ask_for(asks, state, kw, eur_kwh, 0.0)
 
 
 @compiled_inline
-def _later_k(inputs: ReplayInputs, now: Now, later: int, levels_off: float, kelvin: float) -> float:
-    """After a later period in which the pump takes all that the home's usual load leaves."""
-    taken_kw, most_kw = usual_net_kw(inputs, now.home, later, 1.0), inputs.homes.equipment[now.home].heat_pump_kw
-    kw = spare_kw(inputs, now.contract, later, levels_off, taken_kw, 0.0, most_kw, HEATING)
-    return _after_k(inputs, now.home, later, kelvin, kw)
-
-
-@compiled_inline
-def _cold_eur_kwh(inputs: ReplayInputs, state: State, now: Now) -> float:
-    """The cold that a kWh now would spare, until the pump has caught up on what it can expect to get."""
+def _cold_eur_kwh(inputs: ReplayInputs, state: State, now: Now, extra: float) -> float:
+    """The cold that a kWh now would spare, until the pump has caught up on what it can expect at a lower extra."""
     pumps, day_ahead, own = inputs.devices.heat_pump, inputs.day_ahead, inputs.homes.equipment[now.home]
-    kept, left_kw = pumps.kept[pumps.kind[now.home]], max(now.room_kw - inputs.homes.load_kw[now.home, now.slot], 0.0)
+    left_kw = 0.0 if extra > 0 else max(now.room_kw - inputs.homes.load_kw[now.home, now.slot], 0.0)
     kelvin = _after_k(inputs, now.home, now.slot, state.devices[now.contract].indoor_k, min(left_kw, own.heat_pump_kw))
-    cold_slots = share = 1.0
+    kept, lasts_on = pumps.kept[pumps.kind[now.home]], lasts(inputs, state, now)
+    cold_slots = share = lasting = 1.0
     for by in range(1, day_ahead.periods):
-        later = ahead(inputs, now.slot, by)
-        levels_off = max(day_ahead.announced[later], now.off if by * day_ahead.step_h < _CUT_GOES_ON_H else 0)
-        kelvin, share = _later_k(inputs, now, later, levels_off, kelvin), share * kept
+        later, lasting = ahead(inputs, now.slot, by), lasting * lasts_on
+        taken_kw, kw, off, this_or_deeper = usual_net_kw(inputs, now.home, later, 1.0), 0.0, 0, 1.0
+        while this_or_deeper > 0 and (extra == 0 or inputs.contracts.extra_eur_kwh[now.contract, off] < extra):
+            deeper = chance_off(inputs, state, now, by, later, off, lasting)
+            kw += (this_or_deeper - deeper) * spare_kw(
+                inputs, now.contract, later, off, taken_kw, own.heat_pump_kw, HEATING
+            )
+            off, this_or_deeper = off + 1, deeper
+        kelvin, share = _after_k(inputs, now.home, later, kelvin, kw), share * kept
         if kelvin >= 0:
             break
         cold_slots += share
@@ -224,36 +274,81 @@ def _cold_eur_kwh(inputs: ReplayInputs, state: State, now: Now) -> float:
 
 
 @compiled_inline
+def _rise_k(inputs: ReplayInputs, now: Now, later: int, levels_off: float) -> float:
+    """From the set point, in a later period in which the pump takes all that the usual load leaves at no extra."""
+    taken_kw, most_kw = usual_net_kw(inputs, now.home, later, 1.0), inputs.homes.equipment[now.home].heat_pump_kw
+    kw = rotating_kw(inputs, now.contract, later, levels_off, taken_kw, most_kw, HEATING, SAME_PRICE)
+    return _after_k(inputs, now.home, later, 0.0, kw)
+
+
+@compiled_inline
+def _held_loss_k(inputs: ReplayInputs, now: Now, later: int, levels_off: float) -> float:
+    """What limits and extras take of that rise. It is negative where the pump still gains on the cold."""
+    rise_k = _rise_k(inputs, now, later, levels_off)
+    if rise_k >= 0:
+        return -rise_k
+    return min(_after_k(inputs, now.home, later, 0.0, inputs.homes.equipment[now.home].heat_pump_kw), 0.0) - rise_k
+
+
+@compiled_inline
 def _reserve_k(inputs: ReplayInputs, state: State, now: Now) -> float:
     """How warm the home must be now to stay at its set point under the limits of the next half day or so."""
     pumps, day_ahead, contracts = inputs.devices.heat_pump, inputs.day_ahead, inputs.contracts
     always, own = contracts.limit_kw[now.contract, 0] < NO_LIMIT, state.devices[now.contract]
-    slots = min(max(day_ahead.periods // 4, 1), _RESERVES_AT_ONCE)
-    first = now.slot - now.slot % slots
-    if own.reserves_from != first:
-        own.reserves_from, kept, kelvin = first, pumps.kept[pumps.kind[now.home]], 0.0
+    slots = reserve_slots(inputs)
+    since = now.slot % slots
+    if own.reserves_from != now.at - since:
+        own.reserves_from, kept, kelvin = now.at - since, pumps.kept[pumps.kind[now.home]], 0.0
         for by in range(slots - 1 + day_ahead.periods // 2, 0, -1):
-            later = ahead(inputs, first, by)
+            later = ahead(inputs, now.slot - since, by)
             if always or kelvin > 0 or day_ahead.announced[later] > 0:
-                rise_k = _later_k(inputs, now, later, day_ahead.announced[later], 0.0)
-                kelvin = (kelvin - (_COUNTED_ON * rise_k if rise_k > 0 else rise_k)) / kept
+                kelvin = (kelvin + _held_loss_k(inputs, now, later, day_ahead.announced[later])) / kept
                 kelvin = min(max(kelvin, 0.0), pumps.preheat_k)
             if by <= slots:
                 own.reserves_k[by - 1] = kelvin
-    # A home that is always limited cannot foresee its own peaks.
+    # A home with a kW target cannot foresee its own peaks.
     keeps = always and pumps.need_k[now.slot] > 0
-    return max(own.reserves_k[now.slot - first], contracts.reserve[now.contract] * pumps.preheat_k if keeps else 0.0)
+    return max(own.reserves_k[since], contracts.reserve[now.contract] * pumps.preheat_k if keeps else 0.0)
+
+
+@compiled_inline
+def _hedge_k(inputs: ReplayInputs, state: State, now: Now) -> float:
+    """Warmth for as many slots of a cut that may begin next as are likely enough to repay the heat that leaks."""
+    pumps, day_ahead, later = inputs.devices.heat_pump, inputs.day_ahead, ahead(inputs, now.slot, 1)
+    chance = chance_off(inputs, state, now, 1, later, 0, lasts(inputs, state, now))
+    loss_k = _held_loss_k(inputs, now, later, 1.0) if chance > 0 else 0.0
+    if loss_k <= 0:
+        return 0.0
+    kept, lasts_on = pumps.kept[pumps.kind[now.home]], goes_on(inputs, state, now)
+    kwh_k = day_ahead.step_h * inputs.homes.equipment[now.home].heat_loss_kw_k / (1 - kept) / pumps.cop[now.slot]
+    spared_eur_k = pumps.cold_eur_k_h * day_ahead.step_h / max(1 - lasts_on, 1 / day_ahead.periods)
+    extra = inputs.contracts.extra_eur_kwh[now.contract, 1]
+    if extra > 0:
+        spared_eur_k = min(spared_eur_k, extra * kwh_k)
+    leak_eur_k = (1 - kept) * abs(now.price) * kwh_k
+    cost_eur_k, kelvin = max((now.price - kept * later_prices(inputs, now, 1)[0]) * kwh_k, leak_eur_k), 0.0
+    for _ in range(day_ahead.periods):
+        if chance * spared_eur_k <= cost_eur_k or kelvin >= pumps.preheat_k:
+            break
+        kelvin, chance, cost_eur_k = (kelvin + loss_k) / kept, chance * lasts_on, cost_eur_k + leak_eur_k
+    return min(kelvin, pumps.preheat_k)
 
 
 @compiled_inline
 def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
-    ask, more_kw = state.asks[spare.ask], 0.0
-    if inputs.devices.heat_pump.kind[now.home] >= 0 and inputs.contracts.responsive[now.contract] and ask.unmet_kw == 0:
+    pumps, ask, more_kw, sun_kw = inputs.devices.heat_pump, state.asks[spare.ask], 0.0, 0.0
+    if pumps.kind[now.home] >= 0 and inputs.contracts.responsive[now.contract] and ask.unmet_kw == 0:
         target_k = _target_k(inputs, now)
-        if 0 <= target_k < inputs.devices.heat_pump.preheat_k and limit_in_sight(inputs, now.contract, now.slot):
-            target_k = max(target_k, _reserve_k(inputs, state, now))
+        if 0 <= target_k < pumps.preheat_k and inputs.contracts.extra_eur_kwh[now.contract, now.off] == 0:
+            target_k = max(target_k, _hedge_k(inputs, state, now))
+            if limit_in_sight(inputs, now.contract, now.slot):
+                target_k = max(target_k, _reserve_k(inputs, state, now))
         more_kw = _kw_to_reach(inputs, state, now, target_k) - ask.kw
-    spare, more_kw = take_spare(spare, 1, more_kw, more_kw)
+        worth = pumps.plan[pumps.kind[now.home], now.slot, _WORTH_AT_TOP]
+        if spare.sun_kw > 0 and worth > 0:
+            sun_kw = _kw_to_reach(inputs, state, now, pumps.preheat_k) - ask.kw
+            sun_kw = sun_kw if worth > now.injection_price else min(sun_kw, unsold_kw(inputs, spare.sun_kw))
+    spare, more_kw = take_spare(spare, 1, sun_kw, more_kw)
     state.flows[now.off, now.contract].heat_pump_kw = ask.kw - ask.unmet_kw + more_kw
     return spare
 
@@ -306,7 +401,7 @@ def _pool(population: Any, year: Any) -> Iterator[PooledPumps]:
 HEAT_PUMP = Device(
     "heat_pump",
     equipment=_COLUMNS,
-    state=(("indoor_k", float), ("reserves_from", np.int64), ("reserves_k", (float, _RESERVES_AT_ONCE))),
+    state=(("indoor_k", float), ("reserves_from", np.int64), ("reserves_k", (float, RESERVES_AT_ONCE))),
     flows=("heat_pump_kw", "indoor_k"),
     asks=lambda pumps: 1,
     owned=lambda population: population.equipment["heat_pump_kw"] > 0,

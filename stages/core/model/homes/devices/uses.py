@@ -37,7 +37,9 @@ def drop_uses(inputs: ReplayInputs, state: State, now: Now) -> float:
     net_kw = -inputs.homes.equipment[now.home].pv_kw * inputs.day_ahead.sun[now.slot]
     lost_kw = dropped_eur_h = mean_eur_kwh = 0.0
     for use in range(len(uses.share)):
-        wanted_kw, most_kw = load_kw * uses.share[use], now.room_kw if uses.eur_kwh[use] > now.price else 0.0
+        wanted_kw, most_kw = load_kw * uses.share[use], now.room_kw
+        if uses.eur_kwh[use] <= now.price:  # It gets only sun, and only unsold sun if injection pays more.
+            most_kw = 0.0 if uses.eur_kwh[use] > now.injection_price else -inputs.contracts.injection_limit_kw
         met_kw = min(wanted_kw, max(most_kw - net_kw, 0.0))
         net_kw, lost_kw = net_kw + met_kw, lost_kw + (wanted_kw - met_kw)
         dropped_eur_h += (wanted_kw - met_kw) * uses.eur_kwh[use]
