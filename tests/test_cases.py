@@ -7,7 +7,7 @@ import pytest
 
 from tests.helpers import CASES
 
-SLOW = dict.fromkeys(("beats-flat", "commitment", "shortfall", "streets", "tuned-tariff"), pytest.mark.slow)
+SLOW = dict.fromkeys(("beats-flat", "commitment", "placebo", "shortfall", "streets", "tuned-tariff"), pytest.mark.slow)
 RUNS = [
     pytest.param(path.parent, run, id=f"{path.parent.name}-{at}", marks=SLOW.get(path.parent.name, ()))
     for path in sorted(CASES.glob("*/expected.json"))
@@ -15,13 +15,18 @@ RUNS = [
 ]
 
 
+def figure(check, where):
+    rows = pd.read_parquet(f"out/{check['table']}.parquet")
+    for column, wanted in where.items():
+        rows = rows[rows[column] == wanted]
+    assert len(rows) == 1 or (len(rows) > 1 and check.get("sum")), check
+    return rows[check["column"]].astype(float).sum(skipna=False)
+
+
 @pytest.mark.parametrize(("folder", "run"), RUNS)
 def test_case(cpw, folder, run):
     said = cpw(*run["args"], "--config", folder, "--out", "out", status=run.get("exit", 0))
     assert run.get("says", "") in said.text.lower()
     for check in run["expect"]:
-        rows = pd.read_parquet(f"out/{check['table']}.parquet")
-        for column, wanted in check["where"].items():
-            rows = rows[rows[column] == wanted]
-        assert len(rows) == 1 or (len(rows) > 1 and check.get("sum")), check
-        assert check["min"] <= rows[check["column"]].astype(float).sum(skipna=False) <= check["max"], check
+        value = figure(check, check["where"]) / (figure(check, check["over"]) if "over" in check else 1)
+        assert check["min"] <= value <= check["max"], check

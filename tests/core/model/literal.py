@@ -93,7 +93,7 @@ def least_system_cost(population, year, supply=None):
         for slot in range(population.slots):
             net_kw = pulp.lpSum(float(population.count[home]) * homes[home][0][slot] for home in own)
             model += net_kw <= peak + float(population.network.capacity_kw[street] * population.count[own].mean())
-        cost += population.network.eur_kw_year / 12 / 720 * population.slots * peak
+        cost += population.network.eur_kw_year / 8760 * population.slots * peak
     for slot in range(population.slots):
         mw = pulp.lpSum(
             float(count) / 1000 * net[slot] for count, (net, _) in zip(population.count, homes, strict=True)

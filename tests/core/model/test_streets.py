@@ -51,7 +51,7 @@ def test_no_street_passes_its_limit_but_for_the_top_level_and_none_is_cut_for_no
     assert beyond_kw[(off > system_off) & (off % 1 > 0)] == pytest.approx(0, abs=1e-4)
     assert ((off >= system_off) & (off <= system_off.clip(min=2))).all()
     assert market.street_peak_kw == pytest.approx(beyond_kw.max(axis=1) + limit_kw, abs=1e-4)
-    assert market.network_eur_h * 720 * 12 == pytest.approx(100 * 1e5 * market.street_peak_kw.sum())
+    assert market.network_eur_h * 8760 == pytest.approx(100 * 1e5 * market.street_peak_kw.sum())
 
 
 @given(seed=seeds)

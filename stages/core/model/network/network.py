@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from stages.core.units import HOURS_PER_MONTH, Floats, Ints
+from stages.core.units import HOURS_PER_YEAR, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,7 @@ class Network:
 
     @property
     def eur_kw_h(self) -> float:
-        """A twelfth of the year's price a month."""
-        return self.eur_kw_year / 12 / HOURS_PER_MONTH
+        return self.eur_kw_year / HOURS_PER_YEAR
 
     @property
     def is_worth_sparing(self) -> bool:
