@@ -15,12 +15,17 @@ from stages.core.model.replay.street_limits import ROUGH
 from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import Executor, SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
-from stages.core.units import Floats
+from stages.core.units import KW_PER_MW, Floats
 
 _FACTORS = (1.4, 1.12)
 _SPREAD = 2.0 ** np.array([-4, -2, -1, 1, 2, 4])
 _PRICE = "_eur_kwh"
-_FROM_NOTHING = {_PRICE: 0.05, "hours_year": 200.0, "_kwh": 200.0}  # the scale of a key that is given as 0; else 2
+_FROM_NOTHING = {
+    _PRICE: 0.05,
+    "hours_year": 200.0,
+    "_eur_mwh": 200.0,
+    "_kwh": 200.0,
+}  # the scale of a key that is given as 0; else 2
 
 Values = tuple[float, ...]
 
@@ -84,8 +89,8 @@ def _worth_trying(key: str, given: float, population: Population) -> Floats:
     """The nearest first. A price is also tried between each two values of what homes can give up."""
     scale = abs(given) or next((size for ending, size in _FROM_NOTHING.items() if key.endswith(ending)), 2.0)
     values = np.r_[np.copysign(scale, given) * np.r_[1, _SPREAD], 0]
-    if key.endswith(_PRICE):
-        worth = population.worths_eur_kwh
+    if key.endswith((_PRICE, "_eur_mwh")):
+        worth = population.worths_eur_kwh * (1 if key.endswith(_PRICE) else KW_PER_MW)
         values = np.r_[values, np.sqrt(worth * np.r_[worth[0] / 2, worth[:-1]])]
     return values[np.argsort(np.abs(values - given), kind="stable")]
 

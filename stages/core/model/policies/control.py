@@ -4,6 +4,7 @@ import numpy as np
 
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts
 from stages.core.study.tariffs.control import Control
+from stages.core.units import Floats
 
 
 def under_control(contracts: Contracts, control: Control, keeps_target: bool) -> Contracts:
@@ -16,3 +17,9 @@ def under_control(contracts: Contracts, control: Control, keeps_target: bool) ->
     if control.device_kw is not None:
         contracts.device_kw[:, 1:] = control.device_kw
     return contracts
+
+
+def control_bids(control: Control, blackout_eur_mwh: float) -> Floats:
+    """[level] the marginal costs above which homes are held, and blacked out."""
+    held_eur_mwh = blackout_eur_mwh if control.above_eur_mwh is None else min(control.above_eur_mwh, blackout_eur_mwh)
+    return np.array([held_eur_mwh, blackout_eur_mwh])

@@ -8,7 +8,7 @@ import numpy as np
 from stages.core.model.homes.devices import DEVICES
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead
 from stages.core.model.homes.population import Population
-from stages.core.model.policies.control import under_control
+from stages.core.model.policies.control import control_bids, under_control
 from stages.core.model.policies.policy import CutSchedule, Policy, Response, rotation_bid, traces_of
 from stages.core.model.replay.market import limit_streets
 from stages.core.model.replay.outcomes import monthly_bill
@@ -39,7 +39,7 @@ def tariff_policy(
         return Policy.of(rates, bids, contracts, response)
     # A home keeps to its target under control too, unless that holds only in windows.
     contracts = under_control(contracts, control, keeps_target=bool((outlook_of(own).peak_weight == 1).all()))
-    policy = Policy.of(rates, bids.repeat(2), contracts, response)
+    policy = Policy.of(rates, control_bids(control, bids[0]), contracts, response)
     return limit_streets(executor, population, design, policy, control.hours_year or 0.0, tolerance)
 
 

@@ -8,7 +8,9 @@ from stages.core.study.base import Keys, key
 
 
 class Control(Keys):
-    """An operator's direct control, which acts where power or wire is short. Give `home_kw`, `device_kw` or both."""
+    """An operator's direct control, which acts where power is short or dear, or a street is full.
+
+    Give `home_kw`, `device_kw` or both."""
 
     home_kw: float | None = key(None, "Each home is held to this.", ge=0)
     device_kw: float | None = key(None, "Each charger and heat pump is held to this; 0 switches them off.", ge=0)
@@ -17,6 +19,9 @@ class Control(Keys):
         "On streets, the hours for which a home may be held, on average. A short system may take more.",
         ge=0,
         le=8784,
+    )
+    above_eur_mwh: float | None = key(
+        None, "Homes are also held while the system's marginal cost is above this, as a menu may hold them.", ge=0
     )
 
     @model_validator(mode="after")
