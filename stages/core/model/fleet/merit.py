@@ -41,9 +41,10 @@ class MeritOrder:
         """How many steps cost no more than the price; from the left, how many cost less."""
         return np.asarray(np.searchsorted(comparable(self.cost_eur_mwh), comparable(price_eur_mwh), side))
 
-    def supply_mw(self, price_eur_mwh: float) -> Floats:
+    def supply_mw(self, price_eur_mwh: Floats | float) -> Floats:
         """[slot] negative where other load is not met at that price."""
-        return self.reach_from_nothing_mw[self.steps_within(price_eur_mwh)]
+        steps = self.steps_within(price_eur_mwh)
+        return self.reach_from_nothing_mw[(steps, np.arange(len(steps))) if steps.ndim else steps]
 
     def serve(self, demand_mw: Floats, value_eur_mwh: Floats, storage_mw: Floats | float = 0) -> Floats:
         """[class, slot] the most valuable first, each for as long as supply costs no more than its value."""

@@ -68,6 +68,7 @@ def decide(inputs: ReplayInputs, state: State, now: Now) -> None:
                 net_kw = drop_uses(inputs, state, now)
             flows = state.flows[now.off, contract]
             flows.drawn_kw, flows.injected_kw = drawn_and_injected_kw(inputs, net_kw)
+            flows.extra_eur_h = flows.drawn_kw * contracts.extra_eur_kwh[contract, now.off]
             return
     _choose(inputs, state, now, books)
 
@@ -130,6 +131,7 @@ def _share(inputs: ReplayInputs, state: State, now: Now) -> float:
     left = take(Spare(0, sun_kw, grid_kw, stored_kw, given_kw, drawn_kw), inputs, state, now)
     flows = state.flows[now.off, now.contract]
     flows.drawn_kw, flows.injected_kw = left.drawn_kw, min(left.sun_kw, inputs.contracts.injection_limit_kw)
+    flows.extra_eur_h = left.drawn_kw * inputs.contracts.extra_eur_kwh[now.contract, now.off]
     return forgone_eur_h
 
 

@@ -81,7 +81,7 @@ def _order_kw(
 
 @compiled
 def _no_trace() -> Trace:
-    return Trace(np.zeros(0, dtype=np.int64), np.zeros((1, 0, 0)))
+    return Trace(np.zeros(0, dtype=np.int64), np.zeros((1, 0, 0)), np.int64(-1))  # type: ignore[arg-type]
 
 
 @compiled_inner

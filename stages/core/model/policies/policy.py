@@ -87,6 +87,7 @@ class Policy:
     held_eur_month: Floats  # [contract] for kW or bookings
     street_limit_kw: Floats  # [home] that of its street
     street_hours_year: float = 0.0  # for which a street's limit may hold a home, in the design's year
+    bids_on_price: bool = False  # whether the bids below the top level's come on top of the price of energy
 
     @classmethod
     def of(
@@ -100,6 +101,13 @@ class Policy:
     @property
     def shares(self) -> Floats:
         return self.response.shares
+
+    def bids_in(self, year_at: int) -> list[Floats | float]:
+        """[level] the marginal cost above which it goes off: one figure, or one for each slot."""
+        *lower, top = self.bids_eur_mwh.tolist()
+        if self.bids_on_price:
+            lower = [(KW_PER_MW * self.rates[year_at].offtake_eur_kwh + bid).clip(max=top) for bid in lower]
+        return [*lower, top]
 
     def take(self, homes: Ints) -> "Policy":
         rows = self.response.rows(homes)
@@ -130,8 +138,13 @@ def rotation_bid(population: Population) -> Floats:
 
 
 def traces_of(
-    population: Population, contracts: Contracts, day_ahead: DayAhead, schedule: CutSchedule, *more: str
+    population: Population,
+    contracts: Contracts,
+    day_ahead: DayAhead,
+    schedule: CutSchedule,
+    *more: str,
+    as_if_off: int = -1,
 ) -> dict[str, Floats]:
     """[contract, slot] by flow: `drawn_kw`, `injected_kw`, `lost_eur_h` and any `more`."""
     inputs = population.replay_inputs(day_ahead.announcing(schedule.announced), contracts)
-    return trace_each(inputs, schedule.cuts(inputs), *more)
+    return trace_each(inputs, schedule.cuts(inputs), *more, as_if_off=as_if_off)

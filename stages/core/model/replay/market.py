@@ -46,7 +46,7 @@ def run_market(population: Population, year: Year, policy: Policy, announced: Fl
     """
     population, day_ahead = population.in_year(year.at), year.day_ahead(policy.rates[year.at])
     supply, contracts = supply_for(population, year), policy.contracts
-    supply_mw = np.column_stack([supply.offered_mw(bid) for bid in policy.bids_eur_mwh])
+    supply_mw = np.column_stack([supply.offered_mw(bid) for bid in policy.bids_in(year.at)])
     priced_off = (supply_mw <= -NO_LIMIT).cumprod(axis=1).sum(axis=1).astype(float)
     looks_ahead = (contracts.responsive & (population.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
     told = priced_off if announced is None or not supply.is_shared else announced
@@ -92,7 +92,9 @@ def system_cuts(population: Population, year: Year, policy: Policy) -> CutSchedu
     if year.supply.is_shared:
         schedule = run_market(sample, year, policy.take(rows)).schedule
         return CutSchedule.of_system(schedule.system_off, schedule.announced, streets)
-    off = np.cumprod([year.supply.offered_mw(bid) < 0 for bid in policy.bids_eur_mwh], axis=0).sum(axis=0, dtype=float)
+    off = np.cumprod([year.supply.offered_mw(bid) < 0 for bid in policy.bids_in(year.at)], axis=0).sum(
+        axis=0, dtype=float
+    )
     return CutSchedule.of_system(off, off, streets)
 
 

@@ -79,11 +79,19 @@ def home_outcomes(
 ) -> pd.DataFrame:
     """A row a home, averaged over its contracts."""
     owned = {name: output for name, (device, output) in OUTPUTS.items() if device.owned(population).any()}
-    traces = traces_of(population, policy.contracts, day_ahead, schedule, *{each.flow for each in owned.values()})
+    flows = {each.flow for each in owned.values()} | (
+        {"extra_eur_h"} if policy.contracts.extra_eur_kwh.any() else set()
+    )
+    traces = traces_of(population, policy.contracts, day_ahead, schedule, *flows)
+    extras = _extras(traces["extra_eur_h"], population.periods) if "extra_eur_h" in flows else {}
     drawn_kw = traces["drawn_kw"]
     booked_eur_month = _booked_eur_month(policy.contracts, drawn_kw)
     figures = {
-        "bill_eur_month": monthly_bill(rates, traces) + booked_eur_month + policy.held_eur_month,
+        "bill_eur_month": monthly_bill(rates, traces)
+        + booked_eur_month
+        + policy.held_eur_month
+        + extras.get("extra_eur_month", 0),
+        **extras,
         "energy_eur_month": drawn_kw @ rates.offtake_eur_kwh / population.slots * HOURS_PER_MONTH + booked_eur_month,
         "shortage_eur_month": traces["lost_eur_h"].mean(axis=1) * HOURS_PER_MONTH,
         "drawn_kwh_day": drawn_kw.mean(axis=1) * HOURS_PER_DAY,
@@ -95,6 +103,11 @@ def home_outcomes(
     for name, (device, _) in OUTPUTS.items():
         homes.loc[~device.owned(population), name] = np.nan
     return homes
+
+
+def _extras(eur_h: Floats, periods: int) -> dict[str, Floats]:
+    by_day = eur_h.reshape(len(eur_h), -1, periods).mean(axis=2) * HOURS_PER_DAY
+    return {"extra_eur_month": eur_h.mean(axis=1) * HOURS_PER_MONTH, "dearest_day_eur": by_day.max(axis=1)}
 
 
 def monthly_bill(rates: Rates, traces: dict[str, Floats]) -> Floats:

@@ -13,7 +13,7 @@ from stages.core.model.homes.devices.device import State, drawn_and_injected_kw,
 from stages.core.model.homes.experience import Cuts
 from stages.core.model.homes.home import close_period, decide, empty_home, just_draws_slots, moment, open_period
 from stages.core.model.homes.inputs import ReplayInputs
-from stages.core.runtime.solver.compiled import compiled_inner
+from stages.core.runtime.solver.compiled import compiled_inline, compiled_inner
 from stages.core.units import Floats, Ints
 
 BALANCE = FLOWS[:3]  # kW drawn, kW injected and € an hour lost: every trace begins with these
@@ -24,6 +24,13 @@ class Trace(NamedTuple):
 
     fields: Ints  # of FLOWS; none for no trace
     sums: Floats  # [row, field, slot]
+    as_if_off: int = -1  # if given, it has what the home would do in each slot with so many levels off
+
+
+@compiled_inline
+def _add(trace: Trace, state: State, off: int, contract: int, row: int, slot: int, weight: float) -> None:
+    for field in range(len(trace.fields)):
+        trace.sums[row, field, slot] += weight * state.flow_values[off, contract, trace.fields[field]]
 
 
 @compiled_inner
@@ -34,7 +41,7 @@ def replay_home(inputs: ReplayInputs, state: State, contract: int, trace: Trace,
     at, day, eur_h = empty_home(inputs, state, contract), -slots - day_ahead.periods, 0.0
     while at < slots:
         slot, time = at + slots if at < 0 else at, at + cuts.warm_up
-        if cuts.slots_to_cut[street, time]:
+        if cuts.slots_to_cut[street, time] and trace.as_if_off < 0:
             uncut = min(cuts.slots_to_cut[street, time], slots - slot)
             quiet = just_draws_slots(inputs, state, moment(inputs, contract, at, 0, 0), uncut)
             for each in range(slot, slot + quiet if at >= 0 and len(trace.fields) else 0):
@@ -50,16 +57,17 @@ def replay_home(inputs: ReplayInputs, state: State, contract: int, trace: Trace,
         off = int(cuts.levels_off[street, time])
         now, deeper = moment(inputs, contract, at, at - day, off), cuts.levels_off[street, time] - off
         lost_eur_h = open_period(inputs, state, now, new_day)
-        for more in range(2 if deeper > 0 else 1):
-            decide(inputs, state, moment(inputs, contract, at, at - day, off + more))
+        for more in range(-1 if trace.as_if_off >= 0 else 0, 2 if deeper > 0 else 1):
+            decide(inputs, state, moment(inputs, contract, at, at - day, off + more if more >= 0 else trace.as_if_off))
+            if more < 0 and at >= 0:
+                _add(trace, state, trace.as_if_off, contract, row, slot, weight)
         mean = close_period(inputs, state, now, deeper)
-        if at >= 0:
+        if at >= 0 and trace.as_if_off < 0:
             flows = state.flows[mean, contract]
             flows.lost_eur_h += lost_eur_h
             beyond_kw = flows.drawn_kw - max(net_load_kw(inputs, home, slot), 0.0)
             eur_h += flows.lost_eur_h + day_ahead.price_eur_kwh[slot] * beyond_kw
-            for field in range(len(trace.fields)):
-                sums[row, field, slot] += weight * state.flow_values[mean, contract, trace.fields[field]]
+            _add(trace, state, mean, contract, row, slot, weight)
         at += 1
     return eur_h * day_ahead.step_h
 
@@ -71,16 +79,18 @@ def _trace_all(inputs: ReplayInputs, state: State, trace: Trace, rows: Ints, wei
             replay_home(inputs, state, contract, trace, rows[contract], weights[contract])
 
 
-def add_up(inputs: ReplayInputs, cuts: Cuts, rows: Ints, weights: Floats, more: tuple[str, ...] = ()) -> Floats:
+def add_up(
+    inputs: ReplayInputs, cuts: Cuts, rows: Ints, weights: Floats, more: tuple[str, ...] = (), as_if_off: int = -1
+) -> Floats:
     """[row, flow, slot] the weighted sums of each row's contracts: of `BALANCE`, and then of `more`."""
     fields = np.array([FLOWS.index(name) for name in (*BALANCE, *more)])
-    trace = Trace(fields, np.zeros((rows.max() + 1, len(fields), len(inputs.day_ahead.sun))))
+    trace = Trace(fields, np.zeros((rows.max() + 1, len(fields), len(inputs.day_ahead.sun))), as_if_off)
     _trace_all(inputs, new_state(inputs, cuts), trace, rows, weights)
     return trace.sums
 
 
-def trace_each(inputs: ReplayInputs, cuts: Cuts, *more: str) -> dict[str, Floats]:
+def trace_each(inputs: ReplayInputs, cuts: Cuts, *more: str, as_if_off: int = -1) -> dict[str, Floats]:
     """[contract, slot] by the flow's name."""
     count = len(inputs.contracts.home)
-    sums = add_up(inputs, cuts, np.arange(count), np.ones(count), more)
+    sums = add_up(inputs, cuts, np.arange(count), np.ones(count), more, as_if_off)
     return {name: sums[:, at] for at, name in enumerate((*BALANCE, *more))}

@@ -38,7 +38,7 @@ class Supply(Protocol):
     def revalued(self, factor: float) -> "Supply":
         """With other load that is lost worth so many times as much."""
 
-    def offered_mw(self, bid_eur_mwh: float) -> Floats:
+    def offered_mw(self, bid_eur_mwh: Floats | float) -> Floats:
         """[slot] what homes may draw at that bid."""
 
     def cost_eur_h(self, net_mw: Floats) -> Floats: ...
@@ -80,7 +80,7 @@ class FleetSupply:
     def revalued(self, factor: float) -> "FleetSupply":
         return FleetSupply(replace(self.fleet, shedding_cost_eur_mwh=self.fleet.shedding_cost_eur_mwh * factor))
 
-    def offered_mw(self, bid_eur_mwh: float) -> Floats:
+    def offered_mw(self, bid_eur_mwh: Floats | float) -> Floats:
         return self.order.supply_mw(bid_eur_mwh)
 
     def cost_eur_h(self, net_mw: Floats) -> Floats:
@@ -130,7 +130,7 @@ class Bought:
     def revalued(self, factor: float) -> "Bought":
         return self
 
-    def offered_mw(self, bid_eur_mwh: float) -> Floats:
+    def offered_mw(self, bid_eur_mwh: Floats | float) -> Floats:
         return np.where(comparable(self.price_eur_mwh) <= comparable(bid_eur_mwh), self.most_mw, -NO_LIMIT)
 
     def cost_eur_h(self, net_mw: Floats) -> Floats:

@@ -228,6 +228,8 @@ class HomeOutcomes(SimulationRow, table="homes"):
     energy_eur_month: float | None = column("€/month", "The part of its bill that is the price of energy.", None)
     cold_k_h_year: float | None = column("K·h/year", "With a heat pump: its cold.", None, ge=0)
     coldest_k: float | None = column("K", "The furthest that it falls below its set point.", None, ge=0)
+    extra_eur_month: float | None = column("€/month", "colours: the part of its bill that is extras.", None, ge=0)
+    dearest_day_eur: float | None = column("€", "colours: the most that it pays in extras on one day.", None, ge=0)
 
 
 class DayShape(SimulationRow, table="day"):

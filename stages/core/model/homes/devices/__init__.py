@@ -27,7 +27,7 @@ DEVICES = (
 
 _COLUMNS = ("pv_kw", *(name for each in reversed(DEVICES) for name in each.equipment))
 EQUIPMENT = np.dtype([(name, float) for name in _COLUMNS])
-FLOWS = ("drawn_kw", "injected_kw", "lost_eur_h", *(name for each in DEVICES for name in each.flows))
+FLOWS = ("drawn_kw", "injected_kw", "lost_eur_h", "extra_eur_h", *(name for each in DEVICES for name in each.flows))
 Prepared = namedtuple("Prepared", [each.name for each in DEVICES])  # type: ignore[misc]
 OUTPUTS = {name: (each, output) for each in DEVICES for name, output in each.outputs.items()}
 
