@@ -74,10 +74,9 @@ def test_a_tariffs_name_stays_text(homes_run, cpw):
 def test_results_are_the_same_for_any_jobs_and_with_a_sample(tmp_path, monkeypatch):
     for name, value in (
         ("_CHUNK_HOME_SLOTS", 10_000),
-        ("SAMPLED_ABOVE", 15),
-        ("_SAMPLE", 12),
+        ("SAMPLED_HOMES", 12),
         ("_VARIED_HOME_SLOTS", 0),
-        ("_LEAST_VARIED_HOMES", 6),
+        ("VARIED_HOMES", 6),
     ):
         monkeypatch.setattr(populations, name, value)
     study = history_study(tmp_path, HOMES)

@@ -5,6 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from stages.core.constants import (
+    EXACT_MISMATCH,
+    EXACT_ROUNDS,
+    EXACT_STREET_MISMATCH,
+    EXACT_STREET_ROUNDS,
+    SEARCHED_MISMATCH,
+    SEARCHED_ROUNDS,
+    SEARCHED_STREET_MISMATCH,
+    SEARCHED_STREET_ROUNDS,
+)
 from stages.core.model.homes.inputs import NO_LIMIT, DayAhead
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.menu import StripMenu
@@ -18,10 +28,6 @@ from stages.core.model.tariffs.rates import Rates
 from stages.core.runtime.parallel import Executor
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Floats, Ints
-
-# Rounds, and the share by which the cuts may still move. An exact choice is cheap, and a searched one is not.
-_EXACT, _SEARCHED = (60, 1e-4), (4, 0.08)
-_EXACT_ON_STREETS, _SEARCHED_ON_STREETS = (8, 0.02), (2, 0.25)
 
 
 @dataclass(frozen=True)
@@ -129,13 +135,20 @@ class Loop:
         market = self.market(holding)
         return Settled(holding, market.schedule, market)
 
+    def rule(self, menu: StripMenu) -> tuple[int, float]:
+        """The most rounds for settling it, and the mismatch of cuts at which it counts as settled."""
+        if is_exact(self.population, menu).all() and menu.plans_kw is None:
+            return (
+                (EXACT_STREET_ROUNDS, EXACT_STREET_MISMATCH) if self.limits_streets else (EXACT_ROUNDS, EXACT_MISMATCH)
+            )
+        if self.limits_streets:
+            return SEARCHED_STREET_ROUNDS, SEARCHED_STREET_MISMATCH
+        return SEARCHED_ROUNDS, SEARCHED_MISMATCH
+
     def settle(self, start: Settled, most_rounds: int | None = None) -> Settled:
         """Until the cuts that come are those that homes expected. At first they expect those of `start`."""
         holding, expected, weight, last = start.holding, start.market.schedule, 0.6, np.inf
-        rules = (_EXACT_ON_STREETS, _SEARCHED_ON_STREETS) if self.limits_streets else (_EXACT, _SEARCHED)
-        rounds, tolerance = rules[
-            not is_exact(self.population, holding.menu).all() or holding.menu.plans_kw is not None
-        ]
+        rounds, tolerance = self.rule(holding.menu)
         for _ in range(most_rounds or rounds):
             holding = self.limited(replace(holding, kw=self.subscribe(holding.menu, expected)), EXACT)
             settled = Settled(holding, expected, self.market(holding))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stages.core.constants import LEAST_GAIN_SHARE
 from stages.core.design.closed_loop import Holding, Loop, Settled
 from stages.core.design.durations import design_durations, with_durations
 from stages.core.design.plans import design_plans
@@ -12,11 +13,9 @@ from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import rotation_bid
 from stages.core.units import HOURS_PER_DAY, Floats
 
-WORTH_IT = 1e-4  # of the system's cost
-
 
 def beats(settled: Settled, other: Settled) -> bool:
-    return bool(settled.market.cost_eur_h < other.market.cost_eur_h - WORTH_IT * abs(other.market.cost_eur_h))
+    return bool(settled.market.cost_eur_h < other.market.cost_eur_h - LEAST_GAIN_SHARE * abs(other.market.cost_eur_h))
 
 
 def all_free(loop: Loop, levels: int, firm_kw: float) -> Settled:

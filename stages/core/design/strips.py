@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from stages.core.constants import FIRST_STREET_HOURS
 from stages.core.design.closed_loop import Holding, Loop, Settled
 from stages.core.design.descent import descend
 from stages.core.model.policies.menu import StripMenu
@@ -20,7 +21,6 @@ _FINE = np.r_[np.linspace(0, 0.25, 8, endpoint=False), np.geomspace(0.25, 24, 18
 _FACTOR_BY_ROUND = (2.0, 1.5, 1.25, 1.12)
 _AGAIN_FACTORS = (1.6, 1.25)
 _STREET_POWER = 0.15  # a street's limit moves by this power of θ's factor
-_FIRST_STREET_HOURS = 200.0
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def design_strips(loop: Loop, levels: int, firm_kw: float, near: StripMenu | Non
     point = _Point(
         0.5 * loop.population.uses.mean_eur_kwh * depth**1.5, np.searchsorted(steps, first).clip(max=len(bids) - 1)
     )
-    level, hours = np.arange(levels), near.street_hours_year if near else _FIRST_STREET_HOURS * loop.limits_streets
+    level, hours = np.arange(levels), near.street_hours_year if near else FIRST_STREET_HOURS * loop.limits_streets
     menu = StripMenu(level, np.full(levels, float(HOURS_PER_DAY)), level.astype(float), bids[point.bid], firm_kw, hours)
     limit_kw = np.outer(loop.size_kw, 3 * (1 - depth)).clip(min=firm_kw)
     holding = loop.limited(loop.holding(menu, _bought(limit_kw, firm_kw)))

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from stages.core.constants import LEAST_GAIN_SHARE
 from stages.core.design.descent import descend
-from stages.core.design.menus import WORTH_IT
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.pricing import RateBook
 from stages.core.model.policies.responding import tariff_policy
@@ -64,7 +64,7 @@ def tune(
         point = min(given, tuple(prices), key=cost_eur_h)
     for factor in _FACTORS[: None if revalued is None else 1]:
         point = descend(point, cost_eur_h, partial(_neighbours, factor), executor.local_jobs)
-    gains = cost_eur_h(point) < known[given] - WORTH_IT * abs(known[given])
+    gains = cost_eur_h(point) < known[given] - LEAST_GAIN_SHARE * abs(known[given])
     return tariff.with_values(dict(zip(tariff.tune, point, strict=True))) if gains else tariff
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stages.core.constants import LEAST_GAIN_SHARE
 from stages.core.design.closed_loop import Holding, Loop, Settled
-from stages.core.design.menus import WORTH_IT
 from stages.core.figures import euros
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.policies.policy import CutSchedule
@@ -88,7 +88,9 @@ def write_summary(context: Context, loop: Loop, settled: Settled, free_choice: S
             "street_hours_year": menu.street_hours_year if population.network else None,
             "reference_eur_h": population.value_eur_h - yardsticks.reference_cost,
             "free_choice_eur_h": population.value_eur_h - free_choice.market.cost_eur_h if keys.plans else None,
-            "share_of_gain": 1 - distance / at_stake if at_stake > WORTH_IT * abs(yardsticks.reference_cost) else None,
+            "share_of_gain": 1 - distance / at_stake
+            if at_stake > LEAST_GAIN_SHARE * abs(yardsticks.reference_cost)
+            else None,
             "method": "file" if keys.file else keys.method,
             "status": "given" if keys.file else "feasible",
         },

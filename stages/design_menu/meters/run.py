@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stages.core.constants import LEAST_DURATIONS_SHARE
 from stages.core.design.closed_loop import Loop, Settled
 from stages.core.design.durations import design_durations
 from stages.core.design.menus import all_free, as_durations, beats
@@ -24,8 +25,6 @@ from stages.core.study.inputs import Households, System
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR
 from stages.design_menu.given import given_options
 from stages.design_menu.meters.outputs import Yardsticks, write_cuts, write_options, write_summary
-
-_LEAST_ADDED = 0.005  # by durations, of what psp saves. Less is within the search's noise
 
 
 def run(context: Context, system: System, households: Households) -> None:
@@ -95,7 +94,7 @@ def _durations(context: Context, setting: Setting, loop: Loop) -> tuple[Settled,
         # A search by each of many homes takes most of the time, and seldom makes up for what the tables lack.
         if loop.population.is_light or not beats(free_choice, found):
             found = loop.settle(found)
-            least_eur_h = _LEAST_ADDED * (all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h)
+            least_eur_h = LEAST_DURATIONS_SHARE * (all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h)
             adds = free_choice.market.cost_eur_h - found.market.cost_eur_h > least_eur_h
             if adds and beats(on_sale := _on_sale(context, loop, found), psp):
                 return found, on_sale

@@ -18,6 +18,7 @@ _ROUNDING = 1e-9
 
 class Cuts(NamedTuple):
     warm_up: int  # slots
+    remembered_days: int
     levels_off: Floats  # [street, time]
     slots_to_cut: Ints  # [street, time] until the next. Only a replay of given cuts has it, and no home sees it
     surprise: Floats  # [street, time] the levels off where they were more than was announced, and else 0
@@ -32,6 +33,7 @@ class Cuts(NamedTuple):
         times = warm_up + len(day_ahead.sun)
         return cls(
             warm_up,
+            REMEMBERED_DAYS,
             np.zeros((streets, times)),
             np.zeros((streets, times), dtype=np.int64),
             np.zeros((streets, times)),
@@ -68,12 +70,14 @@ def remember(cuts: Cuts, day_ahead: DayAhead, street: int, at: int, levels_off: 
     cuts.levels_off[street, time], cuts.surprise[street, time] = levels_off, surprise
     if surprise == 0 and cuts.spells[street, time, HELD] == 0:
         return
-    oldest, days = time - REMEMBERED_DAYS * periods, time // periods
+    oldest, days = time - cuts.remembered_days * periods, time // periods
     forgotten = cuts.surprise[street, oldest] if oldest >= 0 else 0.0
     for level in range(cuts.chance.shape[2]):
-        total = cuts.chance[street, time, level] * min(days, REMEMBERED_DAYS)
+        total = cuts.chance[street, time, level] * min(days, cuts.remembered_days)
         total += min(max(surprise - level, 0.0), 1.0) - min(max(forgotten - level, 0.0), 1.0)
-        cuts.chance[street, time + periods, level] = total / min(days + 1, REMEMBERED_DAYS) if total > _ROUNDING else 0
+        cuts.chance[street, time + periods, level] = (
+            total / min(days + 1, cuts.remembered_days) if total > _ROUNDING else 0
+        )
     held = cuts.spells[street, time, HELD] + min(surprise, 1.0) - min(forgotten, 1.0)
     held_on = cuts.spells[street, time, HELD_ON]
     if time > 0:

@@ -3,7 +3,6 @@
 `by` counts slots from now, and `later` is the slot that this comes to.
 """
 
-from stages.core.constants import REMEMBERED_DAYS
 from stages.core.model.homes.devices.device import RESERVES_AT_ONCE, Now, State
 from stages.core.model.homes.experience import HELD, HELD_ON
 from stages.core.model.homes.inputs import NO_LIMIT, SAME_PRICE, ReplayInputs
@@ -80,7 +79,7 @@ def chance_off(inputs: ReplayInputs, state: State, now: Now, by: int, later: int
 
 @compiled_inline
 def remembered_days(inputs: ReplayInputs, state: State, at: int) -> int:
-    return min((at + state.cuts.warm_up) // inputs.day_ahead.periods, REMEMBERED_DAYS)
+    return min((at + state.cuts.warm_up) // inputs.day_ahead.periods, state.cuts.remembered_days)
 
 
 @compiled_inline

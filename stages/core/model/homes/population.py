@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stages.core.constants import USUAL_LOAD_DAYS
+from stages.core.constants import SAMPLED_HOMES, SEARCHED_HOMES, USUAL_LOAD_DAYS, VARIED_HOMES
 from stages.core.model.homes.calendar import shifted
 from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
 from stages.core.model.homes.devices.car import PooledCars, Sessions
@@ -17,11 +17,9 @@ from stages.core.model.homes.inputs import Contracts, DayAhead, HomeSeries, Reco
 from stages.core.model.network.network import Network
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 
-SAMPLED_ABOVE, _SAMPLE = 2000, 1500
 _CHUNK_HOME_SLOTS = 500_000
 _KEPT_HOME_SLOTS = 12_000_000  # up to this, chunks stay laid out
-_SEARCHED_HOMES = 400
-_VARIED_HOME_SLOTS, _LEAST_VARIED_HOMES = 3_000_000, 200
+_VARIED_HOME_SLOTS = 3_000_000
 _WEEKS_MOVED = np.array([-3, -2, -1, 1, 2, 3])
 
 
@@ -227,12 +225,12 @@ class Population:
     @property
     def sample(self) -> tuple[Ints, "Population"]:
         """The homes that stand for all in the system, and their rows: every home, unless there are very many."""
-        return (np.arange(len(self)), self) if len(self) <= SAMPLED_ABOVE else self._thinned(_SAMPLE)
+        return (np.arange(len(self)), self) if 3 * len(self) <= 4 * SAMPLED_HOMES else self._thinned(SAMPLED_HOMES)
 
     @property
     def varied(self) -> tuple[Ints, "Population"]:
         """The homes on which other assumptions are tried, each of which takes about as long as a design."""
-        homes = max(_VARIED_HOME_SLOTS // self.slots, _LEAST_VARIED_HOMES)
+        homes = max(_VARIED_HOME_SLOTS // self.slots, VARIED_HOMES)
         return self._thinned(homes) if 1.5 * homes < len(self.sample[0]) else self.sample
 
     def _thinned(self, homes: int) -> tuple[Ints, "Population"]:
@@ -258,8 +256,8 @@ class Population:
 
     def searched(self, streets_stand_alone: bool) -> tuple[Ints, "Population"]:
         """The homes that a design is searched on. A few streets will do where no supply ties them to the others."""
-        if self.network and streets_stand_alone and len(self) > 1.5 * _SEARCHED_HOMES:
-            return self._thinned(_SEARCHED_HOMES)
+        if self.network and streets_stand_alone and len(self) > 1.5 * SEARCHED_HOMES:
+            return self._thinned(SEARCHED_HOMES)
         return self.sample
 
     def _some_streets(self, homes: int) -> tuple[Ints, "Population"]:

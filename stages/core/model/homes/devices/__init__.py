@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from stages.core.constants import REMEMBERED_DAYS
 from stages.core.model.homes.devices.battery import BATTERY
 from stages.core.model.homes.devices.car import CAR
 from stages.core.model.homes.devices.device import RESERVES_AT_ONCE, State, Step
@@ -63,7 +62,7 @@ def new_state(inputs: ReplayInputs, cuts: Cuts) -> State:
         values,
         np.zeros(asks, _ASK),
         np.zeros(asks, dtype=np.int64),
-        np.zeros((RESERVES_AT_ONCE, REMEMBERED_DAYS)),
+        np.zeros((RESERVES_AT_ONCE, cuts.remembered_days)),
         np.zeros((count, states)),
         np.full(count, -1),
     )

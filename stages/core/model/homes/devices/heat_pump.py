@@ -108,8 +108,8 @@ def _planned_k(
     kept = float(np.exp(-step_h / time_constant_h))
     k_per_kw = (1 - kept) * cop / loss_kw_k
     most_k, drain_k, cold_eur_k = k_per_kw * pump_kw, (1 - kept) * need_k, heating.cold_eur_k_h * step_h
-    top_k, kwh_k = float(heating.preheat_k), step_h / k_per_kw
-    return plan_warmth(np.array(np.frombuffer(price)), kwh_k, most_k, drain_k, kept, top_k, cold_eur_k, periods)
+    top_k, kwh_k, every = float(heating.preheat_k), step_h / k_per_kw, max(periods // PLANS_A_DAY, 1)
+    return plan_warmth(np.array(np.frombuffer(price)), kwh_k, most_k, drain_k, kept, top_k, cold_eur_k, periods, every)
 
 
 @compiled
@@ -130,15 +130,15 @@ def _pays_to_store(eur_kwh: Floats, now: int, last: int, kept: float) -> bool:
 @compiled
 def plan_warmth(
     eur_kwh: Floats, kwh_k: Floats, most_k: Floats, drain_k: Floats, kept: float, top_k: float, cold_eur_k: float,
-    periods: int,
+    periods: int, every: int,
 ) -> Floats:  # fmt: skip
     """[slot, 3] the kelvins at which warmth is just worth its price, and a kWh's worth just below those and at the top.
 
-    It is a backward recursion on a day of prices and weather, made anew several times a day.
+    It is a backward recursion on a day of prices and weather, made anew `every` so many slots.
     A kelvin's worth at a period's end is a staircase that rises as the home cools: `worth[step]` holds down to
     `down_to_k[step]`. Heating in the period before puts in one more step, at its price.
     """
-    slots, every, eur_k = len(eur_kwh), max(periods // PLANS_A_DAY, 1), eur_kwh * kwh_k
+    slots, eur_k = len(eur_kwh), eur_kwh * kwh_k
     planned, down_to_k, worth = np.zeros((slots, 3)), np.zeros(2 * periods + 3), np.zeros(2 * periods + 3)
     for first in range(0, slots, every):
         down_to_k[0], worth[0], down_to_k[1], steps = 0.0, 0.0, -NO_LIMIT, 2
