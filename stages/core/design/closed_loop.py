@@ -110,7 +110,7 @@ class Loop:
             return holding
         schedule = self.market(holding, announced).schedule
         hours = np.average(
-            limited_hours(schedule.levels_off, schedule.system_off), weights=self.population.street_homes
+            limited_hours(schedule.levels_off, schedule.system_off), weights=self.population.street_share
         )
         return self.limited(replace(holding, menu=replace(holding.menu, street_hours_year=float(np.ceil(hours)))))
 

@@ -14,7 +14,7 @@ from stages.core.model.replay.outcomes import Replay
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design
 from stages.core.runtime.tables import simulation as tables
-from stages.core.units import HOURS_PER_YEAR, Floats, Ints
+from stages.core.units import HOURS_PER_YEAR, Floats
 from stages.simulate_rolling.estimates import estimate
 from stages.simulate_rolling.promise_check import write_reliability
 
@@ -27,9 +27,7 @@ def write_cuts(context: Context, population: Population, policy: Policy, promise
     sample = population.sample[1]  # a home's spells are those of its own street
     off = np.concatenate([each.market.schedule.levels_off for each in years])
     by_street = (np.arange(1, len(served) + 1)[:, None, None] - off).clip(0, 1)
-    spells = cut_statistics(
-        by_street, np.tile(sample.street_homes / len(sample), len(years)) / len(years), population.step_h
-    )
+    spells = cut_statistics(by_street, np.tile(sample.street_share, len(years)) / len(years), population.step_h)
     context.write(tables.SimulatedCuts, spells | {"hours_limited_per_year": (1 - delivered) * HOURS_PER_YEAR})
     bids = context.read(design.Bids, context.scheme)[["level", "period", "bid_eur_mwh"]]
     context.write(tables.UsedBids, bids.assign(share_at_bid=1.0, rule="valuation"))
@@ -43,7 +41,7 @@ def write_cuts(context: Context, population: Population, policy: Policy, promise
     )
     pattern = pattern.assign(served=served.mean(axis=1).ravel()).groupby(list(pattern), as_index=False).mean()
     context.write(tables.CutPattern, pattern.assign(day_type=np.array(DAY_TYPES)[pattern["day_type"]]))
-    context.write(tables.Dispatch, pd.concat(_dispatch(policy, each, sample.street_homes) for each in years))
+    context.write(tables.Dispatch, pd.concat(_dispatch(policy, each, sample.street_share) for each in years))
 
 
 def _attainable(population: Population, policy: Policy, replayed: Replay) -> Floats:
@@ -56,12 +54,12 @@ def _attainable(population: Population, policy: Policy, replayed: Replay) -> Flo
     return market.schedule.served(sample, len(bids)).mean(axis=1)
 
 
-def _dispatch(policy: Policy, replayed: Replay, street_homes: Ints) -> pd.DataFrame:
+def _dispatch(policy: Policy, replayed: Replay, street_share: Floats) -> pd.DataFrame:
     market, year = replayed.market, replayed.year
     refused = np.r_[-np.inf, policy.bids_eur_mwh][np.ceil(market.schedule.system_off).astype(int)]
     return year.rows[["year", "timestamp"]].assign(
         residential_mw=market.residential_mw,
         injected_mw=market.injected_mw,
         price_eur_mwh=np.maximum(year.supply.marginal_cost(market.residential_mw), refused),
-        levels_off=np.average(market.schedule.levels_off, axis=0, weights=street_homes),
+        levels_off=np.average(market.schedule.levels_off, axis=0, weights=street_share),
     )

@@ -138,7 +138,8 @@ def _ideal(setting: Setting, ideals: Sequence[Ideal]) -> dict[str, float | None]
 
 def _peak_kw_home(setting: Setting, by_year: list[Floats]) -> float:
     """Over all homes, so that it goes with the network's cost where streets differ in size."""
-    return float(np.mean(by_year, axis=0).sum() / len(setting.population.sample[1]))
+    sample = setting.population.sample[1]
+    return float(np.mean(by_year, axis=0) @ sample.street_count / sample.count.sum())
 
 
 def _day(mw: Floats) -> pd.DataFrame:

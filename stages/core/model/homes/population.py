@@ -14,6 +14,7 @@ from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
 from stages.core.model.homes.devices.car import PooledCars, Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import Contracts, DayAhead, HomeSeries, Records, ReplayInputs, Uses
+from stages.core.model.homes.samples import some_homes, some_streets
 from stages.core.model.network.network import Network
 from stages.core.units import KW_PER_MW, Bools, Floats, Ints, Singles
 
@@ -134,6 +135,11 @@ class Population:
         return np.bincount(self.street, self.count) / self.street_homes
 
     @property
+    def street_share(self) -> Floats:
+        """[street] of all the homes that these stand for."""
+        return np.bincount(self.street, self.count) / self.count.sum()
+
+    @property
     def limits_streets(self) -> bool:
         """Whether a policy has reason to hold homes for their street's sake."""
         return bool(self.network and self.network.is_worth_sparing)
@@ -236,36 +242,16 @@ class Population:
     def _thinned(self, homes: int) -> tuple[Ints, "Population"]:
         """To about so many."""
         if ("thinned", homes) not in self.memo:
-            self.memo["thinned", homes] = self._some_streets(homes) if self.network else self._some_homes(homes)
+            count = some_streets(self, homes) if self.network else some_homes(self, homes)
+            rows = np.flatnonzero(count)
+            self.memo["thinned", homes] = rows, replace(self.take(rows), count=count[rows])
         return self.memo["thinned", homes]
-
-    def _some_homes(self, homes: int) -> tuple[Ints, "Population"]:
-        """Within each kind of equipment, spread evenly by count over the homes' sizes, which keeps its energy."""
-        count = np.zeros(len(self))
-        kinds = np.unique(self.equipment, return_inverse=True)[1]
-        for kind in np.unique(kinds[self.count > 0]):
-            rows = np.flatnonzero(kinds == kind)
-            rows = rows[np.argsort(self.mean_kw[rows], kind="stable")]
-            reach = np.cumsum(self.count[rows])
-            wanted = int(np.ceil(homes * reach[-1] / self.count.sum()))
-            np.add.at(
-                count, rows[np.searchsorted(reach, (np.arange(wanted) + 0.5) / wanted * reach[-1])], reach[-1] / wanted
-            )
-        rows = np.flatnonzero(count)
-        return rows, replace(self.take(rows), count=count[rows])
 
     def searched(self, streets_stand_alone: bool) -> tuple[Ints, "Population"]:
         """The homes that a design is searched on. A few streets will do where no supply ties them to the others."""
         if self.network and streets_stand_alone and len(self) > 1.5 * SEARCHED_HOMES:
             return self._thinned(SEARCHED_HOMES)
         return self.sample
-
-    def _some_streets(self, homes: int) -> tuple[Ints, "Population"]:
-        """Spread evenly over the streets' loads a home."""
-        by_load = np.argsort(np.bincount(self.street, self.size_kw) / self.street_homes, kind="stable")
-        wanted = -(-homes * len(by_load) // len(self))
-        rows = np.flatnonzero(np.isin(self.street, by_load[(2 * np.arange(wanted) + 1) * len(by_load) // (2 * wanted)]))
-        return rows, replace(self.take(rows), count=self.count[rows] * self.count.sum() / self.count[rows].sum())
 
     def pooled_load_mw(self) -> Floats:
         """[slot] without cars, panels or batteries."""

@@ -39,7 +39,7 @@ class CutSchedule(NamedTuple):
 
     def served(self, population: Population, levels: int) -> Floats:
         """[level, slot] the share of homes for which it is on."""
-        homes = population.street_homes / len(population)
+        homes = population.street_share
         return np.array([homes @ (level - self.levels_off).clip(0, 1) for level in range(1, levels + 1)]).clip(0, 1)
 
     def state_shares(self, population: Population, levels: int) -> Floats:
