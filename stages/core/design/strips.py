@@ -29,6 +29,16 @@ class _Point:
     bid: Ints  # [level] among the candidates
     street: float = 1.0  # on the streets' limits as the round found them
 
+    def __hash__(self) -> int:
+        return hash(self._figures)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Point) and self._figures == other._figures
+
+    @property
+    def _figures(self) -> tuple[float, ...]:
+        return *self.theta_eur_kwh.tolist(), *self.bid.tolist(), self.street
+
 
 def design_strips(loop: Loop, levels: int, firm_kw: float, near: StripMenu | None = None, factor: float = 1) -> Settled:
     """Each round tabulates the homes' costs under the last cuts, and minimises the system's with the tables held.
