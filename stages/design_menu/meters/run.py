@@ -90,14 +90,11 @@ def _durations(context: Context, setting: Setting, loop: Loop) -> tuple[Settled,
     if menu.plans_kw is not None:
         free_choice = loop.settle(replace(psp, holding=replace(holding, menu=replace(menu, plans_kw=None))))
     if len(durations) > 1 and menu.worth_buying.any():
-        found = design_durations(loop, free_choice, durations, bool(keys.comparable))
-        # A search by each of many homes takes most of the time, and seldom makes up for what the tables lack.
-        if loop.population.is_light or not beats(free_choice, found):
-            found = loop.settle(found)
-            least_eur_h = LEAST_DURATIONS_SHARE * (all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h)
-            adds = free_choice.market.cost_eur_h - found.market.cost_eur_h > least_eur_h
-            if adds and beats(on_sale := _on_sale(context, loop, found), psp):
-                return found, on_sale
+        found = loop.settle(design_durations(loop, free_choice, durations, bool(keys.comparable)))
+        least_eur_h = LEAST_DURATIONS_SHARE * (all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h)
+        adds = free_choice.market.cost_eur_h - found.market.cost_eur_h > least_eur_h
+        if adds and beats(on_sale := _on_sale(context, loop, found), psp):
+            return found, on_sale
     context.note("Durations add next to nothing here. Each costs what the whole day does, so this is the psp menu")
     return free_choice, replace(psp, holding=as_durations(holding, durations))
 
