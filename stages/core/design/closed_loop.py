@@ -53,6 +53,12 @@ class Settled:
     def menu(self) -> StripMenu:
         return self.holding.menu
 
+    @property
+    def mismatch(self) -> float:
+        """The cuts that came and were not expected, or the reverse, period by period, as a share of those that came."""
+        came = self.market.schedule.levels_off
+        return float(np.abs(came - self.expected.levels_off).sum() / max(came.sum(), 1.0))
+
 
 @dataclass(frozen=True)
 class Loop:

@@ -7,14 +7,16 @@ import pandas as pd
 
 from stages.core.constants import LEAST_GAIN_SHARE
 from stages.core.design.closed_loop import Holding, Loop, Settled
-from stages.core.figures import euros
+from stages.core.figures import counted, euros, percent
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.policies.policy import CutSchedule
 from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
-from stages.core.units import HOURS_PER_MONTH, KW_MONTH_PER_MW_H, KW_PER_MW, Floats
+from stages.core.units import HOURS_PER_MONTH, HOURS_PER_YEAR, KW_MONTH_PER_MW_H, KW_PER_MW, Floats
 from stages.design_menu.publishing import Accounts, write_menu
+
+_TELLING_MISMATCH = 0.05
 
 
 @dataclass(frozen=True)
@@ -91,10 +93,18 @@ def write_summary(context: Context, loop: Loop, settled: Settled, free_choice: S
             "share_of_gain": 1 - distance / at_stake
             if at_stake > LEAST_GAIN_SHARE * abs(yardsticks.reference_cost)
             else None,
+            "cuts_mismatch": settled.mismatch,
             "method": "file" if keys.file else keys.method,
             "status": "given" if keys.file else "feasible",
         },
     )
+    if settled.mismatch > max(loop.rule(menu)[1], _TELLING_MISMATCH):
+        hours = (each.levels_off.clip(max=1).mean() * HOURS_PER_YEAR for each in (settled.expected, market.schedule))
+        expected, came = (counted(each, "hour") for each in hours)
+        context.warn(
+            f"Homes' choices and the cuts did not settle under {context.scheme}. Homes chose for {expected} of cuts a "
+            f"year and get {came}, which differ by {percent(settled.mismatch)} period by period. Some would choose again"
+        )
     if not keys.file:
         context.note(
             f"This menu comes from a search, and is not proven optimal. In the design's year it costs the system "

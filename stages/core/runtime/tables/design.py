@@ -68,6 +68,9 @@ class Summary(DesignRow, table="summary"):
     share_of_gain: float | None = column(
         "", "Meters route: the share won of the ideal's gain over the reference.", None
     )
+    cuts_mismatch: float | None = column(
+        "", "Meters route: how far the cuts that homes chose by differ from those that come, period by period.", None
+    )
     method: str = column("", "fast, milp, closed-form, admm, meters or file.")
     status: str = column("", "optimal (proven for the slices, within `solver.gap`), feasible (not proven so) or given.")
 
