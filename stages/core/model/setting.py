@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from stages.core.model.homes.population import Population
@@ -56,6 +57,13 @@ class Setting:
             years=years,
             book=self.book.revalued(factor),
         )
+
+    def with_dearest_use(self, factor: float) -> "Setting":
+        """With only that use worth so many times as much."""
+        uses = self.population.uses
+        uses = uses._replace(eur_kwh=np.r_[factor * uses.eur_kwh[0], uses.eur_kwh[1:]])
+        book = RateBook(self.book.population.changed(uses=uses), self.book.series)
+        return replace(self, population=self.population.changed(uses=uses), book=book)
 
     @property
     def street_names(self) -> list[str]:

@@ -116,7 +116,7 @@ def values(results: Results, league: League) -> Iterator[str]:
         yield f"Higher values lower the saving, as homes go without more than under {named(league.reference)}."
     if "cold_halved_eur_month" in savings and policy != league.reference:
         cold = savings[["cold_halved_eur_month", "as_given_eur_month", "cold_doubled_eur_month"]]
-        if len({_saves(league, own, policy) for _, own in cold.items()}) == 1:
+        if len({saves(league, own, policy) for _, own in cold.items()}) == 1:
             yield "Halving or doubling cold_eur_k_h alone hardly moves the saving."
         else:
             yield f"With cold_eur_k_h alone {_halved_and_doubled(league, savings, 'cold_')}"
@@ -125,16 +125,21 @@ def values(results: Results, league: League) -> Iterator[str]:
 def under_other_values(results: Results, league: League) -> str:
     if leader(league) == league.reference:
         return ""
-    return f"With all values {_halved_and_doubled(league, sensitivity(results, league))}"
+    savings = sensitivity(results, league)
+    said = f"With all values {_halved_and_doubled(league, savings)}"
+    if "dearest_tenfold_eur_month" in savings:
+        tenfold = saves(league, savings["dearest_tenfold_eur_month"], leader(league))
+        said += f" With the dearest use alone at ten times its value, it {tenfold}."
+    return said
 
 
 def _halved_and_doubled(league: League, savings: pd.DataFrame, prefix: str = "") -> str:
     policy = leader(league)
-    halved, doubled = (_saves(league, savings[f"{prefix}{word}_eur_month"], policy) for word in ("halved", "doubled"))
+    halved, doubled = (saves(league, savings[f"{prefix}{word}_eur_month"], policy) for word in ("halved", "doubled"))
     return f"halved, {named(policy)} {halved}; doubled, it {doubled}."
 
 
-def _saves(league: League, saving: pd.Series, policy: str) -> str:
+def saves(league: League, saving: pd.Series, policy: str) -> str:
     """Another policy is named where it leads by more than the two can be told apart by."""
     own, first = saving[policy], saving.idxmax()
     lead, as_given = saving[first] - max(own, 0), league.saving(first, policy)

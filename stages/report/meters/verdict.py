@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stages.core.figures import counted, euros, euros_within, figure, percent
-from stages.core.league.ranking.assumptions import as_designed
+from stages.core.league.ranking.assumptions import as_designed, like_london
 from stages.core.league.ranking.groups import worst_groups
 from stages.core.league.ranking.shift import shifts
 from stages.core.league.ranking.standings import League, losers_share
@@ -17,10 +17,14 @@ from stages.core.league.ranking.verdict import (
 )
 from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.runtime.tables import calibration, design
+from stages.core.study.tariffs.tariff import Tariff
+from stages.core.study.unit_slips import tariff_slips
 from stages.report.findings import gains
-from stages.report.meters.words import monthly, named, unseen_years
+from stages.report.meters.findings import saves
+from stages.report.meters.words import listed, monthly, named, unseen_years
 
 _RISE = 1.005
+_DARKER = 1.5  # times the reference's blackouts
 _TELLING_SHIFT = 0.05  # of homes
 
 
@@ -59,6 +63,11 @@ def particulars(results: Results, league: League) -> Iterator[str]:
     if (tuned := results.get(design.Tuned)) is not None and len(own := tuned[tuned["tariff"] == policy]):
         keys = ", ".join(f"{each.key} = {each.value:g}" for each in own.itertuples())
         yield f"{named(policy)} is tuned to {keys}."
+    if (london := like_london(results, league)) and london[0] != results.responsive_share:
+        yield (
+            f"If {percent(london[0])} of homes respond, which matches the Low Carbon London trial, "
+            f"{named(policy)} {saves(league, london[1], policy)}."
+        )
     yield _losers(league, policy)
     without_shift = losers_share(league.gains - shifts(results, league), league.homes)[policy]
     if abs(without_shift - losers_share(league.gains, league.homes)[policy]) >= _TELLING_SHIFT:
@@ -85,6 +94,9 @@ def _losers(league: League, policy: str) -> str:
 
 def doubts(results: Results, league: League) -> Iterator[str]:
     """Warnings that could change the verdict."""
+    yield from tariff_slips(results.study)
+    yield from _unequal_energy(results, league)
+    yield from _blackouts_from_shifting(results, league)
     meters, cars = league.samples.meters, results.read(calibration.Charging)
     if is_too_small(league):
         saving = league.samples.saving(leader(league), league.reference, with_years=False)
@@ -106,3 +118,37 @@ def doubts(results: Results, league: League) -> Iterator[str]:
             f"Years differ by more than the intervals show: {named(designed.menu)} saves {own} a month in the "
             f"design's year, and {there} in {unseen_years(results)}. Replay more years, if there are any"
         )
+
+
+def _unequal_energy(results: Results, league: League) -> Iterator[str]:
+    """Control is a menu's direct rival, so a lead over it may come from the price of energy alone."""
+    study, menu = results.study, best_menu(league)
+    own = study.menu_tariff or Tariff(name="menu", energy_eur_kwh=study.menu.energy_eur_kwh)
+    rivals = [each for each in study.compared_tariffs if each.control or each.name == leader(league)]
+    rivals = [each for each in rivals if each.name != league.reference] or list(study.compared_tariffs[1:])
+    if menu and rivals and all(_price_signal(each) != _price_signal(own) for each in rivals):
+        sold = f'the tariff "{own.name}"' if study.menu_tariff else "one price"
+        yield (
+            f"The menus sell energy at {sold}, and {listed(each.name for each in rivals)} at other prices, so part of "
+            "any lead comes from that. For equal terms, set menu.tariff or give a rival the menus' prices"
+        )
+
+
+def _price_signal(tariff: Tariff) -> object:
+    """What makes its price of energy move. The level of one flat price moves no load."""
+    windows = [window for window in tariff.windows if window.energy_eur_kwh is not None]
+    return None if tariff.prices in (None, "none") else tariff.prices, windows
+
+
+def _blackouts_from_shifting(results: Results, league: League) -> Iterator[str]:
+    """A shortfall holds homes to a share of what they would draw unprompted, however little is shed."""
+    dark_h = league.table["blackout_hours_per_year"].astype(float)
+    if results.study.system and results.study.system.shortfall and results.responsive_share:
+        darker = [each for each in league.challengers if dark_h[each] > _DARKER * dark_h[league.reference] + 1]
+        if darker := [each for each in darker if each not in league.schemes]:
+            yield (
+                f"Homes are blacked out for up to {counted(dark_h[darker].max(), 'hour')} a year under "
+                f"{listed(darker)}, against {figure(dark_h[league.reference])} under {named(league.reference)}. In any "
+                "period of system.shortfall, however little is shed, supply cannot pass what homes would draw "
+                "unprompted. So load that a tariff shifts into such a period is blacked out"
+            )

@@ -2,13 +2,12 @@
 
 from functools import partial
 
-import numpy as np
-
 from stages.core.design.tuning import tune
 from stages.core.league.replays.outcomes import enter_league
+from stages.core.league.replays.trial import RATIO, trial_cuts
 from stages.core.league.replays.variations import Entrant
 from stages.core.model.ideal.ideal import ideals
-from stages.core.model.policies.policy import CutSchedule, Policy, traces_of, unlimited
+from stages.core.model.policies.policy import Policy
 from stages.core.model.policies.pricing import as_tuned
 from stages.core.model.policies.responding import learn_habits, tariff_policy
 from stages.core.model.replay.street_limits import ROUGH
@@ -21,8 +20,6 @@ from stages.core.study.inputs import Households, System
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.units import Floats
 
-_TRIAL_RATIO, _TRIAL_HOURS, _TRIAL_EVERY_DAYS = 5.7, (17, 23), 5  # the ratio is Low Carbon London's
-
 
 def run(context: Context, system: System, households: Households) -> None:
     setting = Setting.load(context, system, households)
@@ -33,7 +30,7 @@ def run(context: Context, system: System, households: Households) -> None:
         )
     entrants = [_entrant(context, setting, as_tuned(context, each)) for each in context.study.compared_tariffs]
     enter_league(context, tables.TariffSystem, setting, entrants, best)
-    _write_price_test(context, setting.for_search(), entrants[0].policy)
+    _write_price_test(context, setting, entrants[0].policy)
     _remark(context, setting)
 
 
@@ -60,25 +57,10 @@ def _tuned_again(tariff: Tariff, varied: Setting, factor: float) -> Policy:
 
 
 def _write_price_test(context: Context, setting: Setting, reference: Policy) -> None:
-    """As in a field trial: on some evenings, announced a day ahead, the reference's mean price is multiplied."""
-    year, usual_eur_kwh = setting.design, float(reference.rates[setting.design.at].offtake_eur_kwh.mean())
-    day, period = np.divmod(np.arange(setting.population.slots), year.periods)
-    hour = (period + 0.5) * setting.population.step_h
-    is_dear = (day % _TRIAL_EVERY_DAYS == 0) & (hour >= _TRIAL_HOURS[0]) & (hour < _TRIAL_HOURS[1])
-    drawn, dropped, load = np.zeros(2), np.zeros(2), 0.0
-    for _, chunk in setting.population.chunks():
-        load += chunk.count @ chunk.homes.load_kw[:, is_dear].sum(axis=1, dtype=float)
-        for at, ratio in enumerate((1, _TRIAL_RATIO)):
-            day_ahead = year.day_ahead(usual_eur_kwh * np.where(is_dear, ratio, 1))
-            traces = traces_of(chunk, unlimited(chunk, responsive=True), day_ahead, CutSchedule.none(chunk), "lost_kw")
-            drawn[at] += chunk.count @ traces["drawn_kw"][:, is_dear].sum(axis=1)
-            dropped[at] += chunk.count @ traces["lost_kw"][:, is_dear].sum(axis=1)
-    cuts = {
-        "cut_share": 1 - drawn[1] / max(drawn[0], 1e-12),
-        "metered_cut_share": np.diff(dropped)[0] / max(load, 1e-12),
-    }
-    shares = {name: cut * setting.responsive_share for name, cut in cuts.items()}
-    context.write(tables.PriceTest, {"ratio": _TRIAL_RATIO, "usual_eur_kwh": usual_eur_kwh} | shares)
+    usual_eur_kwh = float(reference.rates[setting.design.at].offtake_eur_kwh.mean())
+    cut, metered_cut = (each * setting.responsive_share for each in trial_cuts(setting, usual_eur_kwh))
+    figures = {"ratio": RATIO, "usual_eur_kwh": usual_eur_kwh, "cut_share": cut, "metered_cut_share": metered_cut}
+    context.write(tables.PriceTest, figures)
 
 
 def _remark(context: Context, setting: Setting) -> None:

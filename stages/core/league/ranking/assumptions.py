@@ -11,7 +11,7 @@ from stages.core.league.results import Results
 from stages.core.runtime.tables import design, reporting, simulation
 from stages.core.units import HOURS_PER_MONTH
 
-_FACTORS = {"halved": 0.5, "doubled": 2.0}
+_FACTORS = {0.5: "halved", 2.0: "doubled", 10.0: "tenfold"}
 
 
 class AsDesigned(NamedTuple):
@@ -38,9 +38,9 @@ def sensitivity(results: Results, league: League) -> pd.DataFrame:
     savings = {"as_given_eur_month": league.table["saving_eur_month"]}
     for scaled, rows in of_every_policy(results, simulation.OtherValues).groupby("scaled"):
         costs = costs_by(rows, "factor")
-        for word, factor in _FACTORS.items():
-            name = f"{word}_eur_month" if scaled == "all" else f"{scaled}_{word}_eur_month"
-            savings[name] = costs.loc[factor, league.reference] - costs.loc[factor]
+        for factor, cost in costs.iterrows():
+            prefix = "" if scaled == "all" else f"{scaled}_"
+            savings[f"{prefix}{_FACTORS[factor]}_eur_month"] = cost[league.reference] - cost
     columns = [name for name in reporting.Sensitivity.model_fields if name in savings]
     return pd.DataFrame(savings).loc[league.challengers, columns].rename_axis("policy")
 
@@ -57,6 +57,15 @@ def response(results: Results, league: League) -> pd.DataFrame:
     return (
         rows.assign(share_of_gain=shares, place=place).sort_values(["place", "responsive_share"]).drop(columns="place")
     )
+
+
+def like_london(results: Results, league: League) -> tuple[float, pd.Series] | None:
+    """The responsive share that matches the London trial, and each policy's saving there."""
+    rows = response(results, league)
+    if (own := rows[rows["like_london"].astype(bool)].set_index("policy")).empty:
+        return None
+    cost = own["system_cost_eur_month"]
+    return float(own["responsive_share"].iloc[0]), cost[league.reference] - cost
 
 
 def first_by_share(results: Results, league: League) -> pd.Series:

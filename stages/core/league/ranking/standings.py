@@ -10,6 +10,7 @@ from stages.core.league.ranking.intervals import Interval, Samples
 from stages.core.league.results import ALL_SCHEMES, Results
 from stages.core.runtime.artifacts.row import Row
 from stages.core.runtime.tables import calibration, simulation
+from stages.core.study import Scheme
 
 _AT_STAKE, _NOTICEABLE = 1e-6, 1e-4  # of the reference's cost
 _TELLING_SHARE = 0.25  # of the ideal's gain
@@ -34,6 +35,11 @@ class League:
     @property
     def challengers(self) -> pd.Index:
         return self.policies.drop(self.reference)
+
+    @property
+    def schemes(self) -> list[Scheme]:
+        """Those among its policies. A tariff may bear the name of a scheme that is newer than its study."""
+        return [each for each in ALL_SCHEMES if self.complexity.get(each) == _SIMPLEST_FIRST.index(each) + 1]
 
     @property
     def noticeable_eur_month(self) -> float:

@@ -4,7 +4,8 @@ import math
 
 import pandas as pd
 
-LONDON_CUT = 0.05
+from stages.core.league.replays.trial import LONDON_CUT
+
 # Faruqui et al., Arcturus 2.0: the cut at a ratio of 1, and for each unit of its logarithm
 _ARCTURUS = {"pricing pilots": (0.011, 0.065), "pilots with automation": (0.011, 0.111)}
 

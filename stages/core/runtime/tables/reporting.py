@@ -101,9 +101,10 @@ class ByResponse(ReportRow, table="response"):
     """Meters route: each policy, with its prices held, as more homes answer."""
 
     policy: str = column("", "A tariff or a scheme.")
-    responsive_share: float = column("", "0, 0.5, 1 or the study's.", ge=0, le=1)
+    responsive_share: float = column("", "0, 0.5, 1, the study's, or the London trial's.", ge=0, le=1)
     system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
     share_of_gain: float | None = column("", "Of the ideal's gain over the reference at the same share.", None)
+    like_london: bool = column("", "Whether homes then cut what those of the Low Carbon London trial did.", False)
 
 
 class Gap(ReportRow, table="gap"):
@@ -138,6 +139,9 @@ class Sensitivity(ReportRow, table="sensitivity"):
         "€/month", "With `cold_eur_k_h` alone halved, and the policy held.", None
     )
     cold_doubled_eur_month: float | None = column("€/month", "With it doubled.", None)
+    dearest_tenfold_eur_month: float | None = column(
+        "€/month", "With the most valuable use alone at ten times its value, as surveys of lost load put it.", None
+    )
 
 
 class Sweep(Row, table="sweep"):

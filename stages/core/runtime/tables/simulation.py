@@ -286,7 +286,7 @@ class OtherValues(SimulationRow, table="other_values"):
     scaled: str = column(
         "",
         "all: uses, cars' charge, cold and other load, with menus designed and tariffs tuned again. cold: that alone, "
-        "with the policy held.",
+        "with the policy held. dearest: the most valuable use alone, with policies designed and tuned again.",
         "all",
     )
 
@@ -295,8 +295,9 @@ class OtherShares(SimulationRow, table="other_shares"):
     """Meters route: the same years and prices, with other shares of homes that answer. Homes choose again."""
 
     tariff: str = column("", "The tariff or the scheme.")
-    responsive_share: float = column("", "0, 0.5, 1 or the study's.", ge=0, le=1)
+    responsive_share: float = column("", "0, 0.5, 1, the study's, or the London trial's.", ge=0, le=1)
     system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    like_london: bool = column("", "Whether homes then cut what those of the Low Carbon London trial did.", False)
 
 
 class Replicates(SimulationRow, table="replicates"):
