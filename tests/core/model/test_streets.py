@@ -10,7 +10,7 @@ from stages.core.model.policies.policy import Response, traces_of
 from stages.core.model.policies.pricing import RateBook, plain_rates
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.replay.market import left_alone_mw, limit_streets, run_market
-from stages.core.model.replay.street_limits import limited_hours
+from stages.core.model.replay.street_limits import least_within, limited_hours
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
 from tests.core.model.literal import plain_home
@@ -98,6 +98,11 @@ def test_a_limit_is_the_least_that_keeps_the_promise_and_never_below_what_is_bui
     assert (hours(replace(policy, street_limit_kw=0.99 * policy.street_limit_kw)) > 400).all()
     roomy = limit_streets(SerialExecutor(), on_streets(population, [1, 2, 4], built_kw=20), year, policy, 400)
     assert roomy.street_limit_kw.tolist() == [20, 40, 40, 80, 80, 80, 80]
+
+
+def test_a_limit_is_found_beyond_a_long_range_in_which_the_hours_stand_still():
+    found_kw = least_within(lambda kw: 5000 if kw < 2.001 else 401 if kw < 30 else 0, 400, 1.0, 0.1, 0.002)
+    assert found_kw == pytest.approx(30, rel=0.01)
 
 
 @given(seed=seeds)

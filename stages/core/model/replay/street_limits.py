@@ -99,6 +99,8 @@ def least_within(
         miss = np.log(max(hours, 1e-3 * promised) / ((1 - tolerance / 2) * promised))
         if last and last[1] != miss:
             slope = min((miss - last[1]) / np.log(kw / last[0]), -0.3)
+        elif last:  # The hours stand still, so its steps must grow.
+            slope /= 4
         last, kw = (kw, miss), max(kw * np.exp(np.clip(-miss / slope, -0.7, 0.7)), least_kw)
         if too_low and enough < np.inf and (trial % 4 == 3 or not too_low < kw < enough):
             kw = (too_low + enough) / 2
