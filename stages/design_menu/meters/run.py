@@ -11,20 +11,18 @@ from stages.core.design.durations import design_durations
 from stages.core.design.menus import all_free, as_durations, beats
 from stages.core.design.plans import design_plans
 from stages.core.design.strips import design_strips
-from stages.core.model.ideal.ideal import ideals
 from stages.core.model.loading import load_expected_cuts, load_menu, load_street_limits
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import rotation_bid
-from stages.core.model.policies.pricing import as_tuned, menu_tariff
-from stages.core.model.policies.responding import tariff_policy
-from stages.core.model.replay.outcomes import profit_eur_month, replay
+from stages.core.model.policies.pricing import menu_tariff
 from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design as tables
 from stages.core.study.inputs import Households, System
-from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, HOURS_PER_YEAR
+from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR
+from stages.design_menu.accounts import Yardsticks, measure, write_cuts
 from stages.design_menu.given import given_options
-from stages.design_menu.meters.outputs import Yardsticks, write_cuts, write_options, write_summary
+from stages.design_menu.meters.outputs import write_options, write_summary
 
 
 def run(context: Context, system: System, households: Households) -> None:
@@ -33,20 +31,21 @@ def run(context: Context, system: System, households: Households) -> None:
     loop, promised = Loop.of(searched, menu_tariff(context)), None
     if keys.file:
         options = given_options(context)
-        free_choice, yardsticks = _given(context, loop, options), _measure(context, searched)
+        free_choice, yardsticks = _given(context, loop, options), measure(context, searched)
         promised, settled = (
             options.groupby("level")["reliability"].first().to_numpy(),
             _on_sale(context, loop, free_choice),
         )
     elif context.scheme == "psp":
-        free_choice, yardsticks = _strips(context, loop), _measure(context, searched)
+        free_choice, yardsticks = _strips(context, loop), measure(context, searched)
         settled = _on_sale(context, loop, free_choice)
     else:
         (free_choice, settled), psp = _durations(context, setting, loop), context.read(tables.Summary, "psp").iloc[0]
         value = loop.population.value_eur_h
         yardsticks = Yardsticks(value - psp["bound_eur_h"], value - psp["reference_eur_h"], psp["profit_eur_h"])
     write_options(context, loop, settled, promised)
-    write_cuts(context, setting, *loop.roll_out(context.executor, settled, setting.population, setting.searched_rows))
+    holding, expected = loop.roll_out(context.executor, settled, setting.population, setting.searched_rows)
+    write_cuts(context, setting, holding.street_limit_kw, expected)
     write_summary(context, loop, settled, free_choice, yardsticks)
 
 
@@ -116,13 +115,3 @@ def _given(context: Context, loop: Loop, options: pd.DataFrame) -> Settled:
         menu = replace(menu, street_hours_year=max(float(left), 0.0) * HOURS_PER_YEAR)
         start = loop.as_held(loop.limited(replace(start.holding, menu=menu)))
     return loop.settle(start)
-
-
-def _measure(context: Context, setting: Setting) -> Yardsticks:
-    population, year, target = setting.population, setting.design, context.study.menu.profit_target_eur_h
-    (best,) = ideals(context.executor, population, [year])
-    rates = setting.book.rates(as_tuned(context, context.study.compared_tariffs[0]), [year])
-    policy = tariff_policy(setting.threads, population, year, rates, setting.responsive_share)
-    ((reference,),) = replay(setting.threads, population, [year], [policy])
-    profit = profit_eur_month(population, reference) / HOURS_PER_MONTH if target is None or target == "flat" else target
-    return Yardsticks(best.cost_eur_h, reference.market.cost_eur_h, profit)
