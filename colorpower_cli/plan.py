@@ -31,15 +31,22 @@ def obstacle(study: Study, step: Step) -> str | None:
     return next(filter(None, reasons), None)
 
 
+def asked_for(study: Study, scheme: Scheme | None) -> list[Scheme]:
+    """The one that the command names, or else the study's. Tariffs are always among those."""
+    return (
+        [scheme]
+        if scheme
+        else [each for each in SCHEMES if study.schemes is None or each in (*study.schemes, "tariffs")]
+    )
+
+
 def steps_for(study: Study, stage: str, scheme: Scheme | None) -> list[Step]:
     """A stage's steps: for one scheme, or for each that the study has inputs for."""
     if stage not in STAGES:
         raise InputError(f'"{stage}" is not a stage. Use run, or one of {", ".join(STAGES)}')
     if scheme not in (None, *SCHEMES):
         raise InputError(f'"{scheme}" is not a scheme. Use one of {", ".join(SCHEMES)}')
-    steps = (
-        [Step(stage, each) for each in ([scheme] if scheme else SCHEMES)] if STAGES[stage].by_scheme else [Step(stage)]
-    )
+    steps = [Step(stage, each) for each in asked_for(study, scheme)] if STAGES[stage].by_scheme else [Step(stage)]
     if possible := [step for step in steps if not obstacle(study, step)]:
         return possible
     if scheme and STAGES[stage].by_scheme and study.route(scheme) not in STAGES[stage].routes:
@@ -50,8 +57,8 @@ def steps_for(study: Study, stage: str, scheme: Scheme | None) -> list[Step]:
 
 def results_for(study: Study, scheme: Scheme | None) -> list[Step]:
     """Every step before the report: those of the schemes that the study has inputs for, and those that it needs."""
-    steps = [Step(name, each) for name, stage in STAGES.items() if stage.by_scheme for each in SCHEMES]
-    possible = [step for step in steps if scheme in (None, step.scheme) and not obstacle(study, step)]
+    steps = [Step(name, each) for name, stage in STAGES.items() if stage.by_scheme for each in asked_for(study, scheme)]
+    possible = [step for step in steps if not obstacle(study, step)]
     if not possible:  # says why
         steps_for(study, first_stage(scheme), scheme)
     return in_order(study, [*possible, *work_of(study, REPORT).needs])

@@ -99,7 +99,7 @@ class Request:
 
     def on_last_route(self) -> "Request":
         """A method that a flag gave a menu holds for every step, if it picks another route than the file does."""
-        for scheme in ("psp", "mdsp"):
+        for scheme in ("psp", "mdsp", "colours"):
             last = self.as_last_designed(Step("design-menu", scheme)).study
             if last.route() != self.study.route():
                 return self.with_keys({"menu.method": last.menu.method})

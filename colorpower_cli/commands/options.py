@@ -18,7 +18,8 @@ Config = Annotated[
 ]
 Out = Annotated[Path | None, Option("--out", metavar="FOLDER", help="Where results go. Default: runs/<study name>.")]
 Scheme = Annotated[
-    Literal["psp", "mdsp", "tlou", "tariffs"] | None, Option(help="Default: each that the study has inputs for.")
+    Literal["psp", "mdsp", "colours", "tlou", "tariffs"] | None,
+    Option(help="Default: the study's schemes, or each that it has inputs for."),
 ]
 Method = Annotated[
     Literal["fast", "milp", "closed-form", "admm", "meters"] | None,

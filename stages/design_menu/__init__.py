@@ -3,7 +3,7 @@
 from stages.core.runtime.artifacts.row import tables_of
 from stages.core.runtime.steps.stage import Stage
 from stages.core.runtime.tables.design import DesignRow
-from stages.design_menu import curve, meters, tariffs, tlou, valuations
+from stages.design_menu import colours, curve, meters, tariffs, tlou, valuations
 
 STAGE = Stage(
     "design-menu",
@@ -11,6 +11,7 @@ STAGE = Stage(
         "valuations": valuations.declare,
         "curve": curve.declare,
         "meters": meters.declare,
+        "colours": colours.declare,
         "tlou": tlou.declare,
         "tariffs": tariffs.declare,
     },

@@ -68,12 +68,21 @@ class Loop:
     rates: dict[int, Rates]  # of energy under the menu
     response: Response
     gap: float  # of a home's search
+    control_eur_year: float = 0.0
 
     @classmethod
     def of(cls, setting: Setting, energy: Tariff) -> "Loop":
         """For a menu whose energy has that tariff's price."""
         rates, response = setting.book.energy_alone(energy, setting.every_year), Response.of(setting.responsive_share)
-        return cls(setting.threads, setting.population, setting.design, rates, response, setting.gap)
+        return cls(
+            setting.threads,
+            setting.population,
+            setting.design,
+            rates,
+            response,
+            setting.gap,
+            setting.menu_control_eur_year,
+        )
 
     @cached_property
     def day_ahead(self) -> DayAhead:
@@ -99,7 +108,7 @@ class Loop:
 
     def policy(self, holding: Holding) -> Policy:
         policy = holding.menu.policy(self.rates, holding.kw, self.response, self.population.injection_limit_kw)
-        return replace(policy, street_limit_kw=holding.street_limit_kw)
+        return replace(policy, street_limit_kw=holding.street_limit_kw, control_eur_year=self.control_eur_year)
 
     def market(self, holding: Holding, announced: Floats | None = None) -> Market:
         return run_market(self.population, self.year, self.policy(holding), announced)

@@ -13,6 +13,7 @@ from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
 from stages.core.model.homes.population import Population
 from stages.core.model.network.network import Network
+from stages.core.model.policies.colours import Colours
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule
 from stages.core.model.supply.supply import Bought, FleetSupply, Supply
@@ -108,6 +109,12 @@ def load_menu(context: Context, scheme: Scheme | None) -> StripMenu:
     if context.has(design.Plans, scheme):
         menu = replace(menu, plans_kw=context.read(design.Plans, scheme)["kw"].to_numpy().reshape(-1, len(menu.level)))
     return replace(menu, street_hours_year=float(np.nan_to_num(summary["street_hours_year"] or 0)))
+
+
+def load_colours(context: Context) -> Colours:
+    """As they were published."""
+    promised = context.read(design.Summary, "colours")["street_hours_year"].astype(float).fillna(0)[0]
+    return Colours(tuple(context.read(design.ColourMenu)["extra_eur_kwh"][1:]), float(promised))
 
 
 def load_expected_cuts(context: Context, scheme: Scheme | None, population: Population) -> CutSchedule:

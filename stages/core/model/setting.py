@@ -25,12 +25,22 @@ class Setting:
     responsive_share: float
     gap: float  # of a home's search
     threads: ThreadExecutor
+    menu_control_eur_year: float = 0.0
 
     @classmethod
     def load(cls, context: Context, system: System, households: Households) -> "Setting":
         (population, homes), years = load_population(context, households), load_years(context, system)
         book, threads = RateBook.read(context, population), ThreadExecutor.beside(context.executor)
-        return cls(population, homes, *years, book, households.responsive_share, households.gap, threads)
+        return cls(
+            population,
+            homes,
+            *years,
+            book,
+            households.responsive_share,
+            households.gap,
+            threads,
+            context.study.menu.control_eur_year,
+        )
 
     @property
     def every_year(self) -> list[Year]:

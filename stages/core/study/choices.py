@@ -11,19 +11,20 @@ from stages.core.study.currency import EurKwh
 
 MAX_LEVELS = 20
 DEFAULT_LEVELS = 3
+MAX_COLOURS = 8
 Method = Literal["fast", "milp", "closed-form", "admm", "meters"]
 SolverName = Literal["cbc", "highs"]
 Range = tuple[NonNegative, NonNegative]
 
 
-def _require_rising(values: tuple[float, ...]) -> tuple[float, ...]:
-    if any(low >= high for low, high in pairwise(values)):
+def _require_rising(values: tuple[float, ...] | None) -> tuple[float, ...] | None:
+    if any(low >= high for low, high in pairwise(values or ())):
         raise ValueError("list the values in rising order, each once")
     return values
 
 
 class MenuKeys(Keys):
-    """The menu to design for `psp` and `mdsp`."""
+    """The menu to design for `psp`, `mdsp` and `colours`."""
 
     method: Method = key("fast", "How to design it. `meters` picks the meters route; `admm` needs a demand curve.")
     levels: int | None = key(None, "Reliability levels; 3 unless another key implies it.", ge=1, le=MAX_LEVELS)
@@ -60,9 +61,17 @@ class MenuKeys(Keys):
         None, "Meters route: homes choose among at most this many plans in round kW; freely if absent.", ge=1, le=50
     )
     firm_kw: float = key(0, "Meters route: kW of the top level that every home gets free.", ge=0, le=100)
+    colours: int | None = key(None, "`colours`: how many; 3 unless the next key implies it.", ge=2, le=MAX_COLOURS)
+    extras_eur_kwh: tuple[Annotated[EurKwh, Field(gt=0)], ...] | None = key(
+        None,
+        "`colours`: what each colour above green costs on top of energy, rising; designed if absent.",
+        min_length=1,
+        max_length=MAX_COLOURS - 1,
+    )
+    control_eur_year: float = key(0, "Meters route: what it costs a year to be able to limit one home.", ge=0)
     file: File | None = key(None, "A menu that you already have, passed on in place of a design.")
 
-    _rising = field_validator("duration_hours", "reliabilities", "breakpoints")(_require_rising)
+    _rising = field_validator("duration_hours", "reliabilities", "breakpoints", "extras_eur_kwh")(_require_rising)
 
     @field_validator("profit_target_eur_h", mode="before")
     @classmethod
@@ -78,7 +87,15 @@ class MenuKeys(Keys):
         if self.levels not in (None, self.level_count):
             other = "breakpoints" if self.breakpoints else "reliabilities"
             raise ValueError(f"levels is {self.levels}, but {other} gives {self.level_count}. Drop one of the two")
+        if self.colours not in (None, self.colour_count):
+            raise ValueError(
+                f"colours is {self.colours}, but extras_eur_kwh gives {self.colour_count}. Drop one of the two"
+            )
         return self
+
+    @property
+    def colour_count(self) -> int:
+        return len(self.extras_eur_kwh) + 1 if self.extras_eur_kwh else self.colours or DEFAULT_LEVELS
 
     @property
     def level_count(self) -> int:

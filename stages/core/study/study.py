@@ -14,9 +14,8 @@ from stages.core.study.reinforcement import ReinforcementKeys
 from stages.core.study.sources import MeterFiles, Notation
 from stages.core.study.tariffs.tariff import Tariff
 
-Scheme = Literal["psp", "mdsp", "tlou", "tariffs"]
-LeagueScheme = Literal["colours", "psp", "mdsp", "tlou", "tariffs"]
-Route = Literal["valuations", "curve", "meters", "tlou", "tariffs"]
+Scheme = Literal["psp", "mdsp", "colours", "tlou", "tariffs"]
+Route = Literal["valuations", "curve", "meters", "colours", "tlou", "tariffs"]
 MINUTES_PER_DAY = 1440
 _WITHOUT_FLEET = ("prices", "cost_eur_kwh", "shortfall", "design_year")  # keys of [system]
 
@@ -31,7 +30,7 @@ class Study(Keys):
     step_minutes: int = key(60, "The length of a period. It must divide the day.", ge=15, le=360)
     timezone: Zone = key("UTC", "The clock on which days begin.")
     currency: Currency = key("EUR", "An ISO code. Keys and columns with `eur` in their names hold this currency.")
-    schemes: tuple[LeagueScheme, ...] | None = key(
+    schemes: tuple[Scheme, ...] | None = key(
         None, "Those that `cpw run` enters in the league; if absent, all that it has inputs for. Tariffs always do."
     )
     notation: Notation = Notation()
@@ -70,7 +69,7 @@ class Study(Keys):
 
     def route(self, scheme: Scheme | None = None) -> Route:
         """The one place that picks a route. Without a scheme, that of the study's `psp` and `mdsp` menus."""
-        if scheme == "tlou" or scheme == "tariffs":
+        if scheme == "colours" or scheme == "tlou" or scheme == "tariffs":
             return scheme
         if self.menu.method == "meters":
             return "meters"
@@ -183,6 +182,7 @@ class Study(Keys):
         given = {f"system.{name}": getattr(system, name) for name in _WITHOUT_FLEET if system and not system.generators}
         given |= {f"households.{name}": getattr(households, name, None) for name in ("attributes", "heating")}
         given |= {"network": self.network, "menu.tariff": self.menu.tariff, "menu.plans": self.menu.plans}
+        given |= {"menu.colours": self.menu.colours, "menu.extras_eur_kwh": self.menu.extras_eur_kwh}
         for name, value in given.items():
             if value is not None:
                 yield f'{name}: this needs the meters route. Set menu.method = "meters", or drop it'

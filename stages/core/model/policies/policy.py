@@ -88,6 +88,7 @@ class Policy:
     street_limit_kw: Floats  # [home] that of its street
     street_hours_year: float = 0.0  # for which a street's limit may hold a home, in the design's year
     bids_on_price: bool = False  # whether the bids below the top level's come on top of the price of energy
+    control_eur_year: float = 0.0  # for each home that it can limit
 
     @classmethod
     def of(

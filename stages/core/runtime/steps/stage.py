@@ -50,3 +50,11 @@ def after(scheme: Scheme | None, *stages: str) -> tuple[Step, ...]:
 def tuning_of(*tariffs: Tariff | None) -> tuple[Step, ...]:
     """The step that tunes tariffs, if any of these has keys to tune."""
     return (Step("design-menu", "tariffs"),) if any(tariff and tariff.tune for tariff in tariffs) else ()
+
+
+def lacks_for_colours(study: Study) -> str | None:
+    if study.route() != "meters":
+        return 'colours are replayed on metered homes, which needs menu.method = "meters"'
+    if any(tariff.name == "colours" for tariff in study.tariffs):
+        return 'a tariff is called "colours" too, and needs another name'
+    return None

@@ -18,6 +18,17 @@ class Subscriptions(ChoiceRow, table="subscriptions"):
     unheeding_kw: float | None = column("kW", "That of the part that does not. `kw` is their mixture.", None, ge=0)
 
 
+class Tags(ChoiceRow, table="tags", scheme="colours"):
+    """colours: how much of its load each home tags with each colour. It gives that up when the colour goes off."""
+
+    household: str = column("", "The home.")
+    level: int = column("", "The colour's place; 1 goes off first.", ge=1)
+    colour: str = column("", "Its name.")
+    uses_kwh_day: float = column("kWh/day", "Of its metered load.", ge=0)
+    heat_kwh_day: float = column("kWh/day", "Of what its heat pump takes.", ge=0)
+    charging_kwh_day: float = column("kWh/day", "Of what its car takes.", ge=0)
+
+
 class PlansTaken(ChoiceRow, table="plans_taken"):
     """With `menu.plans`: each home's plan. A home has two rows where only a part of its count answers."""
 
@@ -28,7 +39,7 @@ class PlansTaken(ChoiceRow, table="plans_taken"):
 
 
 class Costs(ChoiceRow, table="costs"):
-    """psp and mdsp: what each type expects to pay and to lose, if the promise holds."""
+    """Menus: what each type expects to pay and to lose, if the promise holds."""
 
     household: str = column("", "The household type.")
     payment_eur_month: float = column(

@@ -28,8 +28,17 @@ class Menu(DesignRow, table="menu"):
     top_eur_mwh: float | None = column("€/MWh", "The breakpoint above it.", None)
 
 
+class ColourMenu(DesignRow, table="menu", scheme="colours"):
+    """colours: each colour, and what it costs on top of energy while the one below it is off."""
+
+    level: int = column("", "The colour's place; 1 goes off first.", ge=1)
+    colour: str = column("", "Its name.")
+    reliability: float = column("", "The share of the design's year for which it is on.", ge=0, le=1)
+    extra_eur_kwh: float = column("€/kWh", "On all that a home draws while this is the lowest colour that is on.", ge=0)
+
+
 class Summary(DesignRow, table="summary"):
-    """psp and mdsp: one row. Except on the meters route, the figures are empty for a menu from a file."""
+    """psp, mdsp and colours: one row. Except on the meters route, the figures are empty for a menu from a file."""
 
     welfare_eur_h: float | None = column("€/h", "Benefit less production cost.", None)
     bound_eur_h: float | None = column(
@@ -210,7 +219,7 @@ class ExpectedCuts(DesignRow, table="expected_cuts"):
 
 
 class Streets(DesignRow, table="streets"):
-    """psp and mdsp with `[network]`: the least limit that keeps the menu's promise on each street."""
+    """A menu with `[network]`: the least limit that keeps the menu's promise on each street."""
 
     street: str = column("", "The street.")
     homes: int = column("homes", "Those of the population on it.", ge=1)

@@ -264,6 +264,17 @@ class StreetWeek(SimulationRow, table="street_week"):
     levels_off: float = column("", "As in `dispatch`.", ge=0)
 
 
+class ColourWeek(SimulationRow, table="colour_week", scheme="colours"):
+    """colours: the load of the street that is held longest, or else of all homes, through its tightest week."""
+
+    street: str | None = column("", "The street.", None)
+    year: int = column("", "The year.")
+    timestamp: datetime = column("UTC", "The period's start, on the design's calendar.")
+    level: int = column("", "The colour's place; 1 goes off first.", ge=1)
+    served_kw: float = column("kW", "The load with that tag that is served.", ge=0)
+    held_kw: float = column("kW", "That which waits or goes without.", ge=0)
+
+
 class ColdWeek(SimulationRow, table="cold_week"):
     """With heat pumps: one home through the coldest week."""
 
