@@ -3,11 +3,17 @@
 from stages.core.runtime.artifacts.row import tables_of
 from stages.core.runtime.steps.stage import Stage
 from stages.core.runtime.tables.choice import ChoiceRow
-from stages.household_choice import curve, meters, tlou, valuations
+from stages.household_choice import colours, curve, meters, tlou, valuations
 
 STAGE = Stage(
     "household-choice",
-    routes={"valuations": valuations.declare, "curve": curve.declare, "meters": meters.declare, "tlou": tlou.declare},
+    routes={
+        "valuations": valuations.declare,
+        "curve": curve.declare,
+        "meters": meters.declare,
+        "colours": colours.declare,
+        "tlou": tlou.declare,
+    },
     tables=tables_of(ChoiceRow),
     by_scheme=True,
 )

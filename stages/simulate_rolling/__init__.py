@@ -3,7 +3,7 @@
 from stages.core.runtime.artifacts.row import tables_of
 from stages.core.runtime.steps.stage import Stage
 from stages.core.runtime.tables.simulation import SimulationRow
-from stages.simulate_rolling import curve, meters, tariffs, tlou, valuations
+from stages.simulate_rolling import colours, curve, meters, tariffs, tlou, valuations
 
 STAGE = Stage(
     "simulate-rolling",
@@ -11,6 +11,7 @@ STAGE = Stage(
         "valuations": valuations.declare,
         "curve": curve.declare,
         "meters": meters.declare,
+        "colours": colours.declare,
         "tlou": tlou.declare,
         "tariffs": tariffs.declare,
     },
