@@ -46,7 +46,15 @@ _LEVEL_COLOURS = {
     "yellow": ("#e9bd2f", "#d98e1a", "#f6dd85"),
     "red": ("#a6242b",),
 }
-_SERIES_COLOURS = {"psp": "#1f5fa8", "mdsp": "#8e4a9e", "tlou": "#12878a", "flat": GREY, "rtp": INK, "today": "#a9744f"}
+_SERIES_COLOURS = {
+    "psp": "#1f5fa8",
+    "mdsp": "#8e4a9e",
+    "tlou": "#12878a",
+    "flat": GREY,
+    "rtp": INK,
+    "today": "#a9744f",
+    "colours": "#3f9457",
+}
 _OTHER_COLOURS = ("#34495e", "#c2571a", "#6b7a1e", "#b0467c", "#5aa9e6", "#7a5230")  # no scheme or level has these
 _HATCHES = ("////", "....", "\\\\\\\\", "xxx", "---", "||||")
 _MARKERS, _DASHES = "os^DvP", ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))

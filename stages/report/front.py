@@ -36,16 +36,17 @@ def add_offer(front: Front, results: Results, scheme: Scheme) -> None:
             Level(f"plan {plan}", GREY, row["holds"], [f"{euros(row['price_eur_month'])} a month"])
             for plan, row in plans.head(_MOST_PLANS).iterrows()
         ]
-    front.terms = " ".join([*terms, *_other_terms(summary.iloc[0].dropna())])
+    front.terms = " ".join([*terms, *other_terms(summary.iloc[0].dropna())])
 
 
-def _other_terms(summary: pd.Series) -> Iterator[str]:
+def other_terms(summary: pd.Series) -> Iterator[str]:
     price = f"{summary.get('energy_eur_kwh', 0):.3g} €"
     if "tariff" in summary:
         yield f'Energy is priced as under the tariff "{summary["tariff"]}", {price} a kWh on average.'
-        yield "A free level has no limit."
     elif summary.get("energy_eur_kwh"):
-        yield f"Every kWh costs {price}, and a free level has no limit."
+        yield f"Every kWh costs {price}."
+    if "firm_kw" in summary:
+        yield "A free level has no limit."
     if summary.get("firm_kw"):
         yield f"Every home has {summary['firm_kw']:g} kW of the top level free."
     if abs(fixed := summary.get("fixed_eur_month", 0)) >= HALF_A_CENT:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.league.ranking.standings import rank
-from stages.core.league.results import ALL_SCHEMES, STRIP_SCHEMES, Results
+from stages.core.league.results import ALL_SCHEMES, MENU_SCHEMES, Results
 from stages.core.runtime.artifacts.presentation import as_csv, heading
 from stages.core.runtime.artifacts.row import columns_of
 from stages.core.runtime.steps.context import Context
@@ -71,7 +71,7 @@ def _rows(results: Results) -> Iterator[dict[str, object]]:
 def _schemes(results: Results) -> Iterator[dict[str, object]]:
     for scheme in ALL_SCHEMES:
         row: dict[str, object] = {}
-        if scheme in STRIP_SCHEMES and (summary := results.get(design.Summary, scheme)) is not None:
+        if scheme in MENU_SCHEMES and (summary := results.get(design.Summary, scheme)) is not None:
             row["welfare_eur_h"] = summary["welfare_eur_h"][0]
         if (comparison := results.get(design.Comparison, scheme)) is not None:
             row["share_of_gain"] = comparison.set_index("policy")["share_of_gain"]["psp"]

@@ -13,13 +13,15 @@ from stages.core.study import Scheme, Study
 SCHEME_NAMES = {
     "psp": "priority service",
     "mdsp": "multilevel demand subscription",
+    "colours": "the colours menu",
     "tlou": "time-and-level-of-use",
     "flat": "flat tariff",
     "rtp": "real-time pricing",
     "today": "today's tariff",
 }
 STRIP_SCHEMES: tuple[Scheme, ...] = ("psp", "mdsp")
-ALL_SCHEMES: tuple[Scheme, ...] = (*STRIP_SCHEMES, "tlou")
+MENU_SCHEMES: tuple[Scheme, ...] = ("colours", *STRIP_SCHEMES)
+ALL_SCHEMES: tuple[Scheme, ...] = (*MENU_SCHEMES, "tlou")
 
 
 @dataclass

@@ -8,8 +8,8 @@ from stages.core.figures import HALF_A_CENT, counted, euros, euros_within, figur
 from stages.core.league.ranking.assumptions import as_designed, sensitivity
 from stages.core.league.ranking.shift import paid_eur_kwh, shifts
 from stages.core.league.ranking.standings import League, winners_share
-from stages.core.league.ranking.verdict import best_menu, leader
-from stages.core.league.results import STRIP_SCHEMES, Results
+from stages.core.league.ranking.verdict import best_menu, best_strips, leader, menus
+from stages.core.league.results import MENU_SCHEMES, STRIP_SCHEMES, Results
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.units import KW_PER_MW
 from stages.report.drawing import clock
@@ -22,7 +22,7 @@ _OTHER_PRICE_LEVEL = 0.25  # of the design year's
 
 def rivals(league: League) -> Iterator[str]:
     """The best menu against the other policies."""
-    others = league.challengers.drop(list(STRIP_SCHEMES), errors="ignore")
+    others = league.challengers.drop(menus(league))
     if not (menu := best_menu(league)) or others.empty:
         return
     if better := [policy for policy in others if league.surely_beats(policy, menu)]:
@@ -151,7 +151,7 @@ def saves(league: League, saving: pd.Series, policy: str) -> str:
 
 
 def cuts(results: Results, league: League) -> Iterator[str]:
-    if not (menu := best_menu(league)):
+    if not (menu := best_strips(league)):
         return
     first, row = results.read(simulation.SimulatedCuts, menu).iloc[0], league.table.loc[menu]
     if first["hours_limited_per_year"]:
@@ -169,7 +169,7 @@ def cuts(results: Results, league: League) -> Iterator[str]:
 
 
 def optimality(results: Results) -> Iterator[str]:
-    if any(summary["status"][0] == "feasible" for summary in results.by_scheme(design.Summary).values()):
+    if any(summary["status"][0] == "feasible" for summary in results.by_scheme(design.Summary, MENU_SCHEMES).values()):
         yield "The menus come from a search and are not proven optimal. The ideal bounds what any policy could gain."
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from stages.core.figures import CONFIDENCE, counted, euros, percent, span
 from stages.core.league.ranking.standings import SAVING, League
 from stages.core.league.ranking.verdict import best, best_menu, leader
-from stages.core.league.results import ALL_SCHEMES, Results
+from stages.core.league.results import Results
 from stages.core.runtime.tables import calibration, design
 from stages.core.study import Scheme
 from stages.report.drawing import INK, PAID, PALE, chart, money_axis, short, stacked_bars
 from stages.report.front import add_offer
+from stages.report.meters.colours import add_colours
 from stages.report.meters.findings import under_other_values
 from stages.report.meters.verdict import particulars, verdict
 from stages.report.meters.words import named, unseen_years
@@ -34,7 +35,9 @@ def first_screen(results: Results, league: League) -> Front:
     scale, unit = money_axis(rows[SAVING])
     saving, low, high = (rows[name] / scale for name in SAVING)
     whiskers = f"Whiskers are {percent(CONFIDENCE)} intervals. " if low.notna().any() else ""
-    schemes = "".join(f" {policy}: {named(policy)}." for policy in ALL_SCHEMES if policy in rows.index)
+    schemes = "".join(
+        f" {policy}: {named(policy)}." for policy in league.schemes if policy in rows.index and policy != "colours"
+    )
     with chart(
         front,
         f"No real policy costs the system less than {short(best(league))}",
@@ -57,7 +60,10 @@ def first_screen(results: Results, league: League) -> Front:
         for at, share in enumerate(rows["share_of_gain"].dropna()):
             axes.annotate(percent(share), (1, at), (4, 0), ("axes fraction", "data"), "offset points", va="center")
     if menu := best_menu(league):
-        add_offer(front, results, menu)
+        if menu == "colours":
+            add_colours(front, results)
+        else:
+            add_offer(front, results, menu)
         front.terms += _in_unseen_years(results, league, menu)
     return front
 

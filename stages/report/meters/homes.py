@@ -5,7 +5,7 @@ import pandas as pd
 from stages.core.figures import figure, percent
 from stages.core.league.ranking.groups import by_group, groupings
 from stages.core.league.ranking.standings import League
-from stages.core.league.ranking.verdict import best_menu, leader
+from stages.core.league.ranking.verdict import best_strips, leader
 from stages.core.league.results import Results
 from stages.core.runtime.tables import choice, design, reporting, simulation
 from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, short, stacked_bars, week_steps
@@ -37,7 +37,7 @@ def winners(league: League, table: Tabulator) -> Section | None:
 
 
 def tightest_week(results: Results, league: League, table: Tabulator) -> Section | None:
-    if not (scheme := best_menu(league)) or not (week := results.read(simulation.Week, scheme))["levels_off"].any():
+    if not (scheme := best_strips(league)) or not (week := results.read(simulation.Week, scheme))["levels_off"].any():
         return None
     home = week["household"][0]
     held = results.read(choice.Subscriptions, scheme).query("household == @home and kw >= 0.005")

@@ -7,7 +7,7 @@ import pandas as pd
 from stages.core.figures import counted
 from stages.core.league.ranking.gap import plans_eur_month
 from stages.core.league.ranking.standings import League
-from stages.core.league.ranking.verdict import best_menu
+from stages.core.league.ranking.verdict import best_strips
 from stages.core.league.results import Results
 from stages.core.runtime.tables import choice, design
 from stages.core.study import Scheme
@@ -21,7 +21,7 @@ _MOST_KINDS = 6
 
 
 def findings(results: Results, league: League) -> Iterator[str]:
-    if (menu := best_menu(league)) and (given_up := plans_eur_month(results, menu)) is not None:
+    if (menu := best_strips(league)) and (given_up := plans_eur_month(results, menu)) is not None:
         summary, plans = results.read(design.Summary, menu).iloc[0], len(plans_on_offer(results, menu))
         at_stake = (summary["bound_eur_h"] - summary["reference_eur_h"]) * HOURS_PER_MONTH
         loss = "nothing"
@@ -34,7 +34,7 @@ def findings(results: Results, league: League) -> Iterator[str]:
 
 
 def section(results: Results, league: League, table: Tabulator) -> Section | None:
-    if not (menu := best_menu(league)) or (plans := plans_on_offer(results, menu)).empty:
+    if not (menu := best_strips(league)) or (plans := plans_on_offer(results, menu)).empty:
         return None
     section = Section("Plans", "A home takes one plan. While a level is off, it may draw what it holds of the others.")
     taken = _taken(results, league, menu)

@@ -6,7 +6,7 @@ from stages.core.figures import percent
 from stages.core.league.ranking.assumptions import first_by_share, response
 from stages.core.league.ranking.standings import League
 from stages.core.league.ranking.trials import LONDON_CUT, beside_trials
-from stages.core.league.ranking.verdict import best_menu, leader
+from stages.core.league.ranking.verdict import best_strips, leader
 from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.runtime.tables import reporting, simulation
 from stages.report.drawing import GREY, PAID, chart, policy_line, short, stacked_bars
@@ -52,7 +52,7 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
     )
     first = first_by_share(results, league)
     wanted = dict.fromkeys([leader(league), *first, *league.challengers])
-    twins = {*STRIP_SCHEMES} - {best_menu(league), leader(league), *first}  # whose line would hide the better menu's
+    twins = {*STRIP_SCHEMES} - {best_strips(league), leader(league), *first}  # whose line would hide the better menu's
     shown = [policy for policy in wanted if policy not in {league.reference, *twins}][:_MOST_LINES]
     if shown and rows["share_of_gain"].notna().any():
         with chart(

@@ -6,7 +6,7 @@ from stages.core.league.results import Results
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design
 from stages.report.findings import promise
-from stages.report.meters import findings, gap, heating, homes, plans, response, standings, streets
+from stages.report.meters import colours, findings, gap, heating, homes, plans, response, standings, streets
 from stages.report.meters.front import first_screen
 from stages.report.meters.verdict import doubts
 from stages.report.page import Section, Tabulator
@@ -39,6 +39,7 @@ def run(context: Context) -> None:
         "tuning": findings.tuning(results, league),
         "homes": findings.losers(league),
         "shift": findings.shift(results, league),
+        "colours": colours.findings(results, league),
         "streets": streets.findings(results, league),
         "heating": heating.findings(results, league),
         "plans": plans.findings(results, league),
@@ -53,6 +54,7 @@ def run(context: Context) -> None:
     shown: list[Told] = [
         (standings.standings(league, table), "league", "years", "durations", "tuning"),
         (homes.winners(league, table), "homes", "shift"),
+        (colours.section(results, league, table), "colours"),
         (streets.section(results, league, table), "streets"),
         (heating.section(results, league, table), "heating"),
         (plans.section(results, league, table), "plans"),

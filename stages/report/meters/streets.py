@@ -8,7 +8,7 @@ import pandas as pd
 from stages.core.figures import counted, figure, span
 from stages.core.league.ranking.standings import League, of_every_policy
 from stages.core.league.ranking.verdict import best_menu, leader
-from stages.core.league.results import Results
+from stages.core.league.results import MENU_SCHEMES, Results
 from stages.core.runtime.tables import design, simulation
 from stages.report.drawing import GREY, INK, MOST_BARS, PAID, PALE, chart, grouped_bars, short, stacked_bars, week_steps
 from stages.report.meters.words import day_of, named
@@ -69,8 +69,10 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
             stacked_bars(axes, list(hours.index), {"_": (hours, PAID)})
     rows = of_every_policy(results, simulation.StreetOutcomes)
     section.tables.append(table("Each street in each year", rows, simulation.StreetOutcomes))
-    if results.by_scheme(design.Streets):
-        section.tables.append(table("The streets' limits", results.stacked(design.Streets), design.Streets))
+    if results.by_scheme(design.Streets, MENU_SCHEMES):
+        section.tables.append(
+            table("The streets' limits", results.stacked(design.Streets, MENU_SCHEMES), design.Streets)
+        )
     return section
 
 

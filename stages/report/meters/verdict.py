@@ -13,9 +13,10 @@ from stages.core.league.ranking.verdict import (
     is_too_small,
     leader,
     level_with,
+    menus,
     simpler_rival,
 )
-from stages.core.league.results import STRIP_SCHEMES, Results
+from stages.core.league.results import Results
 from stages.core.runtime.tables import calibration, design
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.study.unit_slips import tariff_slips
@@ -34,7 +35,7 @@ def verdict(results: Results, league: League) -> str:
         never_short = not (league.table["blackout_hours_per_year"][policy] or results.study.network)
         why = "the system is never short, so a menu has nothing to gain"
         return f"Keep {reference}: {why if never_short else 'no other policy costs the system less'}."
-    beaten = menu and policy not in STRIP_SCHEMES and league.surely_beats(policy, menu)
+    beaten = menu and policy not in menus(league) and league.surely_beats(policy, menu)
     said = (
         f"{named(policy)}{' beats the menu, and' if beaten else ''} saves {monthly(league.saving(policy), True)} "
         f"over {reference}, {percent(league.table['share_of_gain'][policy])} of the most that could be saved"
@@ -54,7 +55,7 @@ def particulars(results: Results, league: League) -> Iterator[str]:
     if league.surely_beats(policy, league.reference):
         if (other := level_with(league, policy)) and league.beats(other, policy):
             yield f"{named(other)} saves {monthly(league.saving(other, policy))} more."
-        elif (menu := best_menu(league)) and policy not in STRIP_SCHEMES and league.surely_beats(policy, menu):
+        elif (menu := best_menu(league)) and policy not in menus(league) and league.surely_beats(policy, menu):
             yield f"It saves {monthly(league.saving(policy, menu))} more than {named(menu)}."
         elif rival := simpler_rival(league, policy):
             untuned = "" if league.table["tuned"][rival] else ", which is not tuned"

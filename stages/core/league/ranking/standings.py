@@ -14,7 +14,7 @@ from stages.core.study import Scheme
 
 _AT_STAKE, _NOTICEABLE = 1e-6, 1e-4  # of the reference's cost
 _TELLING_SHARE = 0.25  # of the ideal's gain
-_SIMPLEST_FIRST = ("tariff", "tlou", "control", "psp", "mdsp")
+_SIMPLEST_FIRST = ("tariff", "tlou", "control", "colours", "psp", "mdsp")
 SAVING = ["saving_eur_month", "saving_low_eur_month", "saving_high_eur_month"]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from stages.core.league.ranking.standings import League
-from stages.core.league.results import STRIP_SCHEMES
+from stages.core.league.results import MENU_SCHEMES, STRIP_SCHEMES
 from stages.core.study import Scheme
 
 A_POINT = 0.01  # of the ideal's gain
@@ -24,10 +24,22 @@ def best(league: League) -> str:
     return simplest(league, [each for each in league.policies if not league.beats(league.policies[0], each)])
 
 
+def menus(league: League) -> list[Scheme]:
+    return [scheme for scheme in league.schemes if scheme in MENU_SCHEMES]
+
+
 def best_menu(league: League) -> Scheme | None:
+    """Strips must surely beat colours to take their place."""
+    strips = best_strips(league)
+    return (
+        "colours" if "colours" in menus(league) and not (strips and league.surely_beats(strips, "colours")) else strips
+    )
+
+
+def best_strips(league: League) -> Scheme | None:
     """Durations must earn their place."""
-    menus = [scheme for scheme in STRIP_SCHEMES if scheme in league.policies]
-    return "mdsp" if len(menus) == 2 and league.surely_beats("mdsp", "psp") else next(iter(menus), None)
+    entered = [scheme for scheme in STRIP_SCHEMES if scheme in league.policies]
+    return "mdsp" if len(entered) == 2 and league.surely_beats("mdsp", "psp") else next(iter(entered), None)
 
 
 def leader(league: League) -> str:
@@ -45,7 +57,7 @@ def leader(league: League) -> str:
     if as_good:
         return simplest(league, as_good)
     menu = best_menu(league)
-    return menu if menu and first in STRIP_SCHEMES and league.beats(menu, league.reference) else first
+    return menu if menu and first in menus(league) and league.beats(menu, league.reference) else first
 
 
 def level_with(league: League, policy: str) -> str | None:
@@ -59,7 +71,7 @@ def simpler_rival(league: League, policy: str) -> str | None:
     """The best of the simpler policies, if it wins a point of the ideal's gain. A menu's rival is no menu."""
     simpler = (each for each in league.challengers if league.complexity[each] < league.complexity[policy])
     shares = league.table["share_of_gain"]
-    return next((each for each in simpler if each not in STRIP_SCHEMES and shares[each] >= A_POINT), None)
+    return next((each for each in simpler if each not in menus(league) and shares[each] >= A_POINT), None)
 
 
 def margins(league: League) -> pd.DataFrame:
