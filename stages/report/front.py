@@ -6,11 +6,11 @@ import pandas as pd
 
 from stages.core.figures import HALF_A_CENT, euros, percent
 from stages.core.league.results import SCHEME_NAMES, Results
+from stages.core.pages.drawing import GREY, level_colour
+from stages.core.pages.page import Front, Level
 from stages.core.runtime.tables import design
 from stages.core.study import Scheme
 from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import GREY, level_colour
-from stages.report.page import Front, Level
 
 _MOST_PLANS = 5
 

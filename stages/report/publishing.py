@@ -6,13 +6,13 @@ from dataclasses import replace
 import pandas as pd
 
 from stages.core.league.results import Results
+from stages.core.pages.page import Front, Section, Tabulator, render
 from stages.core.runtime.artifacts.manifest import Manifest, kind_of_warning
 from stages.core.runtime.artifacts.signs import signed
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.steps.stage import CALIBRATION
 from stages.core.runtime.tables import calibration
 from stages.core.runtime.tables import reporting as tables
-from stages.report.page import Front, Section, Tabulator, render
 
 _REPORT = tables.ReportRow.stage_name
 Told = tuple[Section | None, *tuple[str, ...]]  # a section, and the topics whose findings open it

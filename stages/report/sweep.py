@@ -7,13 +7,13 @@ import pandas as pd
 
 from stages.core.league.ranking.standings import rank
 from stages.core.league.results import ALL_SCHEMES, MENU_SCHEMES, Results
+from stages.core.pages.drawing import chart, policy_line, short
+from stages.core.pages.page import Section, Tabulator, render
 from stages.core.runtime.artifacts.presentation import as_csv, heading
 from stages.core.runtime.artifacts.row import columns_of
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design, simulation
 from stages.core.runtime.tables.reporting import Sweep
-from stages.report.drawing import chart, policy_line, short
-from stages.report.page import Section, Tabulator, render
 
 OUTPUTS = ("sweep.parquet", "sweep.csv", "sweep.html")
 _CHARTED = {

@@ -2,12 +2,12 @@
 
 from stages.core.figures import percent, span
 from stages.core.league.results import SCHEME_NAMES, Results
+from stages.core.pages.drawing import INK, chart, series_fill, stacked_bars
+from stages.core.pages.page import Front
 from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_YEAR
-from stages.report.drawing import INK, chart, series_fill, stacked_bars
 from stages.report.findings import euros, moves
 from stages.report.front import add_offer, fleet_assumption
-from stages.report.page import Front
 from stages.report.tlou.findings import bookings
 
 

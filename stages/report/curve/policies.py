@@ -4,11 +4,11 @@ import numpy as np
 
 from stages.core.figures import figure
 from stages.core.league.results import SCHEME_NAMES, Results
+from stages.core.pages.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line, short
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import choice, design
 from stages.core.units import KW_PER_MW
-from stages.report.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line, short
 from stages.report.findings import euros, moves
-from stages.report.page import Section, Tabulator
 
 
 def policies(results: Results, table: Tabulator) -> Section | None:

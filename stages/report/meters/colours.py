@@ -8,12 +8,12 @@ import pandas as pd
 from stages.core.figures import HALF_A_CENT, counted, euros, percent
 from stages.core.league.ranking.standings import League, losers_share
 from stages.core.league.results import Results
+from stages.core.pages.drawing import PAID, chart, level_colour, level_fill, short, stacked_bars, week_steps
+from stages.core.pages.page import Front, Level, Section, Tabulator
 from stages.core.runtime.tables import choice, design, simulation
 from stages.core.units import HOURS_PER_YEAR, KW_PER_MW
-from stages.report.drawing import PAID, chart, level_colour, level_fill, short, stacked_bars, week_steps
 from stages.report.front import other_terms
 from stages.report.meters.words import day_of, named
-from stages.report.page import Front, Level, Section, Tabulator
 
 _MOST_PAYERS = 10
 _KINDS = {"uses_kwh_day": "household uses", "heat_kwh_day": "heat pumps", "charging_kwh_day": "cars"}

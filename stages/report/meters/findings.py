@@ -10,9 +10,9 @@ from stages.core.league.ranking.shift import paid_eur_kwh, shifts
 from stages.core.league.ranking.standings import League, winners_share
 from stages.core.league.ranking.verdict import best_menu, best_strips, leader, menus
 from stages.core.league.results import MENU_SCHEMES, STRIP_SCHEMES, Results
+from stages.core.pages.drawing import clock
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.units import KW_PER_MW
-from stages.report.drawing import clock
 from stages.report.findings import gains
 from stages.report.meters.words import listed, monthly, named, unseen_years
 

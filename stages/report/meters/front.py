@@ -8,15 +8,15 @@ from stages.core.figures import CONFIDENCE, counted, euros, percent, span
 from stages.core.league.ranking.standings import SAVING, League
 from stages.core.league.ranking.verdict import best, best_menu, leader
 from stages.core.league.results import Results
+from stages.core.pages.drawing import INK, PAID, PALE, chart, money_axis, short, stacked_bars
+from stages.core.pages.page import Front
 from stages.core.runtime.tables import calibration, design
 from stages.core.study import Scheme
-from stages.report.drawing import INK, PAID, PALE, chart, money_axis, short, stacked_bars
 from stages.report.front import add_offer
 from stages.report.meters.colours import add_colours
 from stages.report.meters.findings import under_other_values
 from stages.report.meters.verdict import particulars, verdict
 from stages.report.meters.words import named, unseen_years
-from stages.report.page import Front
 from stages.report.publishing import decisive_warnings
 
 _MOST_BARS = 11

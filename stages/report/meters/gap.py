@@ -7,10 +7,10 @@ from stages.core.league.ranking.gap import by_cause, by_cost
 from stages.core.league.ranking.standings import League
 from stages.core.league.ranking.verdict import A_POINT, best
 from stages.core.league.results import Results
+from stages.core.pages.drawing import INK, PAID, chart, stacked_bars
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import reporting
-from stages.report.drawing import INK, PAID, chart, stacked_bars
 from stages.report.meters.words import named, supported_decimals
-from stages.report.page import Section, Tabulator
 
 
 def findings(results: Results, league: League) -> Iterator[str]:

@@ -8,10 +8,10 @@ from stages.core.figures import counted, figure
 from stages.core.league.ranking.standings import League, by_home, of_every_policy
 from stages.core.league.ranking.verdict import leader
 from stages.core.league.results import Results
+from stages.core.pages.drawing import GREY, INK, LOST, MOST_BARS, PAID, chart, short, stacked_bars, week_steps
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import simulation
-from stages.report.drawing import GREY, INK, LOST, MOST_BARS, PAID, chart, short, stacked_bars, week_steps
 from stages.report.meters.words import day_of, named
-from stages.report.page import Section, Tabulator
 
 _SMOOTHED_H = 3
 

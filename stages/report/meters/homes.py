@@ -7,10 +7,10 @@ from stages.core.league.ranking.groups import by_group, groupings
 from stages.core.league.ranking.standings import League
 from stages.core.league.ranking.verdict import best_strips, leader
 from stages.core.league.results import Results
+from stages.core.pages.drawing import INK, MOST_BARS, PAID, chart, level_colour, short, stacked_bars, week_steps
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import choice, design, reporting, simulation
-from stages.report.drawing import INK, MOST_BARS, PAID, chart, level_colour, short, stacked_bars, week_steps
 from stages.report.meters.words import day_of, named
-from stages.report.page import Section, Tabulator
 
 
 def winners(league: League, table: Tabulator) -> Section | None:

@@ -9,13 +9,13 @@ from stages.core.league.ranking.gap import plans_eur_month
 from stages.core.league.ranking.standings import League
 from stages.core.league.ranking.verdict import best_strips
 from stages.core.league.results import Results
+from stages.core.pages.drawing import MOST_BARS, chart, other_fill, short, stacked_bars
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import choice, design
 from stages.core.study import Scheme
 from stages.core.units import HOURS_PER_MONTH
-from stages.report.drawing import MOST_BARS, chart, other_fill, short, stacked_bars
 from stages.report.front import plans_on_offer
 from stages.report.meters.words import named
-from stages.report.page import Section, Tabulator
 
 _MOST_KINDS = 6
 

@@ -8,10 +8,10 @@ from stages.core.league.ranking.standings import League
 from stages.core.league.ranking.trials import LONDON_CUT, beside_trials
 from stages.core.league.ranking.verdict import best_strips, leader
 from stages.core.league.results import STRIP_SCHEMES, Results
+from stages.core.pages.drawing import GREY, PAID, chart, policy_line, short, stacked_bars
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import reporting, simulation
-from stages.report.drawing import GREY, PAID, chart, policy_line, short, stacked_bars
 from stages.report.meters.words import named, supported_decimals
-from stages.report.page import Section, Tabulator
 
 _MOST_LINES = 6
 

@@ -3,13 +3,13 @@
 from stages.core.league.ranking.standings import rank
 from stages.core.league.ranking.tables import write_tables
 from stages.core.league.results import Results
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design
 from stages.report.findings import promise
 from stages.report.meters import colours, findings, gap, heating, homes, plans, response, standings, streets
 from stages.report.meters.front import first_screen
 from stages.report.meters.verdict import doubts
-from stages.report.page import Section, Tabulator
 from stages.report.publishing import Told, publish, tabulator
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.section import tariff

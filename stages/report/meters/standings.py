@@ -8,8 +8,7 @@ from stages.core.league.ranking.gap import COSTS
 from stages.core.league.ranking.standings import League, of_every_policy
 from stages.core.league.ranking.verdict import leader, margins
 from stages.core.league.results import Results
-from stages.core.runtime.tables import calibration, reporting, simulation, valuation
-from stages.report.drawing import (
+from stages.core.pages.drawing import (
     INK,
     LOST,
     MOST_BARS,
@@ -25,9 +24,10 @@ from stages.report.drawing import (
     short,
     stacked_bars,
 )
+from stages.core.pages.page import Section, Tabulator
+from stages.core.runtime.tables import calibration, reporting, simulation, valuation
 from stages.report.findings import euros
 from stages.report.meters.words import supported_decimals
-from stages.report.page import Section, Tabulator
 
 _MOST_LINES = 4
 _SHOWN_ELSEWHERE = ("peak_mw", "network_cost_eur_month", "cold_k_h_year")

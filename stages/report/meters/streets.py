@@ -9,10 +9,21 @@ from stages.core.figures import counted, figure, span
 from stages.core.league.ranking.standings import League, of_every_policy
 from stages.core.league.ranking.verdict import best_menu, leader
 from stages.core.league.results import MENU_SCHEMES, Results
+from stages.core.pages.drawing import (
+    GREY,
+    INK,
+    MOST_BARS,
+    PAID,
+    PALE,
+    chart,
+    grouped_bars,
+    short,
+    stacked_bars,
+    week_steps,
+)
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import design, simulation
-from stages.report.drawing import GREY, INK, MOST_BARS, PAID, PALE, chart, grouped_bars, short, stacked_bars, week_steps
 from stages.report.meters.words import day_of, named
-from stages.report.page import Section, Tabulator
 
 
 def _by_street(results: Results) -> pd.DataFrame:

@@ -4,10 +4,10 @@ import numpy as np
 
 from stages.core.figures import euros, percent
 from stages.core.league.results import SCHEME_NAMES, Results
+from stages.core.pages.drawing import chart, heat_map, level_colour, level_fill, line_style, peak_time, stacked_bars
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import calibration, design, valuation
 from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import chart, heat_map, level_colour, level_fill, line_style, peak_time, stacked_bars
-from stages.report.page import Section, Tabulator
 
 _MENU_COLUMNS = (
     "level",

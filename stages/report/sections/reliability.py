@@ -8,10 +8,7 @@ import pandas as pd
 from stages.core.figures import counted
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
 from stages.core.league.results import Results
-from stages.core.runtime.tables import calibration, design, simulation
-from stages.core.study import Scheme
-from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import (
+from stages.core.pages.drawing import (
     INK,
     chart,
     day_steps,
@@ -23,8 +20,11 @@ from stages.report.drawing import (
     short,
     stacked_bars,
 )
+from stages.core.pages.page import Section, Tabulator
+from stages.core.runtime.tables import calibration, design, simulation
+from stages.core.study import Scheme
+from stages.core.units import HOURS_PER_DAY
 from stages.report.findings import PROMISE_POINTS
-from stages.report.page import Section, Tabulator
 
 _LONG_SCENARIO_DAYS, _MOST_MAPS = 7, 4
 

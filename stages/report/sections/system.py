@@ -3,11 +3,11 @@
 import pandas as pd
 
 from stages.core.league.results import Results
+from stages.core.pages.drawing import INK, LOST, PAID, chart, stacked_bars
+from stages.core.pages.page import Front, Section, Tabulator
 from stages.core.runtime.steps.keys import every_key, holds_sections, key_values
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.study.base import Keys
-from stages.report.drawing import INK, LOST, PAID, chart, stacked_bars
-from stages.report.page import Front, Section, Tabulator
 
 _MILLION = 1e6
 

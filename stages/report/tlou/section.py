@@ -6,10 +6,10 @@ import pandas as pd
 from stages.core.figures import figure
 from stages.core.league.results import Results
 from stages.core.model.tariffs.booking import BookingTariff, tariffs_from
+from stages.core.pages.drawing import GREY, INK, chart, day_steps, line_style, peak_time, short
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import calibration, choice, design, simulation
 from stages.core.units import HOURS_PER_DAY
-from stages.report.drawing import GREY, INK, chart, day_steps, line_style, peak_time, short
-from stages.report.page import Section, Tabulator
 
 _MOST_PROFILES = 3
 

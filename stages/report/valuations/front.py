@@ -2,12 +2,12 @@
 
 from stages.core.figures import figure
 from stages.core.league.results import SCHEME_NAMES, Results
+from stages.core.pages.drawing import chart, series_fill, stacked_bars
+from stages.core.pages.page import Front
 from stages.core.runtime.tables import design, simulation
 from stages.core.units import HOURS_PER_YEAR
-from stages.report.drawing import chart, series_fill, stacked_bars
 from stages.report.findings import euros
 from stages.report.front import add_offer, fleet_assumption
-from stages.report.page import Front
 from stages.report.sections.system import cost_chart
 from stages.report.tlou.findings import bookings
 

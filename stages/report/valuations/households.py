@@ -5,8 +5,7 @@ import pandas as pd
 
 from stages.core.figures import HALF_A_CENT, percent
 from stages.core.league.results import SCHEME_NAMES, Results
-from stages.core.runtime.tables import calibration, choice, design, reporting, simulation
-from stages.report.drawing import (
+from stages.core.pages.drawing import (
     INK,
     LOST,
     MOST_BARS,
@@ -18,7 +17,8 @@ from stages.report.drawing import (
     short,
     stacked_bars,
 )
-from stages.report.page import Section, Tabulator
+from stages.core.pages.page import Section, Tabulator
+from stages.core.runtime.tables import calibration, choice, design, reporting, simulation
 
 
 def _charted(results: Results) -> tuple[list[str], str]:

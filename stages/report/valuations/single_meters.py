@@ -7,9 +7,9 @@ import pandas as pd
 
 from stages.core.figures import percent
 from stages.core.league.results import ALL_SCHEMES, Results
+from stages.core.pages.drawing import INK, PAID, chart, grouped_bars, series_line
+from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import simulation
-from stages.report.drawing import INK, PAID, chart, grouped_bars, series_line
-from stages.report.page import Section, Tabulator
 
 _MOST_POINTS = 400
 _AXES = {"kwh_day": ("consumption", "Consumption (kWh a day)"), "peak_over_mean": ("peakiness", "Peak over mean load")}

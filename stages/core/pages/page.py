@@ -137,7 +137,7 @@ def render(
     warnings: Iterable[str] = (),
 ) -> str:
     environment = Environment(
-        loader=PackageLoader("stages.report"),
+        loader=PackageLoader("stages.core.pages"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

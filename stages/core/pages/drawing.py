@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
+from stages.core.pages.page import Chart, Front, Section
 from stages.core.runtime.artifacts.presentation import printable
 from stages.core.runtime.artifacts.signs import signed
 from stages.core.units import HOURS_PER_DAY, Floats
-from stages.report.page import Chart, Front, Section
 
 MOST_BARS = 16
 INK, GREY = "#1d2329", "#8a949e"

@@ -1,0 +1,1 @@
+"""Charts and HTML pages, for every stage that writes a report."""
