@@ -36,23 +36,8 @@ from stages.core.inputs.readers.time.stamps import (
 from stages.core.inputs.readers.time.zones import repeated_time_of_day
 from stages.core.study.sources import AnySeries, Source
 
-_END_WORDS = {
-    "end",
-    "ending",
-    "until",
-    "to",
-    "tot",
-    "eind",
-    "einde",
-    "eindtijd",
-    "fin",
-    "au",
-    "à",
-    "bis",
-    "ende",
-    "til",
-}
-_START_WORDS = {"start", "from", "van", "von", "du", "début", "fra"}
+_END_WORD = re.compile(r"end(?:e|ing)?|until|tot?|eind(?:e|tijd)?|fin|au|à|bis|til")
+_START_WORD = re.compile(r"start|from|van|von|du|début|fra")
 _COUNTER = re.compile(
     r"(?<![a-z])(?:hours?|hr|he|h|hh|uur|heures?|stunde|hora|ora|time|period\w*|interval\w*|quarter|kwartier|slot|ptu|isp)(?![a-z])"
 )
@@ -148,7 +133,7 @@ def read_layout(content: Content, source: AnySeries, key: str, zone: str, log: L
 
 def _names_an_end(sheet: Sheet, column: int) -> bool:
     words = header_words(sheet, column)
-    return bool(words & _END_WORDS) and not words & _START_WORDS
+    return any(map(_END_WORD.fullmatch, words)) and not any(map(_START_WORD.fullmatch, words))
 
 
 def _find_stamps(sheet: Sheet, source: Source, key: str, zone: str, log: Log) -> Layout:

@@ -43,6 +43,9 @@ class MeterColumn:
     offtake: tuple[int, ...]
     injection: tuple[int, ...]
 
+    def described(self, sheet: Sheet, unit: str) -> str:
+        return f"in {unit}" if self.name else f"column {labels_of(sheet, self.offtake)} in {unit}"
+
 
 def name_column(sheet: Sheet, source: MeterFiles, count_names: Callable[[int], int]) -> int | None:
     """`count_names` is 0 for a column that holds no names."""

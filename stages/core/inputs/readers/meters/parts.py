@@ -1,4 +1,4 @@
-"""What one file holds of one meter."""
+"""What one file holds of one meter, from its columns or its channels."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,10 +9,11 @@ from stages.core.inputs.readers.cells.words import WATTS
 from stages.core.inputs.readers.layouts.records import Records
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.time.registers import looks_cumulative
-from stages.core.inputs.readers.time.timeline import Readings, Timeline
+from stages.core.inputs.readers.time.timeline import Readings, Timeline, merge
 from stages.core.units import Floats, Ints
 
 KEY = "households.meters"
+_PART_TIME = 0.8  # of its span. A night register has no rows by day
 
 
 @dataclass(frozen=True)
@@ -77,3 +78,19 @@ def from_readings(name: str, drawn: Readings | None, injected: Readings | None) 
         injected = injected or replace(drawn, values=(-drawn.values).clip(min=0))
         drawn = replace(drawn, values=drawn.values.clip(min=0))
     return MeterPart(name, drawn.compact() if drawn else None, injected.compact() if injected else None)
+
+
+def summed_channels(channels: list[Readings]) -> Readings | None:
+    """A time that one of them lacks midway is a gap, unless that channel only runs for a part of each day."""
+    if len(channels) < 2:
+        return next(iter(channels), None)
+    grid = merge(channels, Log())
+    starts, total = grid.start_minutes + grid.step_minutes * np.arange(len(grid.values)), 0 * grid.values
+    for own in channels:
+        first, last = own.span()
+        kw = merge([own], Log()).means_over(grid.start_minutes, grid.step_minutes, len(starts))
+        gaps = np.diff(own.start_minutes) > own.length_minutes[:-1]
+        if own.length_minutes.sum() < _PART_TIME * (last - first) and 2 * gaps.sum() > (last - first) // 1440:
+            kw = np.nan_to_num(kw)
+        total += np.where((starts < first) | (starts >= last), 0, kw)
+    return None if np.isnan(total).all() else replace(grid, values=total, origin=channels[0].origin).readings()

@@ -12,7 +12,6 @@ from stages.core.inputs.readers.cells.numbers import read_numbers
 from stages.core.inputs.readers.cells.sheet import Sheet, find_column, normal_name
 from stages.core.inputs.readers.cells.spellings import with_one_spelling
 from stages.core.inputs.readers.cells.stated import check_unit, unit_elsewhere
-from stages.core.inputs.readers.cells.sums import labels_of
 from stages.core.inputs.readers.cells.words import WATTS, are_named_alike, unit_in
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.records import filtered, read_records
@@ -25,14 +24,8 @@ from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats, Ints
 
 _SERIAL_HEADER = r"(meter|compteur|z(ä|ae)hler)_?(id|n\w+)?|\w*seri\w+"
-_TARIFFS = {
-    "flat": "flat",
-    "single": "flat",
-    "std": "flat",
-    "two_part": "two-part",
-    "day_night": "two-part",
-    "tou": "two-part",
-}
+_TARIFFS = dict.fromkeys(("flat", "single", "std"), "flat")
+_TARIFFS |= dict.fromkeys(("two_part", "day_night", "tou"), "two-part")
 
 
 def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) -> list[MeterPart]:
@@ -57,24 +50,16 @@ def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) ->
     parts, is_read = [], kinds.offtake | kinds.injection
     groups = {name: rows for name, rows in _rows_by_name(sheet, name_at).items() if is_read[rows].any()}
     for column in columns:
-        offtake = (
-            _in_unit(
-                sheet,
-                column.offtake,
-                summed(sheet, column.offtake, values, source),
-                kinds,
-                len(numeric) == 1 and not source.unit,
-            )
-            if column.offtake
-            else None
-        )
+        offtake = None
+        if column.offtake:
+            rows_tell = len(numeric) == 1 and not source.unit
+            offtake = _in_unit(sheet, column.offtake, summed(sheet, column.offtake, values, source), kinds, rows_tell)
+            check_unit(sheet, column.offtake[0], source.unit, KEY, log)
+            log.say(column.described(sheet, offtake[1]))
         injection = offtake if kinds.injection.any() else None
         if column.injection:
             given, unit = summed(sheet, column.injection, values, source)
             injection = _in_unit(sheet, column.injection, (given, unit or (offtake and offtake[1])), kinds)
-        if offtake:
-            check_unit(sheet, column.offtake[0], source.unit, KEY, log)
-            log.say(f"in {offtake[1]}" if column.name else f"column {labels_of(sheet, column.offtake)} in {offtake[1]}")
         sends = kinds.injection | kinds.offtake if column.injection else kinds.injection
         for name, rows in groups.items():
             taken = offtake and Flow(offtake[0], rows[kinds.offtake[rows]], offtake[1])

@@ -14,7 +14,6 @@ import pyarrow.parquet as pq
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.sheet import Sheet, as_text, check_parquet_size, find_column
 from stages.core.inputs.readers.cells.spellings import with_one_spelling
-from stages.core.inputs.readers.cells.sums import labels_of
 from stages.core.inputs.readers.layouts.known import ANYONE, recognise
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.records import Records
@@ -105,19 +104,9 @@ def _parts(
         records = Records(replace(sheet, cells=pd.DataFrame(index=rows + 1)), source, KEY, time_at, clock, log)
         for column in columns:
             if offtake := flow(column.offtake, rows, None):
-                log.say(
-                    f"in {offtake.unit}"
-                    if column.name
-                    else f"column {labels_of(sheet, column.offtake)} in {offtake.unit}"
-                )
-            parts.append(
-                part_of(
-                    name or column.name,
-                    records,
-                    offtake,
-                    flow(column.injection, rows, offtake.unit if offtake else None),
-                )
-            )
+                log.say(column.described(sheet, offtake.unit))
+            injection = flow(column.injection, rows, offtake.unit if offtake else None)
+            parts.append(part_of(name or column.name, records, offtake, injection))
     return parts
 
 

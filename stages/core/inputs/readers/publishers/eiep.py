@@ -13,8 +13,7 @@ from stages.core.inputs.readers.cells.sheet import Sheet, sheet_of
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.records import read_records
 from stages.core.inputs.readers.log import Log, some
-from stages.core.inputs.readers.meters.channels import summed_channels
-from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, warn_of_estimates
+from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, summed_channels, warn_of_estimates
 from stages.core.inputs.readers.time.lengths import MAX_READING_MINUTES
 from stages.core.inputs.readers.time.stamps import parse_stamps
 from stages.core.inputs.readers.time.timeline import Readings

@@ -14,8 +14,7 @@ from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.text import decode
 from stages.core.inputs.readers.cells.words import WATTS, unit_in
 from stages.core.inputs.readers.log import Log, some
-from stages.core.inputs.readers.meters.channels import summed_channels
-from stages.core.inputs.readers.meters.parts import MeterPart, from_readings, warn_of_estimates
+from stages.core.inputs.readers.meters.parts import MeterPart, from_readings, summed_channels, warn_of_estimates
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.inputs.readers.time.timeline import Readings, Timeline
 

@@ -37,19 +37,8 @@ _ZONE = (
 _DATE = r"(?:(?P<year>\d{4})|(?P<first>\d\d?))[-/.] ?(?P<middle>\d{1,2})[-/.] ?(?P<last>\d{1,4})"
 STAMP = rf"^{_DATE}(?:[T ,_]+{TIME}\s*{_ZONE})?$"
 _STAMP, _TIME_OF_DAY = re.compile(STAMP, re.ASCII), re.compile(rf"{TIME}\s*{_ZONE}", re.ASCII)
-_MONTHS = (
-    "jan",
-    "f[eé][bv]",
-    "m[aä]r|mrt|maa|mrz",
-    "a[pv]r",
-    "ma[yi]|mei",
-    "jun|juin",
-    "jul|juil",
-    "aug|ao",
-    "sep",
-    "o[ck]t",
-    "nov",
-    "d[eé][cz]",
+_MONTHS = re.compile(  # a group for each, in order
+    r"(?i)(jan)|(f[eé][bv])|(m[aä]r|mrt|maa|mrz)|(a[pv]r)|(ma[yi]|mei)|(jui?n)|(jui?l)|(aug|ao)|(sep)|(o[ck]t)|(nov)|(d[eé][cz])"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T ]?([0-2]\d)([0-5]\d)(?:\d\d)?)?((?:[TZ +-].*)?)")
 _WEEKDAY = re.compile(
@@ -116,10 +105,9 @@ def _with_numeric_date(cell: str) -> str:
     if compact := _COMPACT.fullmatch(cell):
         year, month, day, hour, minute, rest = compact.groups()
         return f"{year}-{month}-{day}" + (f" {hour}:{minute}" if hour else "") + rest
-    if named := _DAY_THEN_MONTH.match(cell) or _MONTH_THEN_DAY.match(cell):
-        for number, start in enumerate(_MONTHS, 1):
-            if re.match(start, named["month"], re.IGNORECASE):
-                return f"{('20' + named['year'])[-4:]}-{number}-{named['day']}{cell[named.end() :]}"
+    named = _DAY_THEN_MONTH.match(cell) or _MONTH_THEN_DAY.match(cell)
+    if named and (found := _MONTHS.match(named["month"])):
+        return f"{('20' + named['year'])[-4:]}-{found.lastindex}-{named['day']}{cell[named.end() :]}"
     return cell
 
 
