@@ -7,14 +7,18 @@ import numpy as np
 from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.inputs.readers.input_files import InputFiles
-from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.log import LISTED, Log, some
+from stages.core.inputs.readers.meters.false_homes import beyond_a_home
 from stages.core.inputs.readers.meters.files import read_meter_parts
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.time.timeline import Readings, Timeline, merge
 from stages.core.model.tariffs.clock import MINUTES_PER_DAY
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats
 
 _LIVED_IN = 0.5  # of the days: with use on fewer, zeros at the ends are as ordinary as those between
+_MOST_MEAN_SHARE = 0.03  # of `max_kw`
+_SAMPLED = 37  # readings apart, which meets every time of day
 
 
 @dataclass(frozen=True)
@@ -37,13 +41,30 @@ def read_meters(files: InputFiles) -> list[BilledMeter]:
             for name, parts in read_meter_parts(files, source, log).items():
                 if any(part.drawn for part in parts):
                     meters.append(_while_connected(_meter(name, parts, log)))
-                else:
+                elif not any(part.injected for part in parts):
                     blank.append(name)
             if not meters:
                 raise InputError(f"{source.files[0]}: no meter has readings. Check {KEY}.column")
+            _check_sizes(meters, source, log)
             if blank:
                 log.warn(f"Left out {counted(len(blank), 'meter')} with no readings: {some(blank)}")
     return meters
+
+
+def _check_sizes(meters: list[BilledMeter], source: MeterFiles, log: Log) -> None:
+    """Whatever the layout, a misread most often shows as a load that no home has."""
+    mend = f"Check {KEY}.unit, {KEY}.column and {KEY}.cumulative"
+    if beyond := [
+        f'{flow.origin or source.files[0].name}: meter "{meter.name}" {verb} {said}. {mend}. If it is right, raise '
+        f"{KEY}.max_kw"
+        for meter in meters
+        for verb, flow in (("draws", meter.drawn), ("injects", meter.injected))
+        if flow and (said := beyond_a_home(flow, source.max_kw))
+    ]:
+        raise InputError(beyond[:LISTED])
+    means_kw = {meter.name: np.nanmean(meter.drawn.values[::_SAMPLED]) for meter in meters}
+    if large := [f"{name} ({kw:,.0f} kW)" for name, kw in means_kw.items() if kw > _MOST_MEAN_SHARE * source.max_kw]:
+        log.warn(f"On average, these meters draw far more than a home: {some(large)}. {mend}")
 
 
 def _meter(name: str, parts: list[MeterPart], log: Log) -> BilledMeter:

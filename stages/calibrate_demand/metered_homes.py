@@ -11,6 +11,7 @@ from stages.core.errors import InputError
 from stages.core.figures import counted
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.meters.false_homes import beyond_a_home
 from stages.core.inputs.readers.meters.files import read_meter_parts
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
@@ -23,6 +24,7 @@ from stages.core.units import HOURS_PER_DAY
 FINEST_MINUTES = 15
 MOST_KWH_DAY = 40  # of the papers' homes
 MOST_KWH_DAY_HEATED = 150  # keeps a large home that is heated by electricity
+_OF_A_HOME = 0.01  # of `max_kw`: a meter with a higher mean was let in as a large one, by max_kwh_day
 _DECISIVE_SHARE = 0.05  # of the meters' energy
 
 
@@ -125,6 +127,8 @@ def _meter(
         reason = f"it averages {kwh_day:.3g} kWh a day, outside {least_kwh_day:g} to {most_kwh_day:g}"
         limit = "max_kwh_day" if kwh_day > most_kwh_day else "min_kwh_day"
         beyond = f"{KEY if limit in source.model_fields_set else 'households'}.{limit}" if kwh_day else None
+    elif kwh_day < _OF_A_HOME * source.max_kw * HOURS_PER_DAY and (said := beyond_a_home(timeline, source.max_kw)):
+        reason = f"it draws {said}. If that is right, raise {KEY}.max_kw"
     return Meter(name, days, float(np.nansum(timeline.values)) * timeline.step_minutes / 60, tariff, reason, beyond)
 
 

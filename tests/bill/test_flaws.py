@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colorpower_cli.api import load_table
+from colorpower_cli.api import InputError, load_table
 from tests.bill.made_up import FLAT, stamps
 
 PEAK = 'name = "peak"\ncapacity = { minutes = 15, months = 12, eur_kw_month = 1 }'
@@ -78,3 +78,20 @@ def test_a_series_need_only_cover_the_time_in_which_it_holds(billed, cpw, tmp_pa
         [0, 53.76, 0]
     )
     assert "from 2024-01-01 have no effect" in cpw("bill", "--out", "out").text
+
+
+@pytest.mark.parametrize("flow", ["offtake", "injection"])
+def test_a_reading_of_megawatts_stops_the_bill_until_it_is_allowed(billed, flow):
+    meters = pd.DataFrame({"time": stamps(), "offtake": 0.1, "injection": 0.0})
+    meters.loc[100, flow] = 655
+    with pytest.raises(InputError, match=r"meters.csv: .* 2,620 kW at 2023-02-02 00:00 UTC.*max_kw"):
+        billed(meters)
+    months = billed(meters, keys='unit = "kWh"\nmax_kw = 5000')
+    assert months["energy_kwh"][0] + months["injected_kwh"][0] == pytest.approx(
+        meters[["offtake", "injection"]].sum().sum()
+    )
+
+
+def test_a_meter_that_draws_far_more_than_a_home_gets_a_warning(billed, cpw):
+    billed(pd.DataFrame({"time": stamps(), "offtake": 80}))
+    assert "far more than a home: meters (320 kW)" in cpw("bill", "--out", "out").text

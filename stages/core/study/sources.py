@@ -133,6 +133,7 @@ class MeterFiles(Source):
     tariff_column: str | int | None = key(None, "The column that labels a meter `flat` or `two-part`.")
     two_part: tuple[str, ...] = key((), "Names or patterns of the meters on a two-part tariff; the rest are flat.")
     min_days: int = key(30, "A meter with fewer whole days is left out.", ge=1)
+    max_kw: float = key(1000, "No home has a reading this high. A study leaves it out, and `cpw bill` stops.", gt=0)
     min_kwh_day: float = key(2.5, "Another place for `households.min_kwh_day`.", ge=0)
     max_kwh_day: float | None = key(None, "Another place for `households.max_kwh_day`.", gt=0)
 

@@ -171,7 +171,10 @@ class Records:
     def _rises(self, stamps: Ints, counts: Floats, is_energy: bool) -> tuple[Ints, Ints, Floats]:
         path = self.sheet.path
         if not is_energy:
-            raise InputError(f'{path}: a register counts energy. Set {self.key}.unit, such as "kWh"')
+            raise InputError(
+                f"{path}: values that only rise are a register, which counts energy. Set {self.key}.unit, such as "
+                f'"kWh". If they are power after all, set {self.key}.cumulative = false'
+            )
         self.log.say("cumulative registers, read by their rise")
         starts, lengths, energy, resets = registers.rises(stamps, counts)
         if len(resets):

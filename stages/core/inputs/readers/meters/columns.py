@@ -23,7 +23,7 @@ from stages.core.inputs.readers.cells.words import (
     role_of,
 )
 from stages.core.inputs.readers.log import Log, some
-from stages.core.inputs.readers.meters.false_homes import FEW, total_among
+from stages.core.inputs.readers.meters.false_homes import FEW, counts_up, is_register, total_among
 from stages.core.inputs.readers.meters.parts import KEY
 from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats
@@ -67,7 +67,7 @@ def sole_code(sheet: Sheet) -> str:
 def meter_columns(
     sheet: Sheet, source: MeterFiles, numeric: list[int], values: Values, is_long: bool, log: Log
 ) -> list[MeterColumn]:
-    """`is_long` if a column names the meter or tells offtake from injection."""
+    """`is_long` if a column names the meter or tells offtake from injection. `values` are one meter's."""
     if source.home_columns:
         return _homes(sheet, _matching(sheet, source.home_columns, numeric), log)
     given = [] if source.column is None else find_columns(sheet, source.column, f"{KEY}.column")
@@ -76,7 +76,7 @@ def meter_columns(
         injection = find_columns(sheet, source.injection_column, f"{KEY}.injection_column")
     else:
         sent = [at for at, role in roles.items() if role is Role.INJECTION]
-        injection = _without_parts(sheet, sent, values, log)
+        injection = _without_parts(sheet, _without_registers(sheet, sent, values, log), values, log)
         roles = {at: role for at, role in roles.items() if at not in sent}
         if len(injection) > 1 and not _add_up([sheet.header(at) for at in injection]):
             raise InputError(
@@ -91,13 +91,20 @@ def meter_columns(
             given = [at for at in given if roles[at] is not Role.IDENTIFIER]
         others = {at: role for at, role in roles.items() if at not in given}
         _report(sheet, others, bool(given or injection), log)
-        if len(given) > 1:
+        if len(given := _without_registers(sheet, given, values, log)) > 1:
             of_one_home = is_long or bool(injection)
             if not of_one_home and _are_homes(sheet, given, set(others.values()), values):
                 return _homes(sheet, given, log)
             given = _offtake_of_one_home(sheet, given, values, of_one_home, log)
     elif found := total_among([values(at) for at in given], [sheet.header(at) for at in given]):
         log.warn(f"{KEY}.column adds {sheet.label(given[found[0]])} to its own parts. Name that column alone")
+    for name, columns in (("column", given), ("injection_column", injection)):
+        registers, uses = _registers_and_uses(columns, values)
+        if registers and uses:
+            raise InputError(
+                f"{sheet.path}: {sheet.label(registers[0])} only rises, so it is a register and no part of "
+                f"{sheet.label(uses[0])}. Set {KEY}.{name} = [{', '.join(map(sheet.label, uses))}]"
+            )
     if injection:
         log.say(f"injection in column {labels_of(sheet, injection)}")
     return [MeterColumn("", tuple(given), tuple(injection))]
@@ -198,6 +205,27 @@ def _take_turns(columns: list[Floats], least_turns: int) -> bool:
     moves = steps > 0 if are_registers else np.nan_to_num(columns) != 0
     turns = np.count_nonzero(np.diff(moves.argmax(axis=0)[moves.any(axis=0)]))
     return bool(turns >= least_turns and np.count_nonzero(moves.sum(axis=0) > 1) <= turns)
+
+
+def _registers_and_uses(columns: list[int], values: Values) -> tuple[list[int], list[int]]:
+    """Of a few columns, those that count up, and those that go up and down. One that stands still is neither."""
+    registers = [at for at in columns if 1 < len(columns) <= 2 * FEW and is_register(values(at))]
+    falls = {at: np.diff(values(at)[~np.isnan(values(at))]) for at in columns if registers and at not in registers}
+    return registers, [at for at, steps in falls.items() if min((steps < 0).sum(), (steps > 0).sum()) > 2]
+
+
+def _without_registers(sheet: Sheet, columns: list[int], values: Values, log: Log) -> list[int]:
+    """Beside the use that they count, registers are not more of it."""
+    registers, uses = _registers_and_uses(columns, values)
+    flows = [*map(values, uses), np.nansum([values(at) for at in uses], axis=0)] if uses else []
+    counts = [*map(values, registers), np.sum([values(at) for at in registers], axis=0)]
+    if not any(counts_up(count, flow) for count in counts for flow in flows):
+        return columns
+    # A column of a rate that the first meter never uses may hold another's readings.
+    idle = [at for at in columns if offtake_words(sheet.header(at)) and not np.nanmedian(np.r_[0, values(at)])]
+    kept = [at for at in columns if at in uses or (at in idle and at not in registers)]
+    log.say(f"not read: the registers {some(sheet.label(at) for at in columns if at not in kept)}")
+    return kept
 
 
 def _without_parts(sheet: Sheet, columns: list[int], values: Values, log: Log) -> list[int]:

@@ -18,6 +18,7 @@ from stages.core.inputs.readers.cells.words import (
 )
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
+from stages.core.inputs.readers.time.registers import looks_cumulative
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.inputs.readers.time.zones import changes_over
 from stages.core.study.sources import MeterFiles
@@ -47,6 +48,27 @@ def total_among(columns: list[Floats], names: list[str]) -> tuple[int, list[int]
             if adds_up and (names_a_total(names[total]) or not all(_in_step(steps[at], steps[total]) for at in parts)):
                 return total, parts
     return None
+
+
+def is_register(values: Floats) -> bool:
+    """In a file's own order, which may be the newest first."""
+    known = values[~np.isnan(values)]
+    return looks_cumulative(known) or looks_cumulative(known[::-1])
+
+
+def counts_up(register: Floats, use: Floats) -> bool:
+    """Whether its rise, up to a row or from it, moves with the other column. A leap to a new count is cut down."""
+    rises, use = np.abs(np.diff(register[:_SAMPLE])), use[:_SAMPLE]
+    rises = np.where(rises > 20 * np.quantile(rises[rises > 0] if (rises > 0).any() else 0, 0.9), np.nan, rises)
+    return _in_step(rises, use[1:]) or _in_step(rises, use[:-1])
+
+
+def beyond_a_home(kw: Timeline, max_kw: float) -> str | None:
+    """Says so if it has a reading that no home could have, whatever file it came from."""
+    if np.fmax.reduce(kw.values) < max_kw:
+        return None
+    at = int(np.nanargmax(kw.values))
+    return f"{kw.values[at]:,.0f} kW at {kw.stamps()[at]:%Y-%m-%d %H:%M} UTC, which no home does"
 
 
 def _in_step(first: Floats, second: Floats) -> bool:

@@ -9,7 +9,7 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import Content, contents
 from stages.core.inputs.readers.input_files import InputFiles
 from stages.core.inputs.readers.layouts.layout import read_layout
-from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.names import by_meter
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.meters.tables import read_meter_table
@@ -53,7 +53,17 @@ def gather(read: list[MeterFile], source: MeterFiles, log: Log) -> dict[str, lis
     refuse_mixed_clocks(KEY, log)
     if not (parts := [part for file in read for part in file.parts]):
         raise InputError(f"{source.files[0]}: has a header and no rows. Export it again, or correct {KEY}.files")
-    return {name: without_revised_days(own) for name, own in by_meter(parts, source, log).items()}
+    meters = {name: without_revised_days(own) for name, own in by_meter(parts, source, log).items()}
+    lacking = [own for own in meters.values() if not any(part.drawn for part in own)]
+    if senders := [own[0] for own in lacking if any(part.injected for part in own)]:
+        said = (
+            f"{senders[0].file}: has only injection for {some(part.name for part in senders)}. List the file of its "
+            f'offtake in {KEY}.files too, and set {KEY}.join = "all", or "folder" with a folder for each home'
+        )
+        if len(lacking) == len(meters):
+            raise InputError(said)
+        log.warn(said)
+    return meters
 
 
 def read_meter_file(path: Path, source: MeterFiles, zone: str) -> MeterFile:

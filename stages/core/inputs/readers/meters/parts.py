@@ -52,9 +52,7 @@ def part_of(name: str, records: Records, offtake: Flow | None, injection: Flow |
         for flow in (offtake, injection)
     ]
     ordered = [
-        records.in_order(flow.values, flow.rows) * (WATTS[flow.unit[:-1]] / 1000)
-        if flow and flow.unit.endswith("h")
-        else None
+        records.in_order(flow.values, flow.rows) * (WATTS[flow.unit.removesuffix("h")] / 1000) if flow else None
         for flow in flows
     ]
     are_registers = [records.source.cumulative] * 2

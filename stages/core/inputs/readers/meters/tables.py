@@ -44,7 +44,9 @@ def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) ->
 
     streams = [at for at in dict.fromkeys((name_at, kinds.register_at, kinds.unit_at)) if at is not None]
     numeric = [at for at in layout.numeric_columns if at != name_at]
-    columns = meter_columns(sheet, source, numeric, values, name_at is not None or kinds.register_at is not None, log)
+    longest = max(sheet.groups(streams), key=len) if streams and len(numeric) > 1 else slice(None)
+    is_long = name_at is not None or kinds.register_at is not None
+    columns = meter_columns(sheet, source, numeric, lambda at: values(at)[longest], is_long, log)
     _name_empty_homes(layout, [at for column in columns for at in column.offtake], log)
     records = read_records(layout, source, KEY, zone, streams, log)
     parts, is_read = [], kinds.offtake | kinds.injection

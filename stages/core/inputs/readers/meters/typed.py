@@ -63,8 +63,9 @@ def read_typed_meters(path: Path, source: MeterFiles, zone: str, log: Log) -> li
     if any(map(is_rounded, names)) or with_one_spelling(names, True, Log()).duplicated().any():
         return None
     numbers = [at for at in numbers if at != name_at]
+    longest = max((rows for _, rows in groups), key=len)
     columns = meter_columns(
-        sheet, source, numbers, lambda at: table[at].to_numpy().astype(float), name_at is not None, log
+        sheet, source, numbers, lambda at: table[at].to_numpy()[longest].astype(float), name_at is not None, log
     )
     if not all(at in numbers for column in columns for at in (*column.offtake, *column.injection)):
         return None

@@ -5,7 +5,7 @@ import numpy as np
 from stages.core.inputs.readers.time.timeline import MAX_FILLED_GAP_MINUTES, Readings
 from stages.core.units import Bools, Floats, Ints
 
-_LEAST_RISES = 10
+_LEAST_RISES, _A_WHILE = 10, 100  # readings
 _MUCH_KWH = 2  # for a home's usual interval
 _JUMP = 200  # times a brisk rise: another meter's count, not use
 
@@ -14,15 +14,17 @@ def looks_cumulative(kwh: Floats) -> bool:
     """For values in order of time. Use goes down about as often as up; a register falls only at a reset."""
     steps = np.diff(kwh)
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if rises < max(_LEAST_RISES, len(steps) / 50) or falls > rises / 15:
+    if rises < max(_LEAST_RISES, len(steps) / 50):
         return False
+    if falls > rises / 15:  # as where many counts are rounded. Over a longer time, a register still only rises
+        return len(kwh) > 2 * _A_WHILE and bool((kwh[_A_WHILE:] > kwh[:-_A_WHILE]).all())
     # What climbs all day and then falls may be use as well, unless it is too much for that.
     return bool(falls <= 1 + len(steps) / 2000 or np.median(kwh) > _MUCH_KWH)
 
 
 def rises(stamps: Ints, counts: Floats) -> tuple[Ints, Ints, Floats, Ints]:
     """Each interval's start, length and energy, and the stamps of resets. A reset leaves a gap."""
-    keep = ~_dips(counts)
+    keep = ~_glitches(counts)
     stamps, counts = stamps[keep], counts[keep]
     lengths, energy = np.diff(stamps), np.diff(counts)
     rate = energy / lengths
@@ -45,11 +47,16 @@ def with_outages(rises: Readings, step_minutes: int) -> Readings | None:
     return part(lengths <= max(step_minutes, MAX_FILLED_GAP_MINUTES), part(lengths > step_minutes))
 
 
-def _dips(counts: Floats) -> Bools:
-    """A logger that loses its meter writes 0, and then the count is back in one leap."""
-    dips = np.zeros(len(counts), dtype=bool)
+def _glitches(counts: Floats) -> Bools:
+    """Counts after which the register is back on its course: one that was rounded up, or a lost meter's 0."""
+    wrong = np.zeros(len(counts), dtype=bool)
     for at in np.flatnonzero(np.diff(counts) < 0) + 1:
+        if wrong[at - 1]:
+            continue
+        before = at - 1 - int(np.argmax(counts[max(at - 3000, 0) : at][::-1] != counts[at - 1]))
         back = at + int(np.argmax(counts[at : at + 3000] >= counts[at - 1]))
-        if back > at and not dips[at - 1] and not np.ptp(counts[at:back]):
-            dips[at:back] = True
-    return dips
+        if 0 < counts[before] <= counts[at] and not wrong[before]:
+            wrong[before + 1 : at] = True
+        elif back > at and (not np.ptp(counts[at:back]) or counts[at] > 0.99 * counts[at - 1]):
+            wrong[at:back] = True
+    return wrong
