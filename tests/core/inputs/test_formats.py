@@ -101,3 +101,24 @@ def test_eiep13a_adds_up_an_icps_registers(tmp_path, first, clock):
     assert not log.warnings
     read(tmp_path, eiep(home, clock).rpartition("\n")[0], log=log)
     assert "may be cut short" in log.warnings[0]
+
+
+@pytest.mark.parametrize("given", [1, 19])
+def test_green_button_has_the_other_flow_from_a_net_one(tmp_path, given):
+    own = HOME.kwh if given == 1 else HOME.sent
+    text = feed((1, {"flowDirection": 4}, 1, HOME.kwh - HOME.sent), (1, {"flowDirection": given}, 1, own))
+    assert_home(read(tmp_path, text), HOME, injects=True)
+
+
+@pytest.mark.parametrize(("write", "zone"), [(nem12, "Australia/Perth"), (eiep, "Pacific/Chatham"), (cer, "UTC")])
+def test_a_timezone_holds_for_every_format(tmp_path, write, zone):
+    home = Home(0, "2010-06-01", zone=zone)
+    assert_home(read(tmp_path, write(home), log=(log := Log()), timezone=zone), home, injects=write is not cer)
+    assert not log.warnings
+
+
+def test_unix_seconds_stay_on_utc_unless_they_are_called_false(tmp_path):
+    home = Home(first="2023-07-01", zone="UTC")
+    assert_home(read(tmp_path, green_button(home), timezone="Asia/Tokyo"), home, injects=True)
+    meters = read(tmp_path, green_button(home), timezone="Asia/Tokyo", offsets="ignore")
+    assert_home(meters, Home(first="2023-07-01", zone="Asia/Tokyo"), injects=True)

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from stages.core.errors import Problems
-from stages.core.inputs.readers.log import Log
+from stages.core.errors import InputError, Problems
+from stages.core.inputs.readers.log import ELSEWHERE, Log
 from stages.core.runtime.steps.context import Context
 from stages.core.study.sources import Notation
 
@@ -29,6 +29,7 @@ class InputFiles:
         log = Log()
         with self.problems.gathering():
             yield log
+            self._require_a_zone(log.findings.get(ELSEWHERE) if paths else None)
         names = [path.name for path in paths] or ["generated"]
         files = ", ".join(names) if len(names) < 3 else f"{len(names):,} files, {names[0]} to {names[-1]}"
         synthetic = self.study.synthetic or not paths
@@ -37,6 +38,15 @@ class InputFiles:
         )
         for warning in log.warnings:
             self.context.warn(warning)
+
+    def _require_a_zone(self, elsewhere: str | None) -> None:
+        """Without one, a tariff's hours would be those of UTC."""
+        is_open = elsewhere and "timezone" not in self.study.model_fields_set
+        if is_open and (tariff := next((each for each in self.study.tariffs if each.follows_the_clock), None)):
+            raise InputError(
+                f'{elsewhere}, and the study has no timezone, so the windows of "{tariff.name}" would be on UTC. '
+                'Set `timezone` at the top of the study, such as "America/Chicago", or "UTC" if that is meant'
+            )
 
     def with_notation(self, source: AnySource) -> AnySource:
         """The source, with the study's `[notation]` wherever it has none of its own."""

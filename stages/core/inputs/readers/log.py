@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 LISTED = 5
+ELSEWHERE = "a file is on another clock than UTC"  # among the findings, with its file and that clock
 
 
 @dataclass

@@ -222,6 +222,12 @@ class Tariff(Keys):
         parts: tuple[Block | Capacity, ...] = (*self.blocks, *self.injection_blocks, *self.capacities)
         return (*self.windows, *(window for part in parts for window in part.windows))
 
+    @property
+    def follows_the_clock(self) -> bool:
+        """Whether the study's zone moves any of its windows within a week."""
+        windows = (times for _, each in self.versions for times in each.all_windows if not times.timezone)
+        return any(times.hours != (0, 24) or times.days or times.is_dated for times in windows)
+
     def series(self) -> Iterator[tuple[str, str, PriceFiles]]:
         """Each series that it reads: its label in tables, its study key, and the series."""
         holders: list[tuple[str, Tariff | Change]] = [("", self)]

@@ -33,7 +33,7 @@ from stages.core.inputs.readers.time.stamps import (
     joined_stamps,
     parse_stamps,
 )
-from stages.core.inputs.readers.time.zones import repeated_time_of_day
+from stages.core.inputs.readers.time.zones import repeated_time_of_day, zones_in_header
 from stages.core.study.sources import AnySeries, Source
 
 _END_WORD = re.compile(r"end(?:e|ing)?|until|tot?|eind(?:e|tijd)?|fin|au|à|bis|til")
@@ -44,6 +44,7 @@ _COUNTER = re.compile(
 _OF_THE_RECORD = re.compile(r"revis|updat|modifi|created|received|export|publi|gewijzigd|mise a jour|geandert")
 _MINUTE = re.compile(r"min(?:ute|uut|uto)?s?")
 _WHOLE = re.compile(r"(?i)[hpq]?[0-9]{1,4}(?:\.0)?[ab*h]?")
+_ZONE_HEADER = re.compile(r"(?i)(?:time|tijd|tid|zeit)s?[ _-]?zone|^zone$|(?<![a-z])tz|fuseau|offset|^$")
 _SAMPLE_ROWS = 300
 
 
@@ -109,6 +110,11 @@ class Layout:
     def other_columns(self) -> list[int]:
         return [at for at in self.sheet.cells if at not in (*self.time_columns, *self.end_columns)]
 
+    def zone_columns(self) -> list[int]:
+        """Those that may give each row's zone or offset."""
+        headed = (at for at in self.other_columns() if _ZONE_HEADER.search(self.sheet.header(at)))
+        return [at for at in headed if re.match("[A-Z+-]", self.sheet.cells[at].iloc[0])]
+
     @cached_property
     def numeric_columns(self) -> list[int]:
         if self.value_column is not None:
@@ -155,6 +161,8 @@ def _find_stamps(sheet: Sheet, source: Source, key: str, zone: str, log: Log) ->
     else:
         ends = source.stamps == "end"
         dated = [at for at in dated if not _OF_THE_RECORD.search(plain(sheet.header(at)))] or dated
+        if not source.timezone:  # of two columns for one time, the one that states its clock
+            dated.sort(key=lambda at: not zones_in_header(sheet.header(at)))
         date = min(dated, key=lambda at: (not timed and at not in with_time, _names_an_end(sheet, at) != ends))
         if date in with_time:
             return Layout(sheet, (date,), tuple(at for at in with_time if at != date and _names_an_end(sheet, at))[:1])

@@ -18,13 +18,13 @@ from stages.core.inputs.readers.time import registers, wall_clock
 from stages.core.inputs.readers.time.clocks import FileClock, runs_backwards, settle_clock, zone_of
 from stages.core.inputs.readers.time.counted_hours import counted_stamps
 from stages.core.inputs.readers.time.lengths import lack_their_neighbours, reading_lengths
-from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, ZONE_MINUTES, Stamps
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, ZONE_MINUTES, Stamps, parse_stamps
 from stages.core.inputs.readers.time.timeline import Readings
 from stages.core.inputs.readers.time.zones import changes_over
 from stages.core.study.sources import Source
 from stages.core.units import Floats, Ints
 
-_ZONE_HEADER = r"(?i)zone|tz|fuseau|^$"
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?[+-](?:\d\d?:|[01]\d)(?:00|30|45)")
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,17 @@ class Records:
         """One value a stamp, as power in `to_unit`; as written if `unit` is None. None if all are blank."""
         rows = np.arange(len(values)) if rows is None else rows
         is_energy = unit is not None and unit.endswith("h")
-        adds_up_autumn = self.clock.skipped.any() and self._accept_skipped(values, rows)
+        late = self._ends_in_the_skipped_hour(values, rows, is_energy and not cumulative)
+        adds_up_autumn = self.clock.skipped.any() and not len(late) and self._accept_skipped(values, rows)
         all_rows, rows = rows, rows[~(self.clock.skipped[rows] | np.isnan(values[rows]))]
         if not len(rows):
             return None
-        rows, values = self._one_per_stamp(rows, values)
+        if len(late):  # each stands for its instant, or is added to the reading that does
+            twinned = np.isin(self.clock.utc_minutes[late], self.clock.utc_minutes[rows])
+            rows, late = np.r_[rows, late[~twinned]], late[twinned & (not cumulative)]
+        more, (rows, values) = values[late], self._one_per_stamp(rows, values)
         stamps = self.clock.utc_minutes[rows]
+        np.add.at(values, np.searchsorted(stamps, self.clock.utc_minutes[late]).clip(max=len(rows) - 1), more)
         stated = None if self.stated_minutes is None else self.stated_minutes[rows]
         if adds_up_autumn and not cumulative:
             stamps, values = wall_clock.with_both_passes(stamps, values, self.clock.repeated[rows], is_energy)
@@ -78,6 +83,21 @@ class Records:
     def _place(self, at: int) -> str:
         return self.sheet.place(self.sheet.cells.index[at], self.time_column)
 
+    def _written(self, at: int) -> str:
+        return str(np.datetime64(int(self.clock.wall_minutes[at]), "m")).replace("T", " ")
+
+    def _ends_in_the_skipped_hour(self, values: Floats, rows: Ints, adds_up: bool) -> Ints:
+        """Readings that count all the same. The end at a change may be written on both clocks: 02:00 and 03:00."""
+        clock = self.clock
+        if not clock.marks_end or not clock.skipped.any():
+            return rows[:0]
+        late = rows[clock.skipped[rows] & (np.nan_to_num(values[rows]) != 0)]
+        ends, others = clock.utc_minutes[late], clock.utc_minutes[rows[~clock.skipped[rows] & ~np.isnan(values[rows])]]
+        is_one_a_night = (np.diff(np.unique(ends)) > 60).all() and len(np.unique(others % 60)) > 1
+        are_copies = len(late) > 0 and wall_clock.holds_copies(values[rows], clock.skipped[rows])
+        is_confirmed = adds_up and self.source.always_24_hours and not are_copies
+        return late if is_one_a_night or is_confirmed or not np.isin(ends, others).any() else late[:0]
+
     def _accept_skipped(self, values: Floats, rows: Ints) -> bool:
         """Refuses readings in an hour that never was. True if it holds zeros, as where hours are added up by name."""
         clock, key = self.clock, self.key
@@ -92,8 +112,9 @@ class Records:
         fixed = f"If the stamps never change to summer time, set {key}.timezone to"
         fixed += f" {wall_clock.winter_zone(clock.zone, clock.utc_minutes)}"
         if not are_zero and not wall_clock.holds_copies(values[rows], clock.skipped[rows]):
+            row = skipped[np.argmax(values[skipped] != 0)]
             raise InputError(
-                f"{self._place(skipped[np.argmax(values[skipped] != 0)])}: the clock of {clock.zone} skips this time. "
+                f"{self._place(row)}: the clock of {clock.zone} skips this time, {self._written(row)}. "
                 f"If the file keeps local time and gives every day 24 hours, set {key}.always_24_hours = true. {fixed}"
             )
         self.log.warn(
@@ -238,16 +259,15 @@ def _midnight_ends_the_day(minutes: Ints) -> bool:
 
 
 def _with_zone_column(layout: Layout, stamps: Stamps) -> Stamps:
-    """A zone's letters may have a column of their own."""
-    for at in layout.other_columns() if np.isnan(stamps.offset_minutes[0]) and not layout.is_counted else ():
-        cells = layout.sheet.cells[at]
+    """A zone's letters or an offset may have a column of their own."""
+    for at in layout.zone_columns() if np.isnan(stamps.offset_minutes[0]) and not layout.is_counted else ():
+        own = layout.sheet.coded(at)
         if (
-            len(cells.iloc[0]) > 2
-            and cells.iloc[0] in ZONE_MINUTES
-            and re.search(_ZONE_HEADER, layout.sheet.header(at))
+            all((label in ZONE_MINUTES and len(label) > 2) or _OFFSET.fullmatch(label) for label in own.labels if label)
+            and own.labels[0]
         ):
-            codes, letters = pd.factorize(cells)
-            return replace(stamps, offset_minutes=np.array([ZONE_MINUTES.get(each, np.nan) for each in letters])[codes])
+            offsets = parse_stamps(("1970-01-01 00:00 " + own.values).str.strip(), None, str, Log()).offset_minutes
+            return replace(stamps, offset_minutes=offsets[own.codes])
     return stamps
 
 

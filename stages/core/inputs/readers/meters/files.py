@@ -1,7 +1,6 @@
 """Smart-meter files of every kind, read into each meter's parts."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -82,19 +81,11 @@ def read_meter_file(path: Path, source: MeterFiles, zone: str) -> MeterFile:
 
 
 def _read_content(content: Content, source: MeterFiles, zone: str, log: Log) -> list[MeterPart]:
-    formats: dict[Callable[[Content], bool], Callable[[], list[MeterPart]]] = {
-        is_xml: lambda: read_green_button(content, log),
-        is_nem12: lambda: read_nem12(content, source.encoding, log),
-        is_eiep: lambda: read_eiep(content, source, log),
-        is_cer: lambda: read_cer(content, log),
-    }
+    formats = {is_xml: read_green_button, is_nem12: read_nem12, is_eiep: read_eiep, is_cer: read_cer}
     if read := next((read for fits, read in formats.items() if fits(content)), None):
-        for name in ("timezone", "unit", "column"):
-            if getattr(source, name):
-                log.warn(
-                    f"{KEY}.{name} has no effect on NEM12, Green Button, EIEP13A or CER files, which have their own"
-                )
-        return read()
+        for name in (name for name in ("unit", "column") if getattr(source, name)):
+            log.warn(f"{KEY}.{name} has no effect on NEM12, Green Button, EIEP13A or CER files, which have their own")
+        return read(content, source, log)
     if not (found := read_layout(content, source, KEY, zone, log)):
         return []
     publisher = found[0].publisher

@@ -17,7 +17,7 @@ from stages.core.inputs.readers.cells.spellings import with_one_spelling
 from stages.core.inputs.readers.layouts.known import ANYONE, recognise
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.records import Records
-from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.log import ELSEWHERE, Log
 from stages.core.inputs.readers.meters.columns import MeterColumn, meter_columns, name_column, no_unit, summed
 from stages.core.inputs.readers.meters.false_homes import doubt_homes
 from stages.core.inputs.readers.meters.parts import KEY, Flow, MeterPart, part_of
@@ -156,6 +156,8 @@ def _stamps(column: pa.ChunkedArray, sheet: Sheet, at: int, source: MeterFiles, 
         if minutes.min() < YEAR_1901_S // 60 or minutes.max() > YEAR_2200_S // 60:
             row = int(np.abs(minutes).argmax()) + 1
             raise InputError(f"{sheet.place(row, at)}: the stamp lies outside the years 1901 to 2199. Correct it")
+        if column.type.tz not in (None, "UTC", "Etc/UTC", "+00:00"):
+            log.findings.setdefault(ELSEWHERE, f"{sheet.path}: is on {column.type.tz}")
         return Stamps(minutes, np.broadcast_to(0.0 if column.type.tz else np.nan, len(minutes)))
     codes, texts = _coded(column)
     distinct = parse_stamps(

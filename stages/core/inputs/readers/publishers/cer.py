@@ -10,11 +10,12 @@ import pyarrow.csv
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.text import arrow_reader
-from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.log import ELSEWHERE, Log
 from stages.core.inputs.readers.meters.parts import MeterPart, from_readings
 from stages.core.inputs.readers.time.clocks import to_utc
 from stages.core.inputs.readers.time.counted_hours import stamps_of_periods
 from stages.core.inputs.readers.time.timeline import Readings
+from stages.core.study.sources import MeterFiles
 from stages.core.units import Bools, Floats, Ints
 
 _START = re.compile(rb"(?:\xef\xbb\xbf)?(?:[0-9]{1,9}([ \t,;])[0-9]{3}[0-5][0-9]\1[0-9.]+\r?\n){3}")
@@ -26,12 +27,14 @@ def is_cer(content: Content) -> bool:
     return _START.match(content.data[:200]) is not None
 
 
-def read_cer(content: Content, log: Log) -> list[MeterPart]:
-    log.say(f"layout: CER trial, in kWh on the clock of {_ZONE}")
+def read_cer(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]:
+    zone = source.timezone or _ZONE
+    log.say(f"layout: CER trial, in kWh on the clock of {zone}")
+    log.findings.setdefault(ELSEWHERE, f"{content.path}: is on {zone}")
     meter, code, kwh = _columns(content)
     parts, left_out, order = [], np.zeros(len(meter), dtype=bool), np.argsort(meter, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(meter[order])) + 1):
-        own, is_read = _readings(content, code[rows], kwh[rows])
+        own, is_read = _readings(content, code[rows], kwh[rows], zone)
         parts.append(from_readings(str(meter[rows[0]]), own, None))
         left_out[rows] = ~is_read
     if left_out.mean() > 0.1:
@@ -69,15 +72,15 @@ def _columns(content: Content) -> tuple[Ints, Ints, Floats]:
     return meter, code, kwh
 
 
-def _readings(content: Content, code: Ints, kwh: Floats) -> tuple[Readings | None, Bools]:
+def _readings(content: Content, code: Ints, kwh: Floats, zone: str) -> tuple[Readings | None, Bools]:
     """Also marks the rows that were read."""
     day, number = np.divmod(code.astype(np.int64), 100)
     rows = np.flatnonzero(~pd.Index(code).duplicated() & (day >= 0) & (day < 1000) & (number >= 1) & (number <= 50))
     is_read = np.zeros(len(code), dtype=bool)
     if not len(rows):
         return None, is_read
-    stamps, spills = stamps_of_periods(day[rows] + _DAY_0, number[rows] - 1, 48, 0 * rows, _ZONE)
-    clock = to_utc(stamps, _ZONE, 0 * rows, marks_end=False)
+    stamps, spills = stamps_of_periods(day[rows] + _DAY_0, number[rows] - 1, 48, 0 * rows, zone)
+    clock = to_utc(stamps, zone, 0 * rows, marks_end=False)
     known = ~(spills | clock.skipped | np.isnan(kwh[rows]))
     starts, first = np.unique(clock.utc_minutes[known], return_index=True)
     is_read[rows := rows[known][first]] = True

@@ -10,6 +10,7 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.numbers import read_numbers
 from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.sheet import Sheet, sheet_of
+from stages.core.inputs.readers.layouts.known import Publisher
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.records import read_records
 from stages.core.inputs.readers.log import Log, some
@@ -20,7 +21,7 @@ from stages.core.inputs.readers.time.timeline import Readings
 from stages.core.study.sources import MeterFiles
 
 _START = re.compile(rb'(?im)^(?:\xef\xbb\xbf)?"?HDR"?[,;\t]"?ICPCONS')
-_ZONE = "Pacific/Auckland"
+_PUBLISHER = Publisher("EIEP13A", (), zone="Pacific/Auckland")
 _FIELDS = ("record", "authorisation", "ICP", "response", "time zone", "serial", "direction", "register", "hours")
 _FIELDS_OF_READINGS = ("start", "end", "status", "kWh")
 _ICP = 2
@@ -36,10 +37,11 @@ def is_eiep(content: Content) -> bool:
 def read_eiep(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]:
     """An ICP is a home, and its registers are added up."""
     log.say("layout: EIEP13A")
-    source = MeterFiles.model_construct(encoding=source.encoding, date_order=source.date_order or "day-first")
+    keys = {name: getattr(source, name) for name in ("encoding", "timezone", "offsets")}
+    source = MeterFiles.model_construct(**keys, date_order=source.date_order or "day-first")
     sheet = _intervals(_details(sheet_of(content, source.encoding, None, log), log), source, log)
     streams = [_ICP, _DIRECTION, _SERIAL, _REGISTER, _HOURS]
-    records = read_records(Layout(sheet, (_FROM,), (_TO,)), source, KEY, _ZONE, streams, log)
+    records = read_records(Layout(sheet, (_FROM,), (_TO,), publisher=_PUBLISHER), source, KEY, "UTC", streams, log)
     kwh = read_numbers(sheet, _KWH, "." if sheet.delimiter == "," else None, log)
     flows: dict[str, dict[str, list[Readings]]] = defaultdict(lambda: defaultdict(list))
     for rows in sheet.groups(streams):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
@@ -10,15 +10,18 @@ import numpy as np
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import Content
-from stages.core.inputs.readers.log import Log
-from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, warn_of_estimates
+from stages.core.inputs.readers.log import ELSEWHERE, Log
+from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, summed_channels, warn_of_estimates
+from stages.core.inputs.readers.time.clocks import on_the_clock_of
 from stages.core.inputs.readers.time.lengths import MAX_READING_MINUTES
 from stages.core.inputs.readers.time.registers import looks_cumulative, rises, with_outages
 from stages.core.inputs.readers.time.stamps import YEAR_2200_S
-from stages.core.inputs.readers.time.timeline import Readings
+from stages.core.inputs.readers.time.timeline import Readings, merge
+from stages.core.study.sources import MeterFiles
 
 _WH, _W = "72", "38"
-_DRAWN, _SENT = ("1", "0", "4"), "19"  # forward, unstated and net, in the order in which they are preferred; reverse
+_DIRECTIONS = {"forward": ("1", "0"), "net": ("4",), "reverse": ("19",)}  # 0 is unstated
+_OF_A_CLOCK = ("tzOffset", "dstOffset", "timezone")
 _GAS_COMMODITIES = ("7", "8")
 _EXTREMES = ("8", "9", "16", "17", "23", "24", "25")  # qualifiers of a maximum or a minimum
 _COUNTS_UP = ("1", "2", "3", "9")  # behaviours of a register
@@ -48,7 +51,7 @@ def is_xml(content: Content) -> bool:
     return re.match(rb"(?:\xef\xbb\xbf)?\s*<[?!\w]|\xff\xfe<\0", content.data[:200]) is not None
 
 
-def read_green_button(content: Content, log: Log) -> list[MeterPart]:
+def read_green_button(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]:
     entries, path = _entries(content), content.path
     if not any(entry.kind == "ReadingType" for entry in entries):
         raise InputError(f"{path}: this XML or HTML is no Green Button feed with a ReadingType. Export it as CSV")
@@ -60,14 +63,20 @@ def read_green_button(content: Content, log: Log) -> list[MeterPart]:
         if entry.readings:
             points[_owner(described, "UsagePoint", at, entry)][_reading_type(described, at, entry)] += entry.readings
     names = _names({at: entries[at] for at in points if at is not None and entries[at].fields.get("kind", "0") == "0"})
+    if any(re.search("[1-9]", entry.fields.get(name, "")) for entry in entries for name in _OF_A_CLOCK):
+        log.findings.setdefault(ELSEWHERE, f"{path}: states an offset from UTC")
+    local = source.timezone if source.offsets == "ignore" else None  # Unix seconds are on UTC, unless they are false
     parts, unread = [], sum(len(entry.readings) for entry in entries)
-    for point, blocks in points.items():
-        for directions in (_DRAWN, (_SENT,)) if point is None or point in names else ():
+    for point, blocks in ((point, own) for point, own in points.items() if point is None or point in names):
+        flows: dict[str, list[Readings]] = {way: [] for way in _DIRECTIONS}
+        for way, directions in _DIRECTIONS.items():
             for kind_at in _best_types({at: entries[at].fields for at in blocks}, directions):
                 if own := _readings(content, entries[kind_at], blocks[kind_at], log):
-                    flows = (own, None) if directions is _DRAWN else (None, own)
-                    parts.append(from_readings(names.get(point, ""), *flows))
+                    flows[way].append(on_the_clock_of(local, own, log) if local else own)
                     unread -= len(blocks[kind_at])
+        drawn, sent = _both_ways(flows["forward"], flows["net"], flows["reverse"])
+        parts += [from_readings(names.get(point, ""), own, None) for own in drawn]
+        parts += [from_readings(names.get(point, ""), None, own) for own in sent]
     if parts and unread:
         log.say(f"{unread:,} readings of gas, water, peaks or totals skipped")
     if not parts and any(entry.readings for entry in entries):
@@ -78,6 +87,17 @@ def read_green_button(content: Content, log: Log) -> list[MeterPart]:
     if not parts:
         log.warn(f"{path.name} has no readings, and was skipped")
     return parts
+
+
+def _both_ways(forward: list[Readings], net: list[Readings], reverse: list[Readings]) -> tuple[list[Readings], ...]:
+    """Offtake and injection. A net flow is the first less the second, so beside either it gives the other."""
+    if not net or bool(forward) == bool(reverse):
+        return forward or net, reverse
+    sign = -1 if forward else 1
+    given, signed = (merge(each, Log()).readings() for each in (forward or reverse, net))
+    other = summed_channels([replace(given, values=np.abs(given.values)), replace(signed, values=signed.values * sign)])
+    found = [replace(other, values=other.values.clip(min=0))] if other and other.values.max() > 0 else []
+    return (forward, found) if forward else (found, reverse)
 
 
 def _names(points: dict[int, _Entry]) -> dict[int | None, str]:
@@ -199,8 +219,5 @@ def _readings(content: Content, kind: _Entry, rows: list[_Reading], log: Log) ->
             stamps, spans, kwh, _ = rises(starts + lengths, values)
             return with_outages(Readings(content.path.name, stamps, spans, kwh * 60 / spans), int(lengths.max()))
         values = values * 60 / lengths
-    return (
-        Readings(content.path.name, starts, np.minimum(lengths, np.r_[np.diff(starts), lengths[-1:]]), values)
-        if len(starts)
-        else None
-    )
+    lengths = np.minimum(lengths, np.r_[np.diff(starts), lengths[-1:]])
+    return Readings(content.path.name, starts, lengths, values) if len(starts) else None

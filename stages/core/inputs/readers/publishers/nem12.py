@@ -13,13 +13,15 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.text import decode
 from stages.core.inputs.readers.cells.words import WATTS, unit_in
-from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.log import ELSEWHERE, Log, some
 from stages.core.inputs.readers.meters.parts import MeterPart, from_readings, summed_channels, warn_of_estimates
-from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
+from stages.core.inputs.readers.time.clocks import on_the_clock_of, to_utc
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, Stamps
 from stages.core.inputs.readers.time.timeline import Readings, Timeline
+from stages.core.study.sources import MeterFiles
 
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:"?100"?,"?NEM1[23]|200,.*\s+300,\d{8},)')
-_OFFSET_MINUTES = 600  # the market's clock, all year
+_ZONE = "UTC+10:00"  # the eastern market's clock, all year
 _OFFTAKE, _INJECTION = "E", "B"
 _ESTIMATED = ("E", "S", "F")  # a forward estimate, a substitute and a final substitute
 
@@ -32,26 +34,30 @@ class _Day:
     updated: str  # as 20240131134500; empty if not given
 
 
-Days = dict[int, _Day]  # by the day's start in minutes since 1970, UTC
+Days = dict[int, _Day]  # by the day's start in minutes since 1970, as written
 
 
 def is_nem12(content: Content) -> bool:
     return _START.match(content.data[:1000]) is not None
 
 
-def read_nem12(content: Content, encoding: str | None, log: Log) -> list[MeterPart]:
+def read_nem12(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]:
     if b"NEM13" in content.data[:20]:
         raise InputError(f"{content.path}: NEM13 holds a meter's totals, and no intervals. Ask for NEM12")
-    log.say("layout: NEM12, on the clock of UTC+10")
-    channels, name = _channels(content, encoding, log), content.path.name
+    log.say(f"layout: NEM12, on the clock of {(zone := source.timezone or _ZONE)}")
+    log.findings.setdefault(ELSEWHERE, f"{content.path}: is on {zone}")
+    channels, name = _channels(content, source.encoding, log), content.path.name
     if skipped := sorted({suffix for _, suffix in channels if suffix[:1] not in (_OFFTAKE, _INJECTION)}):
         log.say(f"channels {some(skipped)} skipped")
     flows: dict[str, dict[str, list[Readings]]] = defaultdict(lambda: defaultdict(list))
     updated: dict[str, dict[int, str]] = defaultdict(dict)
     for (meter, suffix), days in channels.items():
         if days and len((own := _readings(name, days)).values):
-            flows[meter][suffix[:1]].append(own)
-            updated[meter] |= {start: max(day.updated, updated[meter].get(start, "")) for start, day in days.items()}
+            flows[meter][suffix[:1]].append(on_the_clock_of(zone, own, log))
+            starts = np.array(list(days))
+            starts = to_utc(Stamps(starts, np.full(len(days), np.nan)), zone, starts * 0, False).utc_minutes.tolist()
+            for start, day in zip(starts, days.values(), strict=True):
+                updated[meter][start] = max(day.updated, updated[meter].get(start, ""))
     if not flows:
         log.warn(f"{name} has no readings of electricity, and was skipped")
     warn_of_estimates(content.path, sum(len(day.estimated) for own in channels.values() for day in own.values()), log)
@@ -74,13 +80,9 @@ def without_revised_days(parts: list[MeterPart]) -> list[MeterPart]:
         if not (series := getattr(part, flow)) or not old:
             return series
         own = series.readings() if isinstance(series, Timeline) else series
-        days = own.start_minutes - (own.start_minutes + _OFFSET_MINUTES) % MINUTES_PER_DAY
-        kept = ~np.isin(days, old)
-        return (
-            Readings(own.origin, own.start_minutes[kept], own.length_minutes[kept], own.values[kept])
-            if kept.any()
-            else None
-        )
+        days = np.array(sorted(part.updated))
+        kept = ~np.isin(days[np.searchsorted(days, own.start_minutes, "right") - 1], old)
+        return own.only(kept) if kept.any() else None
 
     return [replace(part, drawn=current(part, "drawn"), injected=current(part, "injected")) for part in parts]
 
@@ -139,7 +141,7 @@ def _day(row: list[str], count: int, to_kw: float) -> tuple[int, _Day]:
     if not count or not quality[:1].isalpha() or abs(sum(values)) > 1e15 or not 1970 < when.year < 2200:
         raise ValueError
     updated = "".join(row[5 + count : 6 + count]).strip()
-    return (when - date(1970, 1, 1)).days * MINUTES_PER_DAY - _OFFSET_MINUTES, _Day(
+    return (when - date(1970, 1, 1)).days * MINUTES_PER_DAY, _Day(
         [math.nan] * count if quality == "N" else values,
         to_kw,
         set(range(count) if quality[0] in _ESTIMATED else ()),
@@ -155,5 +157,4 @@ def _readings(origin: str, days: Days) -> Readings:
     values = np.concatenate([days[start].values for start in starts]) * np.repeat(
         [days[start].to_kw for start in starts], counts
     )
-    known = np.isfinite(values)
-    return Readings(origin, (np.repeat(starts, counts) + within)[known], lengths[known], values[known])
+    return Readings(origin, np.repeat(starts, counts) + within, lengths, values).only(np.isfinite(values))

@@ -7,9 +7,10 @@ import pandas as pd
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.layouts.layout import Layout
-from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.log import ELSEWHERE, Log, some
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, Stamps
-from stages.core.inputs.readers.time.zones import ClockChange, changes_over, zone_of_column, zones_in
+from stages.core.inputs.readers.time.timeline import Readings
+from stages.core.inputs.readers.time.zones import ClockChange, changes_over, zone_of_column, zones_in, zones_in_header
 from stages.core.study.sources import Source
 from stages.core.units import Bools, Ints
 
@@ -21,6 +22,7 @@ _AROUND_MINUTES = 120
 class FileClock:
     zone: str
     marks_end: bool
+    wall_minutes: Ints  # as written
     utc_minutes: Ints
     skipped: Bools  # stamps in the hour that spring skips
     repeated: Bools  # stamps in the hour that autumn repeats
@@ -33,14 +35,17 @@ def zone_of(layout: Layout, source: Source, key: str, study_zone: str) -> str:
 
 def _stated_zone(layout: Layout, key: str) -> str | None:
     sheet = layout.sheet
-    in_header = zones_in(" ".join([*map(sheet.header, layout.time_columns), layout.range_suffix()]))
+    in_header = zones_in_header(" ".join([*map(sheet.header, layout.time_columns), layout.range_suffix()]))
+    labels = [label for at in layout.zone_columns() for label in sheet.coded(at).labels[:50] if label]
+    in_cells = zones_in(" | ".join(each for each in labels if "/" in each or len(labels) == 1))  # else, offsets
     header = sheet.headers[layout.time_columns[0]] if sheet.headers else ""
-    if zone := next(iter(in_header), None) or zone_of_column(sheet.notes, header) or layout.publisher.zone:
+    zone = next(iter(in_header), None) or zone_of_column(sheet.notes, header) or layout.publisher.zone
+    if zone and (in_header or not in_cells):
         return zone
-    if len(above := zones_in(sheet.notes)) > 1:
+    if len(above := in_cells or zones_in(sheet.notes)) > 1:
         raise InputError(
-            f"{sheet.path}: the lines above the header name the zones {some(above)}. Set {key}.timezone to that of "
-            f"column {sheet.label(layout.time_columns[0])}"
+            f"{sheet.path}: {'its rows' if in_cells else 'the lines above the header'} name the zones {some(above)}. "
+            f"Set {key}.timezone to that of column {sheet.label(layout.time_columns[0])}"
         )
     return next(iter(above), None)
 
@@ -66,6 +71,8 @@ def settle_clock(
             f'{key}.timezone, such as "{local_zone}"'
         )
     log.say("stamps with offsets" if has_offsets else f"stamps on the clock of {zone}")
+    if (has_offsets and offsets.any()) or zone != study_zone:
+        log.findings.setdefault(ELSEWHERE, f"{layout.sheet.path}: is on {'a local clock' if has_offsets else zone}")
     if has_offsets and source.timezone and not _agree(stamps, source.timezone):
         log.warn(
             f"{key}.timezone has no effect on stamps that have an offset or a Z. Delete it, or, if those are false, "
@@ -164,7 +171,7 @@ def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> FileCloc
     minutes, unwritten = stamps.minutes, np.isnan(stamps.offset_minutes)
     written = np.where(unwritten, 0, stamps.offset_minutes).astype(np.int64)
     if not unwritten.any():
-        return FileClock(zone, marks_end, minutes - written, unwritten, unwritten)
+        return FileClock(zone, marks_end, minutes, minutes - written, unwritten, unwritten)
     first_offset, changes = changes_over(zone, minutes)
     edges = np.array([edge for change in changes for edge in (change.start_minutes, change.end_minutes)], np.int64)
     offsets = np.array([first_offset, *(change.offset_after_minutes for change in changes)])
@@ -175,20 +182,31 @@ def to_utc(stamps: Stamps, zone: str, stream: Ints, marks_end: bool) -> FileCloc
         skipped, repeated = np.zeros((2, len(minutes)), dtype=bool)
         skipped[changing] = offsets[era[changing] + 1] > offsets[era[changing]]
         repeated[changing] = ~skipped[changing]
+        era[changing] += skipped[changing] * nudge_minutes  # so the skipped hour's end is the instant of the change
         if len(rows := np.flatnonzero(repeated)):
             rows = rows[::-1] if runs_backwards(minutes) else rows
             era[rows] += pd.Index((minutes[rows] << 24) + stream[rows]).duplicated()
-        return FileClock(zone, marks_end, minutes - np.where(unwritten, offsets[era], written), skipped, repeated)
+        return FileClock(
+            zone, marks_end, minutes, minutes - np.where(unwritten, offsets[era], written), skipped, repeated
+        )
 
-    def clashes(clock: FileClock) -> int:
+    def clashes(clock: FileClock) -> tuple[int, int]:
         near = np.flatnonzero(is_near & ~clock.skipped)
-        return int(clock.skipped.sum() + pd.Index((clock.utc_minutes[near] << 24) + stream[near]).duplicated().sum())
+        return pd.Index((clock.utc_minutes[near] << 24) + stream[near]).duplicated().sum(), clock.skipped.sum()
 
     if not marks_end:
         return localise(0)
     # At a change of clock, an interval's end is written on the old clock by some and on the new by others.
     is_near = np.isin(minutes // MINUTES_PER_DAY, np.r_[edges - 120, edges + 120] // MINUTES_PER_DAY)
     return min(localise(1), localise(0), key=clashes)
+
+
+def on_the_clock_of(zone: str, wall: Readings, log: Log) -> Readings:
+    """For a format that gives every day 24 hours, with its starts as written."""
+    clock = to_utc(Stamps(wall.start_minutes, np.full(len(wall.values), np.nan)), zone, 0 * wall.start_minutes, False)
+    if wall.values[clock.skipped].any():
+        log.warn(f"{wall.origin}: left out its readings in the hour that {zone} skips. Check that it is on that clock")
+    return replace(wall, start_minutes=clock.utc_minutes).only(~clock.skipped)
 
 
 def runs_backwards(minutes: Ints) -> bool:

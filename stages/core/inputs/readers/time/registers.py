@@ -1,5 +1,7 @@
 """Cumulative registers, whose rise is the energy used."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stages.core.inputs.readers.time.timeline import MAX_FILLED_GAP_MINUTES, Readings
@@ -39,12 +41,10 @@ def rises(stamps: Ints, counts: Floats) -> tuple[Ints, Ints, Floats, Ints]:
 
 def with_outages(rises: Readings, step_minutes: int) -> Readings | None:
     """A rise over more than a step is an outage. A long one has no shape, so it leaves a gap among the readings."""
-
-    def part(keep: Bools, outages: Readings | None = None) -> Readings | None:
-        return Readings(rises.origin, starts[keep], lengths[keep], rises.values[keep], outages) if keep.any() else None
-
-    starts, lengths = rises.start_minutes, rises.length_minutes
-    return part(lengths <= max(step_minutes, MAX_FILLED_GAP_MINUTES), part(lengths > step_minutes))
+    is_outage = rises.length_minutes > step_minutes
+    is_kept = ~is_outage | (rises.length_minutes <= MAX_FILLED_GAP_MINUTES)
+    outages = rises.only(is_outage) if is_outage.any() else None
+    return replace(rises.only(is_kept), outages=outages) if is_kept.any() else None
 
 
 def _glitches(counts: Floats) -> Bools:

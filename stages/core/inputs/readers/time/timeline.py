@@ -11,7 +11,7 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.study.limits import MAX_SERIES_INTERVALS
-from stages.core.units import Floats, Ints
+from stages.core.units import Bools, Floats, Ints
 
 MAX_FILLED_GAP_MINUTES = 120
 _MANY_GAPS, _MUCH_FILLED = 10, 0.01
@@ -29,6 +29,9 @@ class Readings:
 
     def span(self) -> tuple[int, int]:
         return int(self.start_minutes[0]), int(self.start_minutes[-1] + self.length_minutes[-1])
+
+    def only(self, kept: Bools) -> "Readings":
+        return Readings(self.origin, self.start_minutes[kept], self.length_minutes[kept], self.values[kept])
 
     def compact(self) -> "Readings | Timeline":
         """Without a stamp for each reading, where they are equally long and have few gaps."""

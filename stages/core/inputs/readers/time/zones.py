@@ -26,6 +26,10 @@ _NAMED = re.compile(
     r"|(?i:UTC|GMT) ?(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?![\d:]|\) [A-Z][a-z])"
     rf"|(?P<name>{'|'.join(_BY_NAME)}))(?![A-Za-z])"
 )
+_GLUED = re.compile(
+    r"(?i:(?:(?<=time|date|hour|tamp)|(?<![a-z]))(?:utc|gmt|[ce]es?t)(?=time|date|hour|[^a-z+/-]|$))"
+    r"|(?<=[a-z])(?:UTC|Utc|GMT|Gmt|CES?T|EES?T)(?![a-z])"
+)
 _AFTER_A_TIME = re.compile(r"\d:\d\d(?::\d\d)?\s*(?:[AP]M)?[\s(]*$")
 
 
@@ -47,6 +51,11 @@ def zones_in(text: str) -> list[str]:
     """A zone right after a time of day belongs to that time, such as when the file was made."""
     found = (_zone(each) for each in _NAMED.finditer(text) if not _AFTER_A_TIME.search(text[: each.start()][-20:]))
     return list(dict.fromkeys(filter(None, found)))
+
+
+def zones_in_header(header: str) -> list[str]:
+    """Also of one that runs its words together, as `HourUTC` and `timecet` do."""
+    return zones_in(" ".join(_GLUED.sub(lambda found: f" {found[0].upper()} ", header).split()))
 
 
 def zone_of_column(notes: str, header: str) -> str | None:
