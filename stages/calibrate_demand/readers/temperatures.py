@@ -12,7 +12,7 @@ from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.sheet import Sheet
 from stages.core.inputs.readers.cells.sums import find_columns
 from stages.core.inputs.readers.cells.words import plain
-from stages.core.inputs.readers.layouts.layout import Layout, read_layout
+from stages.core.inputs.readers.layouts.layout import Layout, read_table
 from stages.core.inputs.readers.layouts.records import filtered, read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.series import joined_series
@@ -70,8 +70,7 @@ def read_temperature(source: Temperature, key: str, study_zone: str, log: Log) -
             raise InputError(f"{content.path}: a typical year cannot be joined to other files. Keep one in {key}.files")
         if epw:
             return _from_epw(epw, source, key, log)
-        found = read_layout(content, source, key, study_zone, log)
-        return _from_table(*found, key, study_zone, log) if found else None
+        return read_table(content, source, key, study_zone, log, _from_table)
 
     timeline = joined_series(source, key, read, log)
     log.say(f"from {np.nanmin(timeline.values):.1f} to {np.nanmax(timeline.values):.1f} °C")

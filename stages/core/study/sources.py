@@ -1,5 +1,6 @@
 """Study sections that say where a time series lies and how its files are written."""
 
+import re
 from typing import Any, Literal, Self, TypeVar
 
 from pydantic import field_validator, model_validator
@@ -16,6 +17,14 @@ class Notation(Keys):
     decimal: Literal[".", ","] | None = key(None, "The decimal mark; settles a number such as 1,234.")
     date_order: Literal["day-first", "month-first"] | None = key(None, "Settles a date such as 01/02/2024.")
     encoding: str | None = key(None, 'The text encoding, such as "cp1250".')
+    delimiter: str | None = key(None, 'The character between cells, such as `";"` or `"\\t"`.')
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, given: str | None) -> str | None:
+        if given is not None and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", given):
+            raise ValueError(f'{given!r} is no single sign. Write one such as ",", ";", " " or, for a tab, "\\t"')
+        return given
 
 
 class Source(Notation):
@@ -61,6 +70,27 @@ class Source(Notation):
         if given == ():
             raise ValueError("the list is empty. Name a column, or delete the key")
         return given
+
+    @property
+    def named_times(self) -> tuple[str | int, ...]:
+        return _listed(self.time_column)
+
+    @property
+    def named_labels(self) -> tuple[str | int, ...]:
+        """The columns that `where` and the keys of meters take labels from."""
+        keys = (getattr(self, name, None) for name in ("meter_column", "tariff_column"))
+        positions = (int(name) for name in self.where if name.isdigit())
+        return (*self.where, *positions, *(each for each in keys if each is not None))
+
+    @property
+    def named_columns(self) -> tuple[str | int, ...]:
+        """All that any key names, by header or position."""
+        keys = (name for name in type(self).model_fields if name.endswith("column"))
+        return (*self.named_labels, *(each for name in keys for each in _listed(getattr(self, name))))
+
+
+def _listed(columns: Columns | None) -> tuple[str | int, ...]:
+    return () if columns is None else columns if isinstance(columns, tuple) else (columns,)
 
 
 AnySeries = TypeVar("AnySeries", bound=Source)

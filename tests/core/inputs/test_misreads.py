@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from stages.core.inputs.readers.log import Log
-from tests.core.inputs.exports import assert_home, assert_same, csv, plain, read, stacked
+from tests.core.inputs.exports import Home, assert_home, assert_same, csv, plain, read, stacked
 from tests.core.inputs.test_advice import AUTUMN, SUMMER, refusal
 from tests.core.inputs.writers import parquet, rates
 
@@ -60,3 +60,133 @@ def test_a_file_of_injection_alone_says_how_to_join_it(tmp_path):
     read(tmp_path, files := files | {"use.csv": plain(AUTUMN)}, log=(log := Log()))
     assert 'join = "all"' in log.warnings[0]
     assert_home(read(tmp_path, files, join="all"), AUTUMN, injects=True)
+
+
+DAYS = pd.Series(AUTUMN.kwh).groupby(AUTUMN.wall.normalize()).sum().round(3)
+
+
+def with_totals(readings, totals):
+    """Each day's total comes after its readings."""
+    order = np.r_[AUTUMN.wall.normalize(), DAYS.index[: len(next(iter(totals.values())))]].argsort(kind="stable")
+    return csv(pd.concat(map(pd.DataFrame, (readings, totals))).iloc[order])
+
+
+ONE_COLUMN = {"time": AUTUMN.at(), "kWh": AUTUMN.kwh}
+TWO_COLUMNS = {"date": AUTUMN.at("%d/%m/%Y"), "time": AUTUMN.at("%H:%M"), "kWh": AUTUMN.kwh}
+BOTH_ENDS = {"from": AUTUMN.at(), "to": AUTUMN.until(), "kWh": AUTUMN.kwh}
+WRITTEN = DAYS.index.strftime
+TOTALS = {
+    "a word": (ONE_COLUMN, {"time": ["Total"] * 5, "kWh": DAYS.iloc[:5]}),
+    "a date": (ONE_COLUMN, {"time": WRITTEN("%Y-%m-%d"), "kWh": DAYS}),
+    "a date and a word": (ONE_COLUMN, {"time": WRITTEN("%Y-%m-%d total"), "kWh": DAYS}),
+    "the last minute": (ONE_COLUMN, {"time": WRITTEN("%Y-%m-%d 23:59"), "kWh": DAYS}),
+    "the last second": (ONE_COLUMN, {"time": WRITTEN("%Y-%m-%d 23:59:59"), "kWh": DAYS}),
+    "a month": (ONE_COLUMN, {"time": ["2023-10"], "kWh": [400]}),
+    "a month's name": (ONE_COLUMN, {"time": ["October 2023"], "kWh": [400]}),
+    "a month at its start": (ONE_COLUMN, {"time": AUTUMN.at()[:1], "kWh": [DAYS.sum()]}),
+    "a word for a time": (TWO_COLUMNS, {"date": WRITTEN("%d/%m/%Y"), "time": "Tagessumme", "kWh": DAYS}),
+    "no time": (TWO_COLUMNS, {"date": WRITTEN("%d/%m/%Y"), "time": "", "kWh": DAYS}),
+    "a day's span": (BOTH_ENDS, {"from": WRITTEN("%Y-%m-%d 00:00"), "to": WRITTEN("%Y-%m-%d 23:59"), "kWh": DAYS}),
+    "a month's span": (BOTH_ENDS, {"from": ["2023-10-01 00:00"], "to": "2023-11-01 00:00", "kWh": 400}),
+}
+
+
+@pytest.mark.parametrize("name", TOTALS)
+def test_totals_among_the_readings_are_left_out_and_counted(tmp_path, name):
+    readings, totals = TOTALS[name]
+    assert_home(read(tmp_path, with_totals(readings, totals), log=(log := Log())), AUTUMN)
+    assert f"left out {len(pd.DataFrame(totals))} totals" in log.warnings[0]
+
+
+def once(value):
+    return [value, *[""] * (len(AUTUMN.kwh) - 1)]
+
+
+@pytest.mark.parametrize(("header", "names"), [("meter", "ab"), ("EAN", ("5414001", "5414002")), ("meter", "12")])
+def test_a_label_on_the_first_row_holds_for_those_below(tmp_path, header, names):
+    blocks = [
+        {header: once(name), "type": once(way), "unit": once("Wh"), "time": AUTUMN.at(), "value": 1000 * by * kwh}
+        for by, name in enumerate(names, 1)
+        for way, kwh in (("Import", AUTUMN.kwh), ("Export", AUTUMN.sent))
+    ]
+    meters = read(tmp_path, csv(pd.concat(map(pd.DataFrame, blocks))))
+    assert list(meters) == list(names)
+    assert_same(meters[names[1]][0], AUTUMN.starts, 2 * AUTUMN.kwh)
+    assert_same(meters[names[1]][1], AUTUMN.starts, 2 * AUTUMN.sent)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("rows", [6, 900])
+def test_a_table_beside_the_named_columns_is_not_read(tmp_path, order, rows):
+    other = pd.DataFrame({"day": pd.date_range("2020-01-01", periods=rows), "export (kWh)": 7.5, "meter": "other"})
+    file = csv(pd.concat([other, pd.DataFrame(ONE_COLUMN)][::order], axis=1))
+    assert_home(read(tmp_path, file, log=(log := Log()), column="kWh", time_column="time"), AUTUMN)
+    assert not log.warnings
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"export a": AUTUMN.sent, "export b": 0.5},
+        {"export": [*AUTUMN.sent[1:], "broken"]},
+        {"note": np.where(AUTUMN.by_day, "gas", "fine")},
+        {"meter": ["", *["a"] * (len(AUTUMN.kwh) - 1)]},
+    ],
+    ids=lambda others: next(iter(others)),
+)
+def test_other_columns_cannot_stop_a_study_that_names_its_own(tmp_path, others):
+    refusal(tmp_path, file := csv(ONE_COLUMN | others))
+    assert_home(read(tmp_path, file, log=(log := Log()), column="kWh", time_column="time"), AUTUMN)
+    assert "Only the columns that" in log.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "area", "given"), [(",", "BZN|BE", 0), (",", "a;b", 0), ("~", "a", 1), (" ", "a", 1)]
+)
+def test_a_sign_within_a_name_parts_no_cells(tmp_path, delimiter, area, given):
+    stamps = AUTUMN.iso if given else AUTUMN.at() + " - " + AUTUMN.until()
+    file = csv({"time": stamps, "area": area, "kWh": AUTUMN.kwh}, sep=delimiter)
+    assert_home(read(tmp_path, file, delimiter=delimiter if given else None), AUTUMN)
+
+
+@pytest.mark.parametrize("first", ["2023-03-24", "2023-10-27"])
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [
+        ("%Y-%m-%d Kl. %H", "-%H"),
+        ("%Y-%m-%d %H", "-%H"),
+        ("%d.%m.%Y %H", " - %H Uhr"),
+        ("%d.%m.%Y klo %H:%M", "–%H:%M"),
+        ("%d/%m/%Y de %Hh", " à %Hh"),
+        ("%d.%m.%Y kl. %H.%M", ""),
+    ],
+)
+def test_a_stamp_may_have_a_word_and_a_range_of_hours(tmp_path, first, start, end):
+    home = Home(first=first, minutes=60)
+    assert_home(
+        read(tmp_path, csv({"time": home.at(start) + home.until(end) if end else home.at(start), "kWh": home.kwh})),
+        home,
+    )
+
+
+@pytest.mark.parametrize("cut", [1, 3, 4])
+def test_a_file_that_ends_inside_a_number_loses_that_reading_with_a_warning(tmp_path, cut):
+    file = csv(ONE_COLUMN, float_format="%.3f").rstrip()
+    assert_home(read(tmp_path, file), AUTUMN)
+    assert_same(read(tmp_path, file[:-cut], log=(log := Log()))["home"][0], AUTUMN.starts[:-1], AUTUMN.kwh[:-1])
+    assert "row 291: the file may be cut short" in log.warnings[0]
+
+
+@pytest.mark.parametrize("units", [np.where(AUTUMN.by_day, "KWH", "K3"), "K3"])
+def test_an_unknown_unit_is_named(tmp_path, units):
+    file = csv(ONE_COLUMN | {"UOM": units})
+    assert '"K3" is no unit' in refusal(tmp_path, file)
+    assert_home(read(tmp_path, file, log=(log := Log()), unit="kWh"), AUTUMN)
+    assert "was read as kWh" in log.warnings[0]
+
+
+@pytest.mark.parametrize("pattern", ["%d/%m/%y %H:%M", "%d-%b-%y %H:%M", "%y,%m,%d,%H:%M"])
+def test_a_short_year_may_lie_before_2000(tmp_path, pattern):
+    home = Home(first="1999-12-28")
+    rows = "\n".join(f"{stamp},{kwh}" for stamp, kwh in zip(home.at(pattern), home.kwh, strict=True))
+    assert_home(read(tmp_path, "year,month,day," * ("," in pattern) + f"time,kWh\n{rows}\n"), home)

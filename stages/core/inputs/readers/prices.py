@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.inputs.readers.cells.sheet import normal_name
-from stages.core.inputs.readers.cells.stated import UNIT_HEADER
+from stages.core.inputs.readers.cells.stated import unit_columns
 from stages.core.inputs.readers.cells.sums import add_up
 from stages.core.inputs.readers.layouts.records import Records
 from stages.core.inputs.readers.log import Log
@@ -85,8 +84,8 @@ def _around(records: Records, in_header: PriceUnit) -> PriceUnit:
     sheet = records.sheet
     if in_header.currencies and in_header.kwh:
         return in_header
-    columns = (at for at in sheet.cells if UNIT_HEADER.fullmatch(normal_name(sheet.header(at))))
-    texts = [*(label for at in columns for label in sheet.coded(at).labels), *_UNIT_IN_NOTES.findall(sheet.notes)]
+    texts = [label for at in unit_columns(sheet) for label in sheet.coded(at).labels]
+    texts += _UNIT_IN_NOTES.findall(sheet.notes)
     units = {unit for unit in map(PriceUnit.of, texts) if unit.kwh and unit.in_hundredths is not None}
     unit = units.pop() if len(units) == 1 else PriceUnit.of("")
     named = _CURRENCY_IN_NOTES.search(sheet.notes)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -15,7 +16,7 @@ from stages.core.inputs.readers.cells.sheet import find_column
 from stages.core.inputs.readers.cells.stated import check_unit, column_unit, stated_capacity_mw, unit_elsewhere
 from stages.core.inputs.readers.cells.sums import add_up, find_columns, labels_of
 from stages.core.inputs.readers.cells.words import unit_in
-from stages.core.inputs.readers.layouts.layout import Layout, read_layout
+from stages.core.inputs.readers.layouts.layout import Layout, read_table
 from stages.core.inputs.readers.layouts.records import Records, filtered, read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.prices import price_readings
@@ -30,12 +31,8 @@ _MAX_CAPACITY_FACTOR = 1.5  # readings pass a stale capacity a little; far more 
 
 def read_series(source: Source, key: str, zone: str, log: Log, currency: str = "EUR") -> Timeline:
     """MW for a power series, a capacity factor for a renewable one, `currency` a kWh for prices, else as written."""
-
-    def read(content: Content) -> Readings | None:
-        found = read_layout(content, source, key, zone, log)
-        return _read_file(*found, key, zone, log, currency) if found else None
-
-    return joined_series(source, key, read, log)
+    read = partial(_read_file, currency=currency)
+    return joined_series(source, key, lambda content: read_table(content, source, key, zone, log, read), log)
 
 
 def joined_series(source: Source, key: str, read: Callable[[Content], Readings | None], log: Log) -> Timeline:

@@ -19,7 +19,7 @@ from python_calamine import CalamineError
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.coded import Coded, arrow, by_distinct, coded, raw, series
 from stages.core.inputs.readers.cells.packed import ARCHIVE_FAULTS, ZIP, Content, contents, refuse_beyond
-from stages.core.inputs.readers.cells.text import read_delimited, table_bytes
+from stages.core.inputs.readers.cells.text import DELIMITERS, read_delimited, table_bytes
 from stages.core.inputs.readers.cells.turned import turned_cells, turned_text
 from stages.core.inputs.readers.cells.workbooks import OLD_EXCEL, OLE, read_workbook
 from stages.core.inputs.readers.log import Log, some
@@ -44,6 +44,7 @@ class Sheet:
     notes: str = ""  # the lines above the header and below the data
     table_rows: tuple[int, ...] = ()  # where each further table begins, in a file that stacks several
     turned_rows: tuple[int, ...] = ()  # each column's row in a file whose stamps run across
+    may_be_cut: bool = False  # its text ends in a number, with no end of line
 
     def header(self, column: int) -> str:
         """With its unit, where that has a row of its own."""
@@ -101,16 +102,20 @@ class Sheet:
         return f"{self.path}, row {row}, column {self.label(column)}"
 
 
-def read_sheet(path: Path, encoding: str | None, worksheet: str | None, log: Log) -> Sheet:
+def read_sheet(
+    path: Path, encoding: str | None, worksheet: str | None, log: Log, delimiter: str | None = None
+) -> Sheet:
     """For a file that must hold one table."""
     first, *others = islice(contents(path, log), 2)
     if others:
         names = some(each.path.name for each in (first, *others))
         raise InputError(f"{path}: holds several files, such as {names}. Unpack it, and name the one to read")
-    return sheet_of(first, encoding, worksheet, log)
+    return sheet_of(first, encoding, worksheet, log, delimiter)
 
 
-def sheet_of(content: Content, encoding: str | None, worksheet: str | None, log: Log) -> Sheet:
+def sheet_of(
+    content: Content, encoding: str | None, worksheet: str | None, log: Log, delimiter: str | None = None
+) -> Sheet:
     """The kind of file is told from its first bytes, since exports are often misnamed."""
     path, magic = content.path, content.data[:4]
     if magic in OLD_EXCEL:
@@ -123,7 +128,7 @@ def sheet_of(content: Content, encoding: str | None, worksheet: str | None, log:
             if turned := turned_cells(sheet.cells):
                 sheet = Sheet(path, turned[0], delimiter=",", turned_rows=turned[1])
         else:
-            sheet = _read_text(content, encoding, log)
+            sheet = _read_text(content, encoding, delimiter, log)
     except BaseException as error:
         # Calamine's native code panics on some damaged workbooks, with an exception that cannot be imported.
         is_damaged = isinstance(error, (*ARCHIVE_FAULTS, KeyError, OverflowError, CalamineError, pa.ArrowException))
@@ -140,14 +145,14 @@ def sheet_of(content: Content, encoding: str | None, worksheet: str | None, log:
     return replace(sheet, cells=pd.DataFrame(columns, copy=False)).rows(filled)
 
 
-def _read_text(content: Content, encoding: str | None, log: Log) -> Sheet:
+def _read_text(content: Content, encoding: str | None, delimiter: str | None, log: Log) -> Sheet:
     data = table_bytes(content.path, content.data, encoding, log)
-    if turned := turned_text(content.path, data):
+    if turned := turned_text(content.path, data, delimiter or DELIMITERS):
         return Sheet(content.path, turned[0], delimiter=turned[2], turned_rows=turned[1])
-    columns, delimiter = read_delimited(content.path, data)
+    columns, delimiter = read_delimited(content.path, data, delimiter)
     rows = pd.RangeIndex(1, len(columns[0]) + 1)
     cells = pd.DataFrame({at: series(own, rows) for at, own in enumerate(columns)}, copy=False)
-    return Sheet(content.path, cells, delimiter=delimiter)
+    return Sheet(content.path, cells, delimiter=delimiter, may_be_cut=data[-1:] in b"0123456789.,")
 
 
 @lru_cache(maxsize=4096)

@@ -6,8 +6,9 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.sheet import Sheet, normal_name
 from stages.core.inputs.readers.cells.words import WATTS, is_unit, plain, unit_in
 from stages.core.inputs.readers.log import Log, some
+from stages.core.units import Bools
 
-UNIT_HEADER = re.compile(r"(?:\w+_)?(?:units?|uom)|unit_of_measure\w*|\w*eenheid|unit[eé]|\w*einheit|unidad|enhet")
+_UNIT_HEADER = re.compile(r"(?:\w+_)?(?:units?|uom)|unit_of_measure\w*|\w*eenheid|unit[eé]|\w*einheit|unidad|enhet")
 _OTHER_FIGURE = re.compile(r"(?i)tota|\bsum|\bmax|\bpeak|capaci|install|rated|souscrit|contract|price|prijs|prix|preis")
 _TITLED_TOTAL = re.compile(r"(?i)tota\w+(?=\D*(?:(?:19|20)\d\d\D*)?$)")  # "Total load in GW, 2023" has no figure
 _CAPACITY = (
@@ -31,9 +32,13 @@ def column_unit(sheet: Sheet, column: int) -> str | None:
     return unit_in(sheet.header(column))
 
 
+def unit_columns(sheet: Sheet) -> list[int]:
+    return [at for at in sheet.cells if sheet.headers and _UNIT_HEADER.fullmatch(normal_name(sheet.headers[at]))]
+
+
 def unit_elsewhere(sheet: Sheet, column: int, key: str) -> str | None:
     """In a column of units, or else in the notes. That of a rated power, a total or a price is not the readings'."""
-    for at in (at for at in sheet.cells if sheet.headers and UNIT_HEADER.fullmatch(normal_name(sheet.headers[at]))):
+    for at in unit_columns(sheet):
         labels = [label for label in sheet.cells[at].unique() if is_unit(label) and "/" not in label]
         if len(units := set(map(unit_in, labels)) - {None}) > 1:
             raise InputError(
@@ -59,10 +64,21 @@ def unit_elsewhere(sheet: Sheet, column: int, key: str) -> str | None:
     return next(iter(units), None)
 
 
-def check_unit(sheet: Sheet, column: int, given: str | None, key: str, log: Log) -> None:
-    """A key stands, with a warning where the header disagrees. Without one, a stated scale stops the run."""
-    if given and (own := column_unit(sheet, column)) and own != given:
-        log.warn(f"{key}.unit is {given}, and stands, though the header {sheet.label(column)} says {own}")
+def check_unit(sheet: Sheet, column: int, given: str | None, key: str, log: Log, rows: Bools | None = None) -> None:
+    """A key stands, with a warning where the file disagrees. Without one, a scale or an unknown unit stops the run."""
+    for at in unit_columns(sheet):
+        own, is_sure = sheet.coded(at), re.search("(?i)uom|measure", sheet.header(at)) or not column_unit(sheet, column)
+        unknown = own.has([label for label in own.labels if label and not unit_in(label) and not is_unit(label)])
+        if (unknown := unknown if rows is None else unknown & rows).any() and (
+            is_sure or any(map(unit_in, own.labels))
+        ):
+            code = sheet.cells[at].iloc[unknown.argmax()]
+            said = f'{sheet.place(sheet.cells.index[unknown.argmax()], at)}: "{code}" is no unit of power or energy'
+            if not given:
+                raise InputError(f"{said}. Leave such rows out with {key}.where, or name their unit with {key}.unit")
+            log.warn(f"{said}, and was read as {given}")
+    if given and (stated := column_unit(sheet, column)) and stated != given:
+        log.warn(f"{key}.unit is {given}, and stands, though the header {sheet.label(column)} says {stated}")
     factors = [
         f"{plain(sheet.header(at))} {label}"
         for at in sheet.cells

@@ -55,12 +55,12 @@ def first_lines(data: bytes, count: int, most_bytes: int) -> list[str]:
     return [line.decode("utf-8-sig", "ignore") for line in lines[:count]]
 
 
-def read_delimited(path: Path, data: bytes) -> tuple[list[pa.Array], str]:
+def read_delimited(path: Path, data: bytes, given: str | None) -> tuple[list[pa.Array], str]:
     """Each column's cells, a cell for every line, and the delimiter."""
     if declared := re.match(rb'(?i)"?sep=([^\r\n\x80-\xff])"?(?=[\r\n])', data):
         data = data[declared.end() :]
     lines = first_lines(data, _SAMPLE_LINES, _SAMPLE_BYTES)
-    delimiter, widths = _layout(lines, declared[1].decode() if declared else DELIMITERS)
+    delimiter, widths = _layout(lines, given or (declared[1].decode() if declared else DELIMITERS))
     width = max(widths, default=1)
     if len(data) * width > limits.MAX_FILE_CELLS:  # a smaller file is not worth counting
         refuse_beyond(path, max(data.count(b"\n"), data.count(b"\r")) * width, limits.MAX_FILE_CELLS, "cells")
@@ -183,11 +183,13 @@ def _layout(lines: list[str], delimiters: str) -> tuple[str, set[int]]:
         widths = (len(row) for row in rows(delimiter) if len(row) > 1 and (row[0][:1] != "#" or len(telling) < 2))
         return max(Counter(widths).values(), default=0)
 
-    def parts_a_stamp(delimiter: str) -> bool:
-        return any(is_stamp(cell.strip()) for row in rows(delimiter)[-3:] for cell in row[:50])
+    def parts_a_stamp_and_a_number(delimiter: str) -> tuple[bool, bool]:
+        has_a_stamp = any(is_stamp(cell.strip()) for row in rows(delimiter)[-3:] for cell in row[:50])
+        cells = (cell for row in rows(delimiter)[::5] + rows(delimiter)[-3:] for cell in row[:50])
+        return has_a_stamp, has_a_stamp and any(re.fullmatch(r" *-?\d+(?:[.,]\d+)?\s*", cell) for cell in cells)
 
     scores = {delimiter: agreeing_lines(delimiter) if delimiter in unquoted else 0 for delimiter in delimiters}
     # Decimal commas can agree as well as the true delimiter does, and title rows may tip the count.
     fitting = [each for each in delimiters if scores[each] >= 0.7 * max(scores.values())]
-    best = next(filter(parts_a_stamp, fitting), fitting[0]) if len(fitting) > 1 else fitting[0]
+    best = max(fitting, key=parts_a_stamp_and_a_number) if len(fitting) > 1 else fitting[0]
     return best, set(map(len, rows(best))) - {0}

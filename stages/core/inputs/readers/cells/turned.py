@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import refuse_beyond
-from stages.core.inputs.readers.cells.text import DELIMITERS, first_lines
+from stages.core.inputs.readers.cells.text import first_lines
 from stages.core.inputs.readers.cells.words import Role, is_unit, names_a_kind, role_of
 from stages.core.inputs.readers.time.stamps import is_stamp
 from stages.core.study import limits
@@ -20,10 +20,10 @@ _LEAST_STAMPS, _WITHIN_ROWS, _MOST_LABELS, _SAMPLE_CHARS = 6, 10, 12, 1000
 Turned = tuple[pd.DataFrame, tuple[int, ...]]  # the cells, and each column's row in the file
 
 
-def turned_text(path: Path, data: bytes) -> tuple[pd.DataFrame, tuple[int, ...], str] | None:
+def turned_text(path: Path, data: bytes, delimiters: str) -> tuple[pd.DataFrame, tuple[int, ...], str] | None:
     """Also the delimiter. None if stamps do not run across."""
     for number, line in enumerate(first_lines(data, _WITHIN_ROWS, 0)):
-        for delimiter in (each for each in DELIMITERS if line.count(each) >= _LEAST_STAMPS):
+        for delimiter in (each for each in delimiters if line.count(each) >= _LEAST_STAMPS):
             if (labels := _labels([cell.strip('" ') for cell in line[:_SAMPLE_CHARS].split(delimiter)])) is not None:
                 lines = [each.decode("utf-8-sig") for each in data.splitlines()]
                 refuse_beyond(path, len(lines) * lines[number].count(delimiter), limits.MAX_FILE_CELLS, "cells")

@@ -11,6 +11,7 @@ from stages.core.inputs.readers.cells.coded import Coded, arrow
 from stages.core.inputs.readers.cells.sheet import Sheet, find_column, normal_name
 from stages.core.inputs.readers.cells.words import plain
 from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.time.stamps import whole_year
 from stages.core.study.sources import Source
 from stages.core.units import Floats
 
@@ -36,22 +37,19 @@ def with_whole_dates(sheet: Sheet, top: list[list[str]], source: Source, key: st
             first = sheet.cells[parts].iloc[np.unique(days, return_index=True)[1]]
             year, month, day = (first[at].str.removesuffix(".0") for at in parts)
             is_data = year.str.fullmatch(r"[0-9]{4}|[0-9]{2}")
-            dates = ("20" + year).str[-4:] + "-" + month + "-" + day
+            dates = year.map(whole_year) + "-" + month + "-" + day
             dates = dates.where(month.str.isdigit(), day + " " + month + " " + year)
             for at, whole in zip(parts, (dates, "", ""), strict=True):
                 sheet = sheet.with_column(
                     at, Coded(days, arrow(first[at].mask(is_data, whole))).cells(sheet.cells.index)
                 )
             return sheet
-    return with_numbers_as_dates(sheet, top, source.time_column, log)
+    return with_numbers_as_dates(sheet, top, source.named_times, log)
 
 
-def with_numbers_as_dates(sheet: Sheet, top: list[list[str]], named: object, log: Log) -> Sheet:
+def with_numbers_as_dates(sheet: Sheet, top: list[list[str]], named: tuple[str | int, ...], log: Log) -> Sheet:
     """In each column that is headed as a time, or that `named` gives by its header or position."""
-    wanted = [
-        normal_name(each) if isinstance(each, str) else each
-        for each in (named if isinstance(named, tuple) else (named,))
-    ]
+    wanted = [normal_name(each) if isinstance(each, str) else each for each in named]
     for at, column in enumerate(zip(*top, strict=True)):
         first = next((n for n, cell in enumerate(column) if re.fullmatch(f"{_SINCE_1970}|{_SINCE_1900}", cell)), None)
         if first is None:

@@ -11,8 +11,10 @@ from stages.core.inputs.readers.cells.sheet import Sheet, normal_name
 from stages.core.inputs.readers.cells.words import is_unit, unit_in
 from stages.core.inputs.readers.layouts.date_parts import with_whole_dates
 from stages.core.inputs.readers.layouts.day_blocks import with_a_date_on_each_row
-from stages.core.inputs.readers.layouts.strays import count_undated, is_all_words, without_strays
+from stages.core.inputs.readers.layouts.other_columns import own_table, with_labels_below
+from stages.core.inputs.readers.layouts.strays import count_undated, is_all_words, without_a_cut_number, without_strays
 from stages.core.inputs.readers.log import Log
+from stages.core.inputs.readers.time.ranges import has_words, without_words
 from stages.core.inputs.readers.time.stamps import is_stamp, is_time_of_day
 from stages.core.inputs.readers.time.zones import zones_in
 from stages.core.study.sources import Source
@@ -22,15 +24,17 @@ _DATE_FORMAT = re.compile(r"(?i)[\[(]?(?:[dmyjaths]{2,4}\W{0,2})*[\])]?|-")
 Rows = list[list[str]]
 
 
-def find_data(sheet: Sheet, source: Source, key: str, log: Log) -> Sheet | None:
+def find_data(sheet: Sheet, source: Source, key: str, log: Log, named_only: bool = False) -> Sheet | None:
     """The data rows, with what stands above them. None if there is only a header."""
-    top = _top(sheet)
+    for at, cells in enumerate(zip(*(top := sheet.top(_DATA_WITHIN_ROWS))[-9:], strict=True)):
+        if not is_number(cells[0]) and has_words(cells):
+            top = (sheet := sheet.with_column(at, without_words(sheet.cells[at]))).top(_DATA_WITHIN_ROWS)
     if (first := _first_data_row(top)) is None:
         sheet = with_whole_dates(sheet, top, source, key, log)
-        first = _first_data_row(top := _top(sheet))
+        first = _first_data_row(top := sheet.top(_DATA_WITHIN_ROWS))
     if first is None:
         sheet = with_a_date_on_each_row(sheet, top, log)
-        first = _first_data_row(top := _top(sheet))
+        first = _first_data_row(top := sheet.top(_DATA_WITHIN_ROWS))
     if first is None:
         if len(top) < _DATA_WITHIN_ROWS and _is_only_a_header(top):
             return None
@@ -55,12 +59,10 @@ def find_data(sheet: Sheet, source: Source, key: str, log: Log) -> Sheet | None:
     headers = () if header is None else tuple(above.pop(header))
     notes = "\n".join(" | ".join(filter(None, row)) for row in above)
     sheet = replace(sheet.rows(np.arange(len(sheet.cells)) >= first), headers=headers, units=tuple(units), notes=notes)
+    if source.column is not None and source.time_column is not None:
+        sheet, date_at = own_table(sheet, date_at, source, named_only)
     count_undated(sheet, undated, date_at, log)
-    return without_strays(sheet, date_at, title, log)
-
-
-def _top(sheet: Sheet) -> Rows:
-    return sheet.top(_DATA_WITHIN_ROWS)
+    return with_labels_below(without_a_cut_number(without_strays(sheet, date_at, title, log), log), source)
 
 
 def _first_data_row(top: Rows) -> int | None:

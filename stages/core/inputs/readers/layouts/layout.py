@@ -1,9 +1,11 @@
 """Which columns of a series' file hold its stamps, and in which form."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -46,6 +48,8 @@ _MINUTE = re.compile(r"min(?:ute|uut|uto)?s?")
 _WHOLE = re.compile(r"(?i)[hpq]?[0-9]{1,4}(?:\.0)?[ab*h]?")
 _ZONE_HEADER = re.compile(r"(?i)(?:time|tijd|tid|zeit)s?[ _-]?zone|^zone$|(?<![a-z])tz|fuseau|offset|^$")
 _SAMPLE_ROWS = 300
+Read = TypeVar("Read")
+Reader = Callable[["Layout", AnySeries, str, str, Log], Read]  # also takes the key and the study's zone
 
 
 @dataclass(frozen=True)
@@ -125,16 +129,32 @@ class Layout:
         return [at for at in named if not is_stamp(cells[at].iloc[0]) and looks_numeric(cells[at])]
 
 
-def read_layout(content: Content, source: AnySeries, key: str, zone: str, log: Log) -> tuple[Layout, AnySeries] | None:
-    """Also the source, with the keys that a known publisher settles. None if the file has only a header."""
-    sheet = find_data(sheet_of(content, source.encoding, source.sheet, log), source, key, log)
-    if sheet is None:
-        log.warn(f"{content.path.name} has a header and no readings, and was skipped")
-        return None
-    publisher, source = recognise(sheet, source, key, log)
-    return replace(
-        _find_stamps(sheet, source, key, source.timezone or publisher.zone or zone, log), publisher=publisher
-    ), source
+def read_table(
+    content: Content, source: AnySeries, key: str, zone: str, log: Log, read: Reader[AnySeries, Read]
+) -> Read | None:
+    """What `read` makes of the file, and of the source with the keys that a known publisher settles.
+
+    None if the file has only a header. Where the study names its columns, the others may help, and cannot stop it.
+    """
+    whole = sheet_of(content, source.encoding, source.sheet, log, source.delimiter)
+
+    def attempt(named_only: bool) -> Read | None:
+        if (sheet := find_data(whole, source, key, log, named_only)) is None:
+            log.warn(f"{content.path.name} has a header and no readings, and was skipped")
+            return None
+        publisher, own = recognise(sheet, source, key, log)
+        layout = _find_stamps(sheet, own, key, own.timezone or publisher.zone or zone, log)
+        return read(replace(layout, publisher=publisher), own, key, zone, log)
+
+    try:
+        return attempt(named_only=False)
+    except InputError as error:
+        with suppress(InputError):
+            if source.column is not None and source.time_column is not None:
+                found = attempt(named_only=True)
+                log.warn(f"Only the columns that {key} names were read. With the others: {error.problems[0]}")
+                return found
+        raise
 
 
 def _names_an_end(sheet: Sheet, column: int) -> bool:
@@ -151,10 +171,7 @@ def _find_stamps(sheet: Sheet, source: Source, key: str, zone: str, log: Log) ->
     timed = [at for at, cell in first_row.items() if is_time_of_day(range_start(cell)) or is_bare_range(cell)]
     with_time = [at for at in dated if _has_own_time(sheet.cells[at])]
     if (wanted := source.time_column) is not None:
-        chosen = [
-            find_column(sheet, each, f"{key}.time_column")
-            for each in (wanted if isinstance(wanted, tuple) else (wanted,))
-        ]
+        chosen = [find_column(sheet, each, f"{key}.time_column") for each in source.named_times]
         date, *times = chosen if len(chosen) < 3 else [chosen[0], *chosen[3:]]
         if times or date in with_time:
             return _with_time(sheet, date, times, source)

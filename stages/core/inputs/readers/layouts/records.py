@@ -13,6 +13,7 @@ from stages.core.inputs.readers.cells.sheet import Sheet, find_column
 from stages.core.inputs.readers.cells.words import WATTS
 from stages.core.inputs.readers.layouts import shared_stamps
 from stages.core.inputs.readers.layouts.layout import Layout
+from stages.core.inputs.readers.layouts.strays import warn_of_totals
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.time import registers, wall_clock
 from stages.core.inputs.readers.time.clocks import FileClock, runs_backwards, settle_clock, zone_of
@@ -22,7 +23,7 @@ from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, ZONE_MINUTES
 from stages.core.inputs.readers.time.timeline import Readings
 from stages.core.inputs.readers.time.zones import changes_over
 from stages.core.study.sources import Source
-from stages.core.units import Floats, Ints
+from stages.core.units import Bools, Floats, Ints
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?[+-](?:\d\d?:|[01]\d)(?:00|30|45)")
 
@@ -35,7 +36,7 @@ class Records:
     time_column: int
     clock: FileClock
     log: Log
-    stated_minutes: Ints | None = None  # each row's length, where the file gives both of its ends
+    stated_minutes: Ints | None = None  # each row's length, where the file gives both ends; a day for whole days
 
     def readings(
         self, values: Floats, unit: str | None, to_unit: str, rows: Ints | None = None, cumulative: bool = False
@@ -48,6 +49,9 @@ class Records:
         all_rows, rows = rows, rows[~(self.clock.skipped[rows] | np.isnan(values[rows]))]
         if not len(rows):
             return None
+        if (is_total := self._are_totals(rows, values, is_energy and not cumulative)).any():
+            warn_of_totals(self.sheet, int(is_total.sum()), self.log)
+            rows = rows[~is_total]
         if len(late):  # each stands for its instant, or is added to the reading that does
             twinned = np.isin(self.clock.utc_minutes[late], self.clock.utc_minutes[rows])
             rows, late = np.r_[rows, late[~twinned]], late[twinned & (not cumulative)]
@@ -122,6 +126,19 @@ class Records:
             f"read as local time with 24 hours every day. Set {key}.always_24_hours = true to confirm it. {fixed}"
         )
         return are_zero
+
+    def _are_totals(self, rows: Ints, values: Floats, adds_up: bool) -> Bools:
+        """Rows that span whole days, or that share a stamp or lie between two, and hold as much as all the others."""
+        stated, utc, own = self.stated_minutes, self.clock.utc_minutes[rows], values[rows]
+        if stated is not None and (stated[rows] == MINUTES_PER_DAY).any():
+            return np.asarray(stated[rows] == MINUTES_PER_DAY)
+        is_odd = (utc % 5 == 4) & (np.mean(utc % 5 == 4) < 0.15)  # at 23:59
+        if not adds_up or not (is_odd.any() or (np.diff(utc) * np.sign(utc[-1] - utc[0]) <= 0).any()):
+            return is_odd & False
+        is_odd |= own > pd.Series(own).groupby(utc).transform("min").to_numpy()
+        is_odd |= np.isin(utc, [utc.min(), utc.max()]) & (own > 3 * np.quantile(own[~is_odd], 0.99))
+        times = own[is_odd].sum() / max(own[~is_odd].sum(), 1e-9)  # twice, with those of both days and months
+        return is_odd & (is_odd.mean() < 0.15 and min(abs(times - 1), abs(times - 2)) < 0.02)
 
     def _one_per_stamp(self, rows: Ints, values: Floats) -> tuple[Ints, Floats]:
         """A row for each stamp, in order of time, and its value."""
@@ -288,7 +305,9 @@ def _on_the_new_clock(starts: Stamps, spans: Ints, zone: str) -> tuple[Stamps, I
         edge = change.start_minutes if change.skips else change.end_minutes
         rows = np.flatnonzero((minutes == edge) & (spans == (usual + leap) % MINUTES_PER_DAY))
         minutes[rows], spans[rows] = edge + leap, usual
-    return replace(starts, minutes=minutes), np.where((spans == 0) | (spans > 22 * 60), usual, spans)
+    are_days = (spans == 0) & (minutes % MINUTES_PER_DAY == 0) & (np.mean(spans == usual) > 0.3)
+    spans = np.where((spans == 0) | (spans > 22 * 60), usual, spans)
+    return replace(starts, minutes=minutes), np.where(are_days, MINUTES_PER_DAY, spans)
 
 
 def _date(utc_minutes: int) -> str:

@@ -13,10 +13,12 @@ from stages.core.inputs.readers.cells.numbers import is_number
 from stages.core.inputs.readers.cells.sheet import Sheet
 from stages.core.inputs.readers.cells.words import is_unit, plain
 from stages.core.inputs.readers.log import Log
-from stages.core.inputs.readers.time.stamps import is_stamp
+from stages.core.inputs.readers.time.ranges import range_start
+from stages.core.inputs.readers.time.stamps import is_stamp, is_time_of_day
 from stages.core.units import Ints
 
-_SUMMARY = re.compile(r"tota|\bsum|\bsom|gesamt|average|mean|gemiddeld|moyenne|mittel|\bm(?:in|ax)")
+_TOTAL, _MONTH = r"tota|summe|\bsum|\bsom|gesamt", r"\d{4}[-/.]\d\d?|\d\d?[-/.]\d{4}|[^\W\d]+\.?[ -]\d{4}"
+_SUMMARY = re.compile(rf"{_TOTAL}|average|mean|gemiddeld|moyenne|mittel|\bm(?:in|ax)")
 _MOST_UNDATED = 10  # more are no footer
 _MOST_STRAYS = 200_000
 _MOST_TABLES = 2000
@@ -35,7 +37,7 @@ def count_undated(sheet: Sheet, rows: dict[int, Row], date_at: int, log: Log) ->
     read = [number for number, row in rows.items() if any(is_number(row[at]) for at in numeric)]
     undated = [number for number in read if not _is_summary(rows[number])]
     if len(undated) < len(read):
-        log.say("rows of totals skipped")
+        log.say(f"{len(read) - len(undated):,} rows of totals left out")
     if len(undated) > _MOST_UNDATED:
         raise InputError(
             f"{sheet.place(undated[0], date_at)}: from here, {len(undated):,} rows have readings and no date. Write "
@@ -47,12 +49,12 @@ def count_undated(sheet: Sheet, rows: dict[int, Row], date_at: int, log: Log) ->
 
 def without_strays(sheet: Sheet, date_at: int, title: str, log: Log) -> Sheet:
     """`title` stands above the first header. A reading amid the data that has no stamp stays, to be an error later."""
-    strays = _strays(sheet.cells[date_at])
+    strays = _strays((sheet := _without_dated_totals(sheet, date_at, log)).cells[date_at])
     if not len(strays):
         return sheet
     index, keep = sheet.cells.index, np.ones(len(sheet.cells), dtype=bool)
     rows: list[Row] = sheet.cells.iloc[strays[:_MOST_STRAYS]].to_numpy().tolist()
-    tables = [(0, sheet.headers, title)]
+    tables, totals = [(0, sheet.headers, title)], 0
     for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(strays[: len(rows)]) > 1) + 1):
         own, places = [rows[at] for at in run], strays[run]
         if places[-1] + 1 == len(keep):
@@ -70,11 +72,47 @@ def without_strays(sheet: Sheet, date_at: int, title: str, log: Log) -> Sheet:
                 tables.append((places[-1] + 1, *found))
         else:
             keep[places] = [not _is_summary(row) for row in own]
-            if not keep[places].all():
-                log.say("rows of totals skipped")
+            totals += int((~keep[places]).sum())
+    warn_of_totals(sheet, totals, log)
     if len(tables) > _MOST_TABLES:
         raise InputError(f"{sheet.path}: stacks more than {_MOST_TABLES:,} tables. Split it into several files")
     return _side_by_side(sheet, tables, keep, date_at, log) if len(tables) > 1 else sheet.rows(keep)
+
+
+def warn_of_totals(sheet: Sheet, count: int, log: Log) -> None:
+    if count:
+        log.warn(f"{sheet.path.name}: left out {count:,} totals of days or months that stand among the readings")
+
+
+def _without_dated_totals(sheet: Sheet, date_at: int, log: Log) -> Sheet:
+    """Rows that have a month alone for a stamp, or a date and then a word such as "Total" or nothing for a time."""
+    is_total, after = np.zeros(len(sheet.cells), dtype=bool), [row[date_at + 1 : date_at + 2] for row in sheet.top(4)]
+    has_times = any(is_time_of_day(range_start(cell)) for row in after for cell in row)
+    for at in range(date_at, date_at + 1 + (has_times or any(row in (["1"], ["2"]) for row in after))):
+        data, edges = raw(arrow(cells := sheet.cells[at]))
+        last = np.r_[data, np.uint8(0)].take(edges[1:] - 1)  # few rows are short or end in a letter
+        odd = np.flatnonzero((np.diff(edges) < (8 if at == date_at else 1)) | ((last > ord("9")) & (last != ord("Z"))))
+        pattern = f"(?i)^(?:{_MONTH})$|^\\d.*(?:{_TOTAL})" if at == date_at else f"(?i){_TOTAL}" + "|^$" * has_times
+        is_total[odd] |= (
+            cells.iloc[odd].str.contains(pattern) & sheet.cells[date_at].iloc[odd].str.contains(r"\d")
+        ).to_numpy()
+    is_total &= is_total.mean() < 0.3
+    warn_of_totals(sheet, int(is_total.sum()), log)
+    return sheet.rows(~is_total)
+
+
+def without_a_cut_number(sheet: Sheet, log: Log) -> Sheet:
+    """A file with no last end of line may end inside a number, which then has fewer digits than those above."""
+    if not sheet.may_be_cut or len(sheet.cells) < 20:
+        return sheet
+    at = max(at for at, cell in sheet.cells.iloc[-1].items() if cell)
+    *above, last = filter(None, sheet.cells[at].tail(1000).tolist())
+    digits = [len(re.sub(r"^[^.,]*" if re.search("[.,]", "".join(above)) else "", "", cell)) for cell in (*above, last)]
+    if not is_number(last) or (as_short := sum(each <= digits[-1] for each in digits[:-1])) > len(above) / 20:
+        return sheet
+    place = f"{sheet.path.name}, row {sheet.cells.index[-1]}"
+    log.warn(f'{place}: the file may be cut short, inside "{last}". That was {"read" if as_short else "left out"}')
+    return sheet.rows(np.arange(len(sheet.cells)) < len(sheet.cells) - (not as_short))
 
 
 def _strays(cells: pd.Series) -> Ints:
@@ -89,7 +127,8 @@ def _strays(cells: pd.Series) -> Ints:
 
 
 def _is_summary(row: Row) -> bool:
-    return _SUMMARY.search(plain(next(filter(None, row), ""))) is not None
+    first = next(filter(None, row), "")
+    return bool(_SUMMARY.search(plain(first)) or (re.fullmatch(_MONTH, first) and sum(map(is_number, row))))
 
 
 def _header_in(rows: list[Row], first: tuple[str, ...], date_at: int) -> tuple[tuple[str, ...], str] | None:

@@ -1,13 +1,12 @@
 """Smart-meter files of every kind, read into each meter's parts."""
 
-import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import Content, contents
 from stages.core.inputs.readers.input_files import InputFiles
-from stages.core.inputs.readers.layouts.layout import read_layout
+from stages.core.inputs.readers.layouts.layout import read_table
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.names import by_meter
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
@@ -86,11 +85,4 @@ def _read_content(content: Content, source: MeterFiles, zone: str, log: Log) -> 
         for name in (name for name in ("unit", "column") if getattr(source, name)):
             log.warn(f"{KEY}.{name} has no effect on NEM12, Green Button, EIEP13A or CER files, which have their own")
         return read(content, source, log)
-    if not (found := read_layout(content, source, KEY, zone, log)):
-        return []
-    publisher = found[0].publisher
-    named = re.search(publisher.name_in_file, content.path.name) if publisher.name_in_file else None
-    return [
-        replace(part, name=part.name or (named[1] if named else ""), max_kwh_day=publisher.max_kwh_day)
-        for part in read_meter_table(*found, zone, log)
-    ]
+    return read_table(content, source, KEY, zone, log, read_meter_table) or []

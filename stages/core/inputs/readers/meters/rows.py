@@ -9,7 +9,7 @@ import numpy as np
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.coded import arrow
 from stages.core.inputs.readers.cells.sheet import Sheet, normal_name
-from stages.core.inputs.readers.cells.stated import UNIT_HEADER
+from stages.core.inputs.readers.cells.stated import unit_columns
 from stages.core.inputs.readers.cells.words import (
     Role,
     is_only_a_tariff,
@@ -192,9 +192,8 @@ def _is_filtered(header: str, source: MeterFiles) -> bool:
 
 def _holds_units(sheet: Sheet, at: int, labels: list[str]) -> bool:
     units = [label for label in labels if is_unit(label) or _VOLUME.search(plain(label))]
-    is_headed_so = bool(sheet.headers and UNIT_HEADER.fullmatch(normal_name(sheet.headers[at])))
     names_some = any(unit_in(label) or _VOLUME.search(plain(label)) for label in units)
-    return names_some and (is_headed_so or len(units) == len(list(filter(None, labels))))
+    return names_some and (at in unit_columns(sheet) or len(units) == len(list(filter(None, labels))))
 
 
 def _by_register(

@@ -28,8 +28,8 @@ _TARIFFS = dict.fromkeys(("flat", "single", "std"), "flat")
 _TARIFFS |= dict.fromkeys(("two_part", "day_night", "tou"), "two-part")
 
 
-def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) -> list[MeterPart]:
-    layout = filtered(layout, source, KEY)
+def read_meter_table(layout: Layout, source: MeterFiles, key: str, zone: str, log: Log) -> list[MeterPart]:
+    layout = filtered(layout, source, key)
     has_choice = len(layout.other_columns()) > 1
     name_at = name_column(layout.sheet, source, lambda at: has_choice and _count_names(layout, at))
     if name_at is not None:
@@ -56,7 +56,7 @@ def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) ->
         if column.offtake:
             rows_tell = len(numeric) == 1 and not source.unit
             offtake = _in_unit(sheet, column.offtake, summed(sheet, column.offtake, values, source), kinds, rows_tell)
-            check_unit(sheet, column.offtake[0], source.unit, KEY, log)
+            check_unit(sheet, column.offtake[0], source.unit, KEY, log, is_read)
             log.say(column.described(sheet, offtake[1]))
         injection = offtake if kinds.injection.any() else None
         if column.injection:
@@ -71,7 +71,9 @@ def read_meter_table(layout: Layout, source: MeterFiles, zone: str, log: Log) ->
     if name_at is None and (code := sole_code(sheet)) and not is_rounded(code):
         parts = [replace(part, code=code) for part in parts]
     doubt_homes(sheet, parts, name_at, source, records.clock.zone, log)
-    return parts
+    publisher = layout.publisher
+    named = re.findall(publisher.name_in_file, sheet.path.name) if publisher.name_in_file else []
+    return [replace(part, name=part.name or "".join(named[:1]), max_kwh_day=publisher.max_kwh_day) for part in parts]
 
 
 def _name_empty_homes(layout: Layout, read: list[int], log: Log) -> None:

@@ -1,6 +1,7 @@
 """Stamps that give both ends of their interval."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,23 @@ _RANGE = (
 )
 JOINED_RANGE = r"(\d:\d\d)-((?:[\d./-]{8,10}[ T])?\d\d?:\d\d(?::\d\d)?)$"
 _BARE_RANGE = r"^(\d\d?)(?:[:hu](\d\d)?)?\s*[-–]\s*(\d\d?)(?:[:hu](\d\d)?)?$"
+_WORD, _HOUR = r"(?:[^\W\d]{2,8}[.:]? ?)?", r"(\d\d?)(?:[:.hu](\d\d)?)?"
+_WORDY = rf"^([\d./-]{{8,10}})[ ,]+{_WORD}{_HOUR}(?: ?(?:[-–]|to|tot|til|à|a|bis) ?{_HOUR})?(?: ?(?i:uhr|uur|h|hrs))?$"
+
+
+def without_words(cells: pd.Series) -> pd.Series:
+    """`2025-01-13 Kl. 00-01` as a date and a range of times. A cell of any other form stays."""
+    parts = cells.str.extract(_WORDY)
+    start, end = (parts[at] + ":" + parts[at + 1].fillna("").replace("", "00") for at in (1, 3))
+    return (parts[0] + " " + start + (" - " + end).fillna("")).fillna(cells)
+
+
+def has_words(sample: Sequence[str]) -> bool:
+    """Or hours without their minutes. After a hyphen, an offset would stay the same."""
+    found = [each for each in map(re.compile(_WORDY).match, sample) if each]
+    if 2 * len(found) <= len(sample):
+        return False
+    return bool(re.search(r"[^\W\d]{2}", found[0][0])) or (not found[0][3] and len({each[4] for each in found}) > 2)
 
 
 def with_spaced_hyphens(cells: pd.Series) -> pd.Series:

@@ -60,6 +60,7 @@ _HALF_DAY_HOURS = {
 }
 YEAR_1901_S, YEAR_2200_S = -2_177_452_800, 7_258_118_400
 MINUTES_PER_DAY = 1440
+_FIRST_SHORT_YEAR = 69  # two digits mean 1969 to 2068, as in POSIX
 _WORTH_SPLITTING = 2000  # rows
 Number = Callable[[str], Ints]  # a field of the stamps, by its name in the pattern; 0 where absent
 Meaning = Callable[[str, Mapping[str, int]], Floats]  # the same for a field of text; NaN where absent
@@ -95,6 +96,10 @@ def _match(cell: str) -> re.Match[str] | None:
     return _STAMP.match(_with_numeric_date(range_start(re.sub(JOINED_RANGE, r"\1 - \2", cell))))
 
 
+def whole_year(year: str) -> str:
+    return (("19" if year >= str(_FIRST_SHORT_YEAR) else "20") + year)[-4:]
+
+
 def _with_numeric_date(cell: str) -> str:
     """Rewrite `20240131`, and a date with a month's name, as year, month and day. A weekday's name goes."""
     cell = cell.replace("\u00a0", " ").replace("\u202f", " ")
@@ -107,7 +112,7 @@ def _with_numeric_date(cell: str) -> str:
         return f"{year}-{month}-{day}" + (f" {hour}:{minute}" if hour else "") + rest
     named = _DAY_THEN_MONTH.match(cell) or _MONTH_THEN_DAY.match(cell)
     if named and (found := _MONTHS.match(named["month"])):
-        return f"{('20' + named['year'])[-4:]}-{found.lastindex}-{named['day']}{cell[named.end() :]}"
+        return f"{whole_year(named['year'])}-{found.lastindex}-{named['day']}{cell[named.end() :]}"
     return cell
 
 
@@ -216,9 +221,9 @@ def _days(number: Number, date_order: str | None, cells: pd.Series, place: Place
         log.say("dates year-first")
         year_leads[:] = True
     year = np.where(year_leads, first, last)
-    if (short := year_leads & (year < 100)).any():
-        log.say(f'the year of "{cells.iloc[rows[short.argmax()]][:10]}" read as {2000 + year[short][0]}')
-    year = year + 2000 * (year < 100)
+    short, year = year < 100, year + np.where(year < _FIRST_SHORT_YEAR, 2000, 1900 * (year < 100))
+    if short.any():
+        log.say(f'the year of "{cells.iloc[rows[short.argmax()]][:10]}" read as {year[short][0]}')
     order = date_order or _settle_order(
         year, first, middle, ~year_leads, cells.iloc[rows], lambda at: place(rows[at]), log
     )
