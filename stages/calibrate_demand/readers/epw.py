@@ -11,6 +11,7 @@ from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.sheet import Sheet, sheet_of
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, days_since_1970
+from stages.core.inputs.readers.time.zones import fixed_zone
 from stages.core.units import Floats, Ints
 
 NOMINAL_YEAR = 2001  # where a typical year lies until it is laid on others; no leap year
@@ -22,7 +23,8 @@ _TYPICAL = re.compile(r"TMY|TRY|[CIS]WEC|RMY|IGDG|^MN\d|(?i:meteonorm)")
 @dataclass(frozen=True)
 class Epw:
     sheet: Sheet  # data rows only
-    start_minutes: Ints  # since 1970, UTC
+    wall_minutes: Ints  # since 1970, as written: the instant of each value
+    zone: str
     step_minutes: int
     celsius: Floats
     is_typical: bool
@@ -34,7 +36,7 @@ def is_epw(content: Content) -> bool:
 
 
 def read_epw(content: Content, encoding: str | None, log: Log) -> Epw:
-    """Hour 1 is the day's first, on the place's winter clock all year."""
+    """Hour 1 holds the temperature at 01:00, on the place's winter clock all year."""
     whole = sheet_of(content, encoding, None, log)
     periods = np.flatnonzero(whole.cells[0] == "DATA PERIODS")
     try:
@@ -62,5 +64,11 @@ def read_epw(content: Content, encoding: str | None, log: Log) -> Epw:
             f"{sheet.path}, row {sheet.cells.index[wrong.argmax()]}: this is no date and hour from 1 to 24 that "
             "follows the row above. Correct it"
         )
-    log.say(f"layout: EPW, {'a typical year ' * is_typical}on the clock of UTC{offset_hours:+g}")
-    return Epw(sheet, starts - round(60 * offset_hours), step, read_numbers(sheet, DRY_BULB, None, log), is_typical)
+    return Epw(
+        sheet,
+        starts + step,
+        fixed_zone(round(60 * offset_hours)),
+        step,
+        read_numbers(sheet, DRY_BULB, None, log),
+        is_typical,
+    )

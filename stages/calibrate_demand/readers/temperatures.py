@@ -1,7 +1,7 @@
 """The outdoor temperature from its files. Values that no weather has are named, and never used."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,13 +12,15 @@ from stages.core.inputs.readers.cells.packed import Content
 from stages.core.inputs.readers.cells.sheet import Sheet
 from stages.core.inputs.readers.cells.sums import find_columns
 from stages.core.inputs.readers.cells.words import plain
+from stages.core.inputs.readers.layouts.known import column_like
 from stages.core.inputs.readers.layouts.layout import Layout, read_table
 from stages.core.inputs.readers.layouts.records import filtered, read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.series import joined_series
-from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, parse_stamps
+from stages.core.inputs.readers.time.clocks import on_the_clock_of
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.inputs.readers.time.timeline import Readings, Timeline
-from stages.core.inputs.readers.time.zones import zones_in
+from stages.core.inputs.readers.time.zones import fixed_zone, zones_in
 from stages.core.study.sources import Temperature
 from stages.core.units import Floats
 
@@ -37,6 +39,7 @@ _COLDEST_C, _HOTTEST_C, _HOTTEST_MEDIAN_C = -70, 58, 38
 _RARELY_ABOVE_C = 42  # a winter in °F or in tenths can stay below the hottest
 _USUAL_CHANGE_K = 3.5  # from one reading to the next, weather stays well below it, and tenths above
 _TENTHS = '"0.1 C"'
+_HOURS_END = "a file counts hours from 1, and gives the temperature at the end of each"
 _LEAP_DAY = 59  # from 0
 
 
@@ -60,7 +63,7 @@ class TypicalYear(Timeline):
 
 
 def read_temperature(source: Temperature, key: str, study_zone: str, log: Log) -> Timeline:
-    """In °C. A value stands for its interval. A `TypicalYear` where the file is of no real year."""
+    """In °C. A value stands from its instant on. A `TypicalYear` where the file is of no real year."""
     are_typical = []
 
     def read(content: Content) -> Readings | None:
@@ -74,17 +77,22 @@ def read_temperature(source: Temperature, key: str, study_zone: str, log: Log) -
 
     timeline = joined_series(source, key, read, log)
     log.say(f"from {np.nanmin(timeline.values):.1f} to {np.nanmax(timeline.values):.1f} °C")
-    return TypicalYear(**vars(timeline)) if any(are_typical) else timeline
+    if any(are_typical):
+        return TypicalYear(**vars(timeline))
+    if _HOURS_END in log.findings:  # its first day would lack its first hour
+        start, values = timeline.start_minutes - timeline.step_minutes, np.r_[timeline.values[0], timeline.values]
+        return Timeline(start, timeline.step_minutes, values)
+    return timeline
 
 
 def _from_epw(epw: Epw, source: Temperature, key: str, log: Log) -> Readings:
-    for name in ("timezone", "column"):
-        if getattr(source, name):
-            log.warn(f"{key}.{name} has no effect on an EPW file, which states its own")
+    if source.column:
+        log.warn(f"{key}.column has no effect on an EPW file, which states its own")
+    log.say(f"layout: EPW, {'a typical year ' * epw.is_typical}on the clock of {source.timezone or epw.zone}")
+    log.findings[_HOURS_END] = epw.sheet.path.name
     celsius = _as_weather(epw.celsius, source.unit or "C", epw.sheet, DRY_BULB, key, log)
-    known = ~np.isnan(celsius)
-    lengths = np.full(known.sum(), epw.step_minutes)
-    return Readings(epw.sheet.path.name, epw.start_minutes[known], lengths, celsius[known])
+    wall = Readings(epw.sheet.path.name, epw.wall_minutes, np.full(len(celsius), epw.step_minutes), celsius)
+    return on_the_clock_of(source.timezone or epw.zone, wall.only(~np.isnan(celsius)), log)
 
 
 def _from_table(layout: Layout, source: Temperature, key: str, zone: str, log: Log) -> Readings | None:
@@ -102,7 +110,10 @@ def _from_table(layout: Layout, source: Temperature, key: str, zone: str, log: L
             f"{sheet.path.name}: column {sheet.label(column)} states no unit, and reaches {most_c:g} °C. Set "
             f'{key}.unit to "F" or {_TENTHS} if it is in those, or to "C" to confirm it'
         )
-    return records.readings(celsius, None, "")
+    if (readings := records.readings(celsius, None, "")) and layout.publisher.name == "KNMI":
+        log.findings[_HOURS_END] = sheet.path.name
+        return replace(readings, start_minutes=readings.start_minutes + 60)
+    return readings
 
 
 def _air_column(layout: Layout, source: Temperature, key: str) -> int:
@@ -133,20 +144,19 @@ def _stated_unit(sheet: Sheet, column: int) -> str | None:
 
 def _open_meteo_zone(layout: Layout, air_at: int, source: Temperature) -> str | None:
     """It names a place's zone, yet keeps one offset all year. Stamps that skip or repeat follow the place."""
-    found = re.search(r"utc_offset_seconds.*\n(?:[^|\n]*\| ){3,4}?(-?\d{1,5}) \| ([A-Z].*)", layout.sheet.notes)
+    sheet, place_at = layout.sheet, column_like(layout.sheet, "location_id")
+    place = "" if place_at is None else re.escape(f"{sheet.cells[place_at].iloc[0]} | ")
+    line = rf"{place}(?:[^|\n]*\| ){{3}}(-?\d{{1,5}}) \| ([A-Z].*)"
+    found = re.search(rf"utc_offset_seconds.*\n(?:.*\n)*?{line}", sheet.notes)
     if not found or abs(int(found[1])) > 14 * 3600:
         return None
-    sheet, column = layout.sheet, layout.time_columns[0]
-    stamps = parse_stamps(
-        sheet.cells[column], source.date_order, lambda at: sheet.place(sheet.cells.index[at], column), Log()
-    )
+    stamps = layout.stamps(source, Log())
     if not np.isnan(stamps.offset_minutes).all():
         return None
     steps = np.diff(stamps.minutes[sheet.cells[air_at].to_numpy() != ""])  # a table of days may follow
     if (np.abs(np.diff(steps)) == 60).any() and (places := [each for each in zones_in(found[2]) if "/" in each]):
         return places[0]
-    hours, minutes = divmod(abs(int(found[1])) // 60, 60)
-    return f"UTC{'-' if found[1][0] == '-' else '+'}{hours:02}:{minutes:02}" if hours or minutes else "UTC"
+    return fixed_zone(int(found[1]) // 60)
 
 
 def _celsius(values: Floats, unit: str) -> Floats:

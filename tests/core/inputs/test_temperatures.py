@@ -24,12 +24,20 @@ def read(folder, files, log=None, **keys):
 
 
 def assert_weather(timeline, celsius):
-    assert_same(pd.Series(timeline.values, timeline.stamps()), celsius.index, celsius)
+    """A file whose hours end holds its first value for the hour before too."""
+    found = pd.Series(timeline.values, timeline.stamps())
+    assert len(found) - len(celsius) in (0, 1) and found.iloc[0] == pytest.approx(celsius.iloc[0])
+    assert_same(found.iloc[-len(celsius) :], celsius.index, celsius)
+
+
+def by_hour_before(celsius):
+    """KNMI and EPW number the hour at whose end the temperature was measured."""
+    return celsius.shift(-1, "h").items()
 
 
 def knmi(celsius, hour="HH"):
     legend = "# Een bron, met komma's;\n# T        = in tienden;\n# \n"
-    rows = (f"  260,{at:%Y%m%d},{at.hour + 1:5},  200,{10 * own:5.0f},     " for at, own in celsius.items())
+    rows = (f"  260,{at:%Y%m%d},{at.hour + 1:5},  200,{10 * own:5.0f},     " for at, own in by_hour_before(celsius))
     return f"{legend}# STN,YYYYMMDD,{hour:>5},   DD,    T,   TD\n# \n" + "\n".join(rows)
 
 
@@ -47,7 +55,7 @@ def open_meteo(celsius, clock="Etc/GMT-2"):
 
 def epw(celsius, mixed=False):
     lines = ["LOCATION,Here,-,BEL,Measured,1,50.9,4.5,1.0,58", 'COMMENTS 1,"One, two"', "DATA PERIODS,1,1,Data,Sunday"]
-    for at, own in celsius.tz_convert("Etc/GMT-1").items():
+    for at, own in by_hour_before(celsius.tz_convert("Etc/GMT-1")):
         year = 1990 + at.month % 5 if mixed else at.year
         lines.append(f"{year},{at.month},{at.day},{at.hour + 1},60,?9?9,{own},-3.0,80,101000")
     return "\n".join(lines)
@@ -66,6 +74,7 @@ LAYOUTS = {
         open_meteo(c) + csv({"time": c.index[::24].date, "temperature_2m_max (°F)": 60}, "\n")
     ),
     "EPW": epw,
+    "EPW in its zip": lambda c: zipped({"a.epw": epw(c), "a.ddy": "! Design", "a.stat": "Statistics", "a.wea": "1 1"}),
 }
 
 
@@ -83,7 +92,7 @@ def test_layouts(tmp_path, name, first):
 def test_a_mark_for_a_missing_value_is_named_and_not_used(tmp_path, write, mark):
     celsius, log = weather(), Log()
     celsius.iloc[[7, *range(50, 60)]] = mark
-    values = read(tmp_path, write(celsius), log).values
+    values = read(tmp_path, write(celsius), log).values[-len(celsius) :]
     assert values[7] == pytest.approx(celsius.iloc[[6, 8]].mean())
     assert np.isnan(values[50:60]).all()
     assert f"{mark} is no outdoor temperature. 11 such values" in log.warnings[0]
@@ -112,8 +121,24 @@ def test_two_stations_are_not_offered_a_sum(tmp_path):
     assert_weather(read(tmp_path, text, where={"# STN": "260"}), weather())
 
 
+@pytest.mark.parametrize("place", [0, 1])
+def test_each_place_of_open_meteo_has_its_own_offset(tmp_path, place):
+    above = "location_id,latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n"
+    above += "0,52.5,13.4,38.0,7200,Europe/Berlin,GMT+2\n1,40.7,-74.0,9.0,-14400,America/New_York,GMT-4\n\n"
+    tables = (
+        pd.DataFrame({"location_id": at, "time": weather().index.tz_convert(clock).strftime("%Y-%m-%dT%H:%M")})
+        .assign(temperature_2m=weather().to_numpy() + at)
+        for at, clock in enumerate(("Etc/GMT-2", "Etc/GMT+4"))
+    )  # fmt: skip
+    assert_weather(read(tmp_path, csv(pd.concat(tables), above), where={"location_id": str(place)}), weather() + place)
+
+
+def test_a_timezone_holds_for_an_epw_file(tmp_path):
+    assert_weather(read(tmp_path, epw(weather()), timezone="UTC"), weather().shift(1, "h"))
+
+
 def test_a_typical_year_is_laid_on_any_years(tmp_path):
-    celsius = weather("2023-01-01", 365, "Etc/GMT-1")
+    celsius = weather("2023-01-01 01:00", 365, "Etc/GMT-1")
     typical = read(tmp_path, epw(celsius, mixed=True))
     assert isinstance(typical, TypicalYear)
     laid = typical.laid_on(2023, 2024)

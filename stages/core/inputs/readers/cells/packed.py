@@ -107,7 +107,8 @@ def _members(packed: Content, log: Log) -> Iterator[Content]:
     with zipfile.ZipFile(io.BytesIO(packed.data)) as archive:
         entries = {each.filename.lstrip("/"): each for each in archive.infolist() if not each.is_dir()}
         names = sorted(name for name in entries if not PurePosixPath(name).name.startswith((".", "~$")))
-        if notes := [name for name in names if _holds_no_data(PurePosixPath(name.lower()))]:
+        data = [name for name in names if name.lower().endswith(".epw")] or names  # it comes with its own summaries
+        if notes := [name for name in names if name not in data or _holds_no_data(PurePosixPath(name.lower()))]:
             log.say(f"{some(notes)} skipped")
         if len(notes) == len(names):
             raise InputError(f"{packed.path}: the archive holds no table. Export it again")

@@ -66,12 +66,15 @@ def zone_of_column(notes: str, header: str) -> str | None:
     return None
 
 
+def fixed_zone(minutes: int) -> str:
+    return f"UTC{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}" if minutes else "UTC"
+
+
 def _zone(named: re.Match[str]) -> str | None:
     if named["place"]:
         return named["place"] if named["place"] in _known_zones() else None
     if named["sign"]:
-        hours, minutes = int(named["hours"]), named["minutes"] or "00"
-        return f"UTC{named['sign']}{hours:02}:{minutes}" if hours or int(minutes) else "UTC"
+        return fixed_zone(int(f"{named['sign']}1") * (60 * int(named["hours"]) + int(named["minutes"] or 0)))
     return next((zone for pattern, zone in _BY_NAME.items() if re.fullmatch(pattern, named["name"])), None)
 
 
