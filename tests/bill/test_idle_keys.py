@@ -76,3 +76,13 @@ def test_entries_of_lists_can_be_set_and_tuned(loaded):
     tariff = loaded(keys, {"tariffs.own.capacity.2.eur_kw_month": 3})
     tuned = tariff.with_values({"changes.1.fixed_eur_day": 4, "capacity.1.eur_kw_month": 5})
     assert ([each.eur_kw_month for each in tuned.capacities], tuned.versions[1][1].fixed_eur_day) == ([5, 3], 4)
+
+
+def test_a_problem_names_its_tariff_and_a_key_is_not_advised_for_itself(tmp_path):
+    (study := tmp_path / "study.toml").write_text(
+        '[[tariffs]]\nname = "a"\n[[tariffs]]\nname = "night"\ntimezone = "UTC"\nwindows = [{ hours = [0, 25] }]'
+    )
+    with pytest.raises(InputError) as caught:
+        load_study(study)
+    assert 'tariffs.timezone of "night": unknown key. It belongs at the top' in str(caught.value)
+    assert 'tariffs.windows.hours of "night", item 1' in str(caught.value)

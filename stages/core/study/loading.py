@@ -40,7 +40,7 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     try:
         study = Study.model_validate(keys, context=context)
     except ValidationError as error:
-        raise InputError(f"{path}: {problem}" for problem in _problems(error)) from None
+        raise InputError(f"{path}: {problem}" for problem in _problems(error, keys)) from None
     if conflicts := list(study.conflicts()):
         raise InputError(f"{path}: {conflict}" for conflict in conflicts)
     return study
@@ -119,7 +119,7 @@ def _item(items: list[dict[str, Any]], path: str, place: str) -> tuple[dict[str,
     raise InputError(f"{place} has no such item, or no key follows it. Its items are: {known}")
 
 
-def _problems(failure: ValidationError) -> list[str]:
+def _problems(failure: ValidationError, study: dict[str, Any]) -> list[str]:
     """A key that takes several kinds of value fails once for each. Those that came furthest are told, as one."""
     errors = [(_keys_of(error), error) for error in failure.errors()]
     problems: dict[str, list[str]] = {}
@@ -131,7 +131,7 @@ def _problems(failure: ValidationError) -> list[str]:
         ):
             continue
         dotted = ".".join(part for part in keys if isinstance(part, str))
-        place = dotted + "".join(f", item {part + 1}" for part in keys if isinstance(part, int))
+        place = dotted + _items(keys, study)
         if error["type"] == "extra_forbidden":
             problems[f"{place}: unknown key. {_suggestion(dotted)}"] = []
         elif error["type"] == "missing":
@@ -147,6 +147,16 @@ def _problems(failure: ValidationError) -> list[str]:
         start + ", or ".join(dict.fromkeys(kinds)).replace(", or should be", ", or")
         for start, kinds in problems.items()
     ]
+
+
+def _items(keys: tuple[str | int, ...], study: dict[str, Any]) -> str:
+    """Which entries of their lists the keys lie in. A tariff goes by its name."""
+    items = [f", item {part + 1}" for part in keys if isinstance(part, int)]
+    if len(keys) > 1 and keys[0] == "tariffs" and isinstance(keys[1], int):
+        tariff = study["tariffs"][keys[1]]
+        if isinstance(tariff, dict) and tariff.get("name") and isinstance(tariff["name"], str):
+            items[0] = f' of "{tariff["name"]}"'
+    return "".join(items)
 
 
 def _keys_of(error: Any) -> tuple[str | int, ...]:
@@ -173,6 +183,8 @@ def _suggestion(dotted: str) -> str:
     siblings = [each.rpartition(".")[2] for each in known if each.rpartition(".")[0] == section]
     elsewhere = [each for each in known if each.rpartition(".")[2] == name]
     nearest = difflib.get_close_matches(name, siblings, n=1) or [each for each in siblings if each.startswith(name)]
+    if not nearest and elsewhere[:1] == [name]:
+        return "It belongs at the top of the study, above every [section]"
     if nearest or elsewhere:
         return f"Did you mean {(nearest or elsewhere)[0]}?"
     return f"The keys here are {', '.join(siblings)}"

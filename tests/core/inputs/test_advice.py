@@ -1,5 +1,8 @@
 """What could be misread stops or warns, and following the message gives the right readings."""
 
+import re
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -90,12 +93,41 @@ def test_dates_in_names_join_files_and_numbers_like_them_do_not(tmp_path):
     assert list(read(tmp_path, {f"m{n}.csv": plain(AUTUMN) for n in (2022, 2023)})) == ["m2022", "m2023"]
 
 
-def test_rows_of_unknown_kinds_are_named_and_never_offered_as_a_sum(tmp_path):
+def test_rows_of_unknown_kinds_are_named_and_none_is_picked(tmp_path):
     file = csv(two_ways(AUTUMN, {"time": AUTUMN.at()}, "category", ("GC", "GG"), "kWh"))
     said = refusal(tmp_path, file)
-    assert 'Column "category" tells them apart, with GC, GG' in said and "combine" not in said
+    assert 'Column "category" tells them apart, with GC, GG' in said and "where = " not in said
     assert_home(read(tmp_path, file, where={"category": "GC"}), AUTUMN)
     assert list(read(tmp_path, file, meter_column="category")) == ["GC", "GG"]
+
+
+def advised(said):
+    """The first `where` and any `combine` that a message spells out."""
+    keys = (re.search(pattern, said) for pattern in (r"where = \{.*?\}", 'combine = "sum"'))
+    return tomllib.loads("\n".join(found[0] for found in keys if found))
+
+
+@pytest.mark.parametrize("labels", [("L1", "L2", "L3"), ("1", "2", "3"), ("Peak", "Shoulder", "Off peak")])
+def test_advice_keeps_all_parts_of_a_home(tmp_path, labels):
+    parts = zip(labels, (0.4, 0.35, 0.25), strict=True)
+    file = csv(stacked(*({"time": AUTUMN.iso, "part": label, "kWh": AUTUMN.kwh * by} for label, by in parts)))
+    assert_home(read(tmp_path, file, column="kWh", **advised(refusal(tmp_path, file, column="kWh"))), AUTUMN)
+
+
+def test_no_label_is_advised_that_covers_only_some_times(tmp_path):
+    rows = pd.DataFrame({"time": AUTUMN.iso, "source": np.where(AUTUMN.by_day, "remote", "local"), "kWh": AUTUMN.kwh})
+    assert not advised(refusal(tmp_path, csv(pd.concat([rows, rows[:1].assign(source="typed", kWh=3)]))))
+
+
+@pytest.mark.parametrize("header", ["info", "", 'the "info"', "time"])
+def test_an_advised_where_can_be_pasted_and_keeps_the_studys_own(tmp_path, header):
+    rows = (
+        pd.DataFrame({"stamp": AUTUMN.iso, "meter": f"{town}{label}", "town": town, "x": label, "kWh": AUTUMN.kwh})
+        for town in "AB"
+        for label in ("power", "gas")
+    )
+    file, where = csv(stacked(*rows), header=["time", "meter", "town", header, "kWh"]), {"town": "A"}
+    assert_home(read(tmp_path, file, **advised(refusal(tmp_path, file, where=where))), AUTUMN)
 
 
 def test_a_sum_of_rates_keeps_injection_apart(tmp_path):

@@ -67,7 +67,7 @@ def test_wrong_keys_are_named(tmp_path, text, words):
         (METERS + "where = { a = 1 }", "households.meters.where.a: 1 should be text in quotes, or a list"),
         (
             '[[tariffs]]\nname = "a"\nprices = { file = "x" }',
-            "tariffs.prices.file, item 1: unknown key. Did you mean files?",
+            'tariffs.prices.file of "a": unknown key. Did you mean files?',
         ),
     ],
 )

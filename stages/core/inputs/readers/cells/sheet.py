@@ -2,6 +2,7 @@
 
 import difflib
 import io
+import json
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -24,6 +25,7 @@ from stages.core.inputs.readers.cells.turned import turned_cells, turned_text
 from stages.core.inputs.readers.cells.workbooks import OLD_EXCEL, OLE, read_workbook
 from stages.core.inputs.readers.log import Log, some
 from stages.core.study import limits
+from stages.core.study.sources import Source
 from stages.core.units import Ints
 
 PARQUET = b"PAR1"
@@ -178,6 +180,20 @@ def find_column(sheet: Sheet, wanted: str | int, key: str) -> int:
         hint = f'did you mean "{nearest[0]}"?' if nearest else f"it has {some(filter(None, sheet.headers), 12)}"
         raise InputError(f'{sheet.path}: has no column "{wanted}". Correct {key}: {hint}')
     return _present(sheet, matches[0], key)
+
+
+def where_column(sheet: Sheet, name: str, key: str) -> int:
+    return find_column(sheet, int(name) if name.isdigit() and name not in sheet.headers else name, f"{key}.where")
+
+
+def keeping(sheet: Sheet, column: int, labels: list[str], source: Source, key: str) -> str:
+    """The `where` to advise, whole and as it can be pasted."""
+    names = list(map(normal_name, sheet.headers))
+    name = sheet.headers[column] if names and names[column] and names.count(names[column]) == 1 else str(column + 1)
+    kept: dict[str, Any] = {own: each for own, each in source.where.items() if where_column(sheet, own, key) != column}
+    kept[name] = labels[0] if len(labels) == 1 else labels
+    pairs = (" = ".join(json.dumps(each, ensure_ascii=False) for each in pair) for pair in kept.items())
+    return f"{key}.where = {{ {', '.join(pairs)} }}"
 
 
 def _signs(header: str) -> str:

@@ -42,8 +42,8 @@ def unit_elsewhere(sheet: Sheet, column: int, key: str) -> str | None:
         labels = [label for label in sheet.cells[at].unique() if is_unit(label) and "/" not in label]
         if len(units := set(map(unit_in, labels)) - {None}) > 1:
             raise InputError(
-                f"{sheet.path}: column {sheet.label(at)} holds the units {some(labels)}. Keep the rows of one with "
-                f'{key}.where = {{ {sheet.label(at)} = "{labels[0]}" }}'
+                f"{sheet.path}: column {sheet.label(at)} holds the units {some(labels)}. If each has every time, keep "
+                f"one with {key}.where. Otherwise put each in a file of its own"
             )
         if units:
             return units.pop()

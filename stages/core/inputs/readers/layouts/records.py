@@ -9,7 +9,7 @@ import pandas as pd
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.numbers import looks_numeric
-from stages.core.inputs.readers.cells.sheet import Sheet, find_column
+from stages.core.inputs.readers.cells.sheet import Sheet, where_column
 from stages.core.inputs.readers.cells.words import WATTS
 from stages.core.inputs.readers.layouts import shared_stamps
 from stages.core.inputs.readers.layouts.layout import Layout
@@ -157,7 +157,7 @@ class Records:
             return rows[first[whole]], sums[whole]
         if len(clash := np.flatnonzero(values[rows] != values[rows[first]][which])):
             same = rows[which == which[clash[0]]]
-            mend = shared_stamps.advice(self.sheet, same, values[same], self.key, self.source)
+            mend = shared_stamps.advice(self.sheet, same, values[same], self.key, self.source, rows, len(first))
             raise InputError(
                 f"{self._place(rows[clash[0]])}: row {self.sheet.cells.index[same[0]]} has another value for the same "
                 f"time. {mend}"
@@ -171,7 +171,7 @@ class Records:
         np.maximum.at(largest, which, values[rows])
         if (is_used := sums > 0).any() and np.isclose(2 * largest, sums, rtol=0.01)[is_used].mean() > 0.9:
             same = rows[which == sums.argmax()]
-            mend = shared_stamps.advice(self.sheet, same, values[same], self.key, self.source)
+            mend = shared_stamps.advice(self.sheet, same, values[same], self.key, self.source, rows, len(sums))
             raise InputError(
                 f"{self._place(same[values[same].argmax()])}: this row is the total of the others at its time, so a "
                 f"sum would count them twice. {mend}"
@@ -223,8 +223,7 @@ class Records:
 def filtered(layout: Layout, source: Source, key: str) -> Layout:
     sheet = layout.sheet
     for name, wanted in source.where.items():
-        by_position = name.isdigit() and name not in sheet.headers
-        cells = sheet.cells[find_column(sheet, int(name) if by_position else name, f"{key}.where")]
+        cells = sheet.cells[where_column(sheet, name, key)]
         values = (wanted,) if isinstance(wanted, str) else wanted
         keep = cells.str.lower().isin([value.strip().lower() for value in values])
         if not keep.any():

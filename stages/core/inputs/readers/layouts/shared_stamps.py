@@ -5,40 +5,40 @@ import re
 import numpy as np
 
 from stages.core.inputs.readers.cells.numbers import looks_numeric
-from stages.core.inputs.readers.cells.sheet import Sheet
-from stages.core.inputs.readers.cells.words import Role, is_only_a_tariff, role_of, unit_in
+from stages.core.inputs.readers.cells.sheet import Sheet, keeping
+from stages.core.inputs.readers.cells.words import Role, are_named_alike, is_only_a_tariff, role_of, unit_in
 from stages.core.inputs.readers.log import some
 from stages.core.inputs.readers.time.stamps import is_stamp
 from stages.core.study.sources import MeterFiles, Source, Temperature
 from stages.core.units import Floats, Ints
 
 
-def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, source: Source) -> str:
-    """`rows` are the positions of all rows of that stamp, and `values` their readings."""
+def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, source: Source, series: Ints, stamps: int) -> str:
+    """`rows` and `values` are those of that stamp. `series` are all rows of its series, which has so many `stamps`."""
     column = _telling_column(sheet, rows, values)
     of_meters, has_a_sum = isinstance(source, MeterFiles), not isinstance(source, Temperature)
-    if column is None:
+    if column is None or len(series) < 1.15 * stamps:  # to keep one label would lose other times
         adding = "" if of_meters or not has_a_sum else f' If they are parts of a whole, set {key}.combine = "sum".'
         return (
-            f"No column tells them apart.{adding} If this is the hour that autumn repeats, set {key}.timezone to the "
-            f'file\'s zone and {key}.offsets = "ignore". Otherwise delete the wrong row'
+            f"No column tells them apart throughout.{adding} If this is the hour that autumn repeats, set "
+            f'{key}.timezone to the file\'s zone and {key}.offsets = "ignore". Otherwise delete the wrong row'
         )
-    labels, header = list(sheet.cells[column].unique()), sheet.label(column)
-    roles, is_total = {role_of(label) for label in labels}, _holds_its_total(values)
+    labels, header = list(sheet.cells[column].iloc[series].unique()), sheet.label(column)
+    roles, adding = set(map(role_of, labels)), f'add them up with {key}.combine = "sum"'
     offtake = [label for label in labels if role_of(label) is Role.OFFTAKE or is_only_a_tariff(label)]
-    kept = sheet.cells[column].iloc[rows[values.argmax()]] if is_total else (offtake or labels)[0]
-    name = header if header.startswith('"') else f'"{header}"'
-    keeping, adding = f'{key}.where = {{ {name} = "{kept}" }}', f'add them up with {key}.combine = "sum"'
-    if of_meters:  # where rows of injection are known, they are already apart
-        can_add = all(label in offtake for label in sheet.cells[column].iloc[rows])
+    if _holds_its_total(values):
+        total = sheet.cells[column].iloc[rows[values.argmax()]]
+        mend = f"Keep their total with {keeping(sheet, column, [total], source, key)}"
+    elif not of_meters:
+        mend = f"Keep some rows with {keeping(sheet, column, (offtake or labels)[:1], source, key)}"
+        if has_a_sum and not {Role.INJECTION, Role.OFFTAKE} <= roles:
+            mend = f"If they are parts of a whole, {adding}. Otherwise k{mend[1:]}"
+    elif offtake == labels or (are_named_alike(labels) and roles == {Role.UNKNOWN}):  # one alone is a part of a home
+        mend = f"If they are one home's rates, phases or circuits, {adding}"
     else:
-        can_add = has_a_sum and not {Role.INJECTION, Role.OFFTAKE} <= roles
-    if can_add and not is_total:
-        mend = f"If they are parts of a whole, {adding}. Otherwise keep some rows with {keeping}"
-    else:
-        may_be_homes = of_meters and not re.search(r"(?i)direction|richt|sens|flow|regist", header)
-        homes = f", or, if each value is a home, set {key}.meter_column = {header}" if may_be_homes else ""
-        mend = f"Keep some rows with {keeping}{homes}"
+        mend = f"List all that are offtake under {header} in {key}.where, and, if there are several, {adding}"
+    if of_meters and offtake != labels and not re.search(r"(?i)direction|richt|sens|flow|regist|phase", header):
+        mend += f". If each value is a home, set {key}.meter_column = {header}"
     return f"Column {header} tells them apart, with {some(labels, 8)}. {mend}"
 
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.inputs.readers.cells.sheet import Sheet
+from stages.core.inputs.readers.cells.sheet import Sheet, keeping
 from stages.core.inputs.readers.cells.words import (
     Role,
     are_named_alike,
@@ -90,10 +90,9 @@ def doubt_homes(
     others = [part.name for part in parts if part.name != name]
     listed = json.dumps(others, ensure_ascii=False) if len(parts) <= FEW else "[...]"
     if name_at is not None:
-        header = sheet.label(name_at)
-        what = f'meter "{name}"'
-        mend = f'If it is no home, keep the others with {KEY}.where = {{ "{header.strip(chr(34))}" = {listed} }}'
-        or_else = f"If it is one, set {KEY}.meter_column = {header}"
+        what, or_else = f'meter "{name}"', f"If it is one, set {KEY}.meter_column = {sheet.label(name_at)}"
+        kept = keeping(sheet, name_at, others, source, KEY) if len(parts) <= FEW else f"{KEY}.where"
+        mend = f"If it is no home, keep the others with {kept}"
     else:
         what, or_else = f'column "{name}"', f'If each column is a home, set {KEY}.home_columns = ["*"]'
         mend = f"If it is no home, keep the others with {KEY}.home_columns = {listed}"

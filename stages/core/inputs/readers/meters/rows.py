@@ -1,6 +1,5 @@
 """Which rows of a long meter file are offtake, injection or something else, and the unit of each."""
 
-import json
 import re
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.coded import arrow
-from stages.core.inputs.readers.cells.sheet import Sheet, normal_name
+from stages.core.inputs.readers.cells.sheet import Sheet, keeping, where_column
 from stages.core.inputs.readers.cells.stated import unit_columns
 from stages.core.inputs.readers.cells.words import (
     Role,
@@ -102,7 +101,7 @@ def sort_rows(layout: Layout, source: MeterFiles, name_at: int | None, log: Log)
         if (homes := [label for label in own if _OF_HOMES.search(label)]) and any(map(_OF_FIRMS.search, own)):
             log.warn(
                 f"{sheet.path.name}: column {sheet.label(at)} marks some meters as no homes. Keep the homes with "
-                f"{KEY}.where = {{ {sheet.label(at)} = {json.dumps(homes, ensure_ascii=False)} }}"
+                f"{keeping(sheet, at, homes, source, KEY)}"
             )
     return RowKinds(offtake, injection, register_at, unit_at, idle)
 
@@ -151,20 +150,20 @@ def _gas_by_label(sheet: Sheet, at: int, labels: list[str], source: MeterFiles) 
     """A gas meter may have a name of its own. Yet "gas" may also say how a home is heated, or who supplies it."""
     header, cells = sheet.header(at), sheet.cells[at]
     marks = [label for label in labels if _role(label) is Role.GAS]
-    is_chosen = _is_filtered(header, source) and len(marks) < len(labels)
+    is_chosen = _is_filtered(sheet, at, source) and len(marks) < len(labels)
     if not marks or is_chosen or _ABOUT_THE_HOME.search(plain(header)):
         return np.zeros(len(cells), dtype=bool)
     if _COMMODITY.search(plain(header)) or any(re.search(r"meter|compteur|zahler", plain(label)) for label in marks):
         return sheet.coded(at).has(marks)
     if len(marks) < len(labels):
-        raise _may_be_no_home(sheet, at, marks, "a meter of gas or water")
+        raise _may_be_no_home(sheet, at, marks, "a meter of gas or water", source)
     return np.zeros(len(cells), dtype=bool)
 
 
 def _doubt_other_meters(sheet: Sheet, at: int, offtake: Bools, source: MeterFiles) -> None:
     """Where a label calls some meters electricity, or the main one, the others are something else, whatever it is."""
     header, column = sheet.header(at), sheet.coded(at)
-    if len(column.labels) < 2 or _is_filtered(header, source) or _ABOUT_THE_HOME.search(plain(header)):
+    if len(column.labels) < 2 or _is_filtered(sheet, at, source) or _ABOUT_THE_HOME.search(plain(header)):
         return
     main = [label for label in column.labels if _MAIN_SUPPLY.fullmatch(plain(label))]
     if {"E", "G"} <= set(column.labels) <= {"E", "G", "W", ""}:
@@ -172,22 +171,23 @@ def _doubt_other_meters(sheet: Sheet, at: int, offtake: Bools, source: MeterFile
     if main and not re.search(r"stat|contract", plain(header)):  # an account may be active too
         read = sheet.cells[at][offtake & ~column.has([*main, ""])].unique()
         if others := [label for label in read if _role(label) is not Role.OFFTAKE]:
-            raise _may_be_no_home(sheet, at, others, "a meter that is no home's electricity")
+            raise _may_be_no_home(sheet, at, others, "a meter that is no home's electricity", source)
 
 
-def _may_be_no_home(sheet: Sheet, at: int, marks: list[str], what: str) -> InputError:
-    cells, labels, name = sheet.cells[at], sheet.coded(at).labels, sheet.headers[at] if sheet.headers else at + 1
-    others = [label for label in labels if label not in marks]
-    kept, every = (json.dumps(each, ensure_ascii=False) for each in (others, labels))
+def _may_be_no_home(sheet: Sheet, at: int, marks: list[str], what: str, source: MeterFiles) -> InputError:
+    cells, labels = sheet.cells[at], sheet.coded(at).labels
+    kept, every = (
+        keeping(sheet, at, own, source, KEY) for own in ([each for each in labels if each not in marks], labels)
+    )
     return InputError(
-        f'{sheet.place(cells.index[cells.isin(marks)][0], at)}: "{marks[0]}" may mark {what}. If so, set '
-        f'{KEY}.where = {{ "{name}" = {kept} }}. If it describes a home, list all: {every}'
+        f'{sheet.place(cells.index[cells.isin(marks)][0], at)}: "{marks[0]}" may mark {what}. If so, set {kept}. If '
+        f"it describes a home, list all: {every}"
     )
 
 
-def _is_filtered(header: str, source: MeterFiles) -> bool:
+def _is_filtered(sheet: Sheet, at: int, source: MeterFiles) -> bool:
     """Then the user has chosen these rows."""
-    return normal_name(header) in map(normal_name, source.where)
+    return any(where_column(sheet, name, KEY) == at for name in source.where)
 
 
 def _holds_units(sheet: Sheet, at: int, labels: list[str]) -> bool:
@@ -201,8 +201,7 @@ def _by_register(
 ) -> tuple[Bools, Bools, Bools]:
     """Offtake, injection and gas."""
     sheet, roles = layout.sheet, {label: _role(label) for label in labels}
-    cells, header = sheet.cells[at], sheet.headers[at] if sheet.headers else str(at + 1)
-    if _is_filtered(header, source):
+    if _is_filtered(sheet, at, source):
         roles = {label: Role.OFFTAKE if role is Role.UNKNOWN else role for label, role in roles.items()}
     drawn = [label for label, role in roles.items() if role is Role.OFFTAKE]
     # Beside what the grid delivers, what an appliance or the whole home uses is no offtake.
@@ -216,16 +215,14 @@ def _by_register(
     def rows(wanted: Role) -> Bools:
         return sheet.coded(at).has([label for label, role in roles.items() if role is wanted])
 
+    names = [label for label, role in roles.items() if role is Role.UNKNOWN]
     if (unknown := rows(Role.UNKNOWN)).mean() > 0.01 and not layout.publisher.register:
         raise InputError(
-            f'{sheet.path}: column {sheet.label(at)} holds {some(labels, 8)}, and "{cells[unknown].iloc[0]}" may '
-            f'not be offtake. List the values to read in {KEY}.where = {{ "{header}" = [...] }}. Injection among '
-            "them is kept apart"
+            f'{sheet.path}: in column {sheet.label(at)}, "{names[0]}" may not be offtake. If it is, set '
+            f"{keeping(sheet, at, labels, source, KEY)}. Take out of that list what is neither offtake nor injection"
         )
     if unknown.any():
-        log.warn(
-            f"{sheet.path.name}: skipped {unknown.sum():,} rows of the unknown register {some(cells[unknown].unique())}"
-        )
+        log.warn(f"{sheet.path.name}: skipped {unknown.sum():,} rows of the unknown register {some(names)}")
     if skipped := [label for label, role in roles.items() if role not in (Role.OFFTAKE, sent, Role.GAS, Role.UNKNOWN)]:
         log.say(f"{sheet.coded(at).has(skipped).sum():,} rows of {some(skipped)} skipped")
     log.say(f"offtake and injection told by column {sheet.label(at)}")
