@@ -9,12 +9,11 @@ from stages.calibrate_demand.readers.epw import DRY_BULB, NOMINAL_YEAR, Epw, is_
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.numbers import read_numbers
 from stages.core.inputs.readers.cells.packed import Content
-from stages.core.inputs.readers.cells.sheet import Sheet
-from stages.core.inputs.readers.cells.sums import find_columns
+from stages.core.inputs.readers.cells.sheet import Sheet, find_columns
 from stages.core.inputs.readers.cells.words import plain
 from stages.core.inputs.readers.layouts.known import column_like
-from stages.core.inputs.readers.layouts.layout import Layout, read_table
-from stages.core.inputs.readers.layouts.records import filtered, read_records
+from stages.core.inputs.readers.layouts.layout import Layout, filtered, read_table
+from stages.core.inputs.readers.layouts.records import read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.series import joined_series
 from stages.core.inputs.readers.time.clocks import on_the_clock_of

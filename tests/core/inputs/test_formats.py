@@ -98,8 +98,8 @@ def test_cer_codes_follow_irelands_clock(tmp_path, first):
 def test_eiep13a_adds_up_an_icps_registers(tmp_path, first, clock):
     home, log = Home(0, first, zone="Pacific/Auckland"), Log()
     assert_home(read(tmp_path, eiep(home, clock), log=log), home, injects=True)
-    assert not log.warnings
-    read(tmp_path, eiep(home, clock).rpartition("\n")[0], log=log)
+    assert log.warnings == ["home.csv: left out 1 totals of days or months that stand among the readings"]
+    read(tmp_path, eiep(home, clock).rpartition("\n")[0], log=(log := Log()))
     assert "may be cut short" in log.warnings[0]
 
 
@@ -114,7 +114,7 @@ def test_green_button_has_the_other_flow_from_a_net_one(tmp_path, given):
 def test_a_timezone_holds_for_every_format(tmp_path, write, zone):
     home = Home(0, "2010-06-01", zone=zone)
     assert_home(read(tmp_path, write(home), log=(log := Log()), timezone=zone), home, injects=write is not cer)
-    assert not log.warnings
+    assert "timezone" not in str(log.warnings)
 
 
 def test_unix_seconds_stay_on_utc_unless_they_are_called_false(tmp_path):

@@ -98,6 +98,12 @@ def test_totals_among_the_readings_are_left_out_and_counted(tmp_path, name):
     assert f"left out {len(pd.DataFrame(totals))} totals" in log.warnings[0]
 
 
+def test_so_they_are_where_they_outnumber_the_readings(tmp_path):
+    days = pd.date_range("2022-01-01", "2023-10-01")
+    totals = pd.DataFrame({"from": days[:-1], "to": days[1:], "kWh": 9.0})
+    assert_home(read(tmp_path, csv(pd.concat([totals, pd.DataFrame(BOTH_ENDS)]))), AUTUMN)
+
+
 def once(value):
     return [value, *[""] * (len(AUTUMN.kwh) - 1)]
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from stages.core.errors import InputError
+from stages.core.inputs.readers.cells.numbers import add_up
 from stages.core.inputs.readers.cells.stated import unit_columns
-from stages.core.inputs.readers.cells.sums import add_up
 from stages.core.inputs.readers.layouts.records import Records
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.time.timeline import Readings

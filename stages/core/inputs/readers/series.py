@@ -4,20 +4,18 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
 from stages.core.errors import InputError, Problems
-from stages.core.inputs.readers.cells.numbers import read_numbers
+from stages.core.inputs.readers.cells.numbers import add_up, read_numbers
 from stages.core.inputs.readers.cells.packed import Content, contents
-from stages.core.inputs.readers.cells.sheet import find_column
+from stages.core.inputs.readers.cells.sheet import find_column, find_columns, labels_of
 from stages.core.inputs.readers.cells.stated import check_unit, column_unit, stated_capacity_mw, unit_elsewhere
-from stages.core.inputs.readers.cells.sums import add_up, find_columns, labels_of
 from stages.core.inputs.readers.cells.words import unit_in
-from stages.core.inputs.readers.layouts.layout import Layout, read_table
-from stages.core.inputs.readers.layouts.records import Records, filtered, read_records
+from stages.core.inputs.readers.layouts.layout import Layout, filtered, read_table
+from stages.core.inputs.readers.layouts.records import Records, read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.prices import price_readings
 from stages.core.inputs.readers.time.clocks import refuse_mixed_clocks
@@ -83,7 +81,12 @@ def _read_file(layout: Layout, source: Source, key: str, zone: str, log: Log, cu
     if isinstance(source, RenewableSeries) and source.capacity_mw is None and source.capacity_column is None:
         if not _is_a_factor(sheet.header(column)) and (capacity_mw := stated_capacity_mw(sheet, column, unit, key)):
             log.say(f"divided by the capacity that the file states, {capacity_mw:g} MW")
-            source, unit = source.model_copy(update={"capacity_mw": capacity_mw}), unit or _unit_needed(layout, key)
+            if not unit:
+                raise InputError(
+                    f"{sheet.path}: it states a capacity, and no unit for its readings. Set {key}.unit. If they are "
+                    f"capacity factors already, set {key}.capacity_mw = 1"
+                )
+            source = source.model_copy(update={"capacity_mw": capacity_mw})
         elif unit not in (None, "MW", "MWh"):
             raise InputError(
                 f"{sheet.path}: column {label} is in {unit}, and no capacity is given to divide it by. Give "
@@ -104,13 +107,6 @@ def _read_file(layout: Layout, source: Source, key: str, zone: str, log: Log, cu
 
 def _is_a_factor(header: str) -> bool:
     return re.search(r"(?i)factor|facteur|faktor|\bcf\b|p\.u\.|%", header) is not None
-
-
-def _unit_needed(layout: Layout, key: str) -> NoReturn:
-    raise InputError(
-        f"{layout.sheet.path}: it states a capacity, and no unit for its readings. Set {key}.unit. If they are "
-        f"capacity factors already, set {key}.capacity_mw = 1"
-    )
 
 
 def _value_columns(layout: Layout, source: Source, key: str) -> list[int]:

@@ -4,11 +4,9 @@ import io
 import re
 import struct
 import zipfile
-from collections.abc import Callable, Iterator
-from typing import NoReturn
-from xml.parsers import expat
+from collections.abc import Iterator
 
-from stages.core.inputs.readers.cells.packed import ZIP
+from stages.core.inputs.readers.cells.packed import ZIP, Attributes, walk_xml
 
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _XLS_START, _XLS_SHEET, _XLS_CONSTANT, _XLS_FORMULA = b"\x09\x08\x10\x00\x00\x06\x05\x00", 0x809, 0x205, 0x6
@@ -16,7 +14,6 @@ _XLS_START, _XLS_SHEET, _XLS_CONSTANT, _XLS_FORMULA = b"\x09\x08\x10\x00\x00\x06
 _MAY_HOLD_ERRORS = re.compile(rb"""["'](?:e|error)["']|&#|\0|>#|Err:""")
 _MOST_ERRORS = 1_000_000
 ErrorCell = tuple[int, int, str]  # row and column from 0, and what the cell shows
-Attributes = dict[str, str]
 
 
 def error_cells(data: bytes, position: int) -> list[ErrorCell]:
@@ -32,29 +29,6 @@ def error_cells(data: bytes, position: int) -> list[ErrorCell]:
     return [(row, column, shown if shown in _XLS_ERRORS.values() else "#N/A") for row, column, shown in found]
 
 
-def _walk(
-    xml: bytes, start: Callable[[str, Attributes], object], end: Callable[[str, str], None] | None = None
-) -> None:
-    """Tags come without their prefixes. `end` gets the text since the last tag that opened."""
-    parser, text = expat.ParserCreate(), list[str]()
-
-    def refuse_doctype(*_: object) -> NoReturn:
-        raise ValueError("it has a DOCTYPE")
-
-    def opened(tag: str, attributes: Attributes) -> None:
-        text.clear()
-        start(tag.rpartition(":")[2], attributes)
-
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse_doctype, opened
-    if end:
-        parser.CharacterDataHandler = text.append
-        parser.EndElementHandler = lambda tag: end(tag.rpartition(":")[2], "".join(text).strip())
-    try:
-        parser.Parse(xml, True)
-    except (expat.ExpatError, LookupError) as error:
-        raise ValueError(error) from None
-
-
 def _named(attributes: Attributes, name: str) -> list[str]:
     return [value for own, value in attributes.items() if own.rpartition(":")[2] == name]
 
@@ -64,10 +38,10 @@ def _xlsx_sheet(archive: zipfile.ZipFile, position: int) -> bytes:
         return b""
     ids: list[str] = []
     targets: Attributes = {}
-    _walk(archive.read("xl/workbook.xml"), lambda tag, own: ids.extend(_named(own, "id") * (tag == "sheet")))
-    _walk(
+    walk_xml(archive.read("xl/workbook.xml"), lambda tag, own, _: ids.extend(_named(own, "id") * (tag == "sheet")))
+    walk_xml(
         archive.read("xl/_rels/workbook.xml.rels"),
-        lambda _, own: targets.update({own.get("Id", ""): own.get("Target", "")}),
+        lambda _, own, __: targets.update({own.get("Id", ""): own.get("Target", "")}),
     )
     return archive.read("xl/" + re.sub("^/?xl/", "", targets["".join(ids[position : position + 1])]))
 
@@ -77,7 +51,7 @@ def _xlsx_errors(xml: bytes) -> list[ErrorCell]:
     found: list[ErrorCell] = []
     row, column, is_error = -1, -1, False
 
-    def start(tag: str, attributes: Attributes) -> None:
+    def start(tag: str, attributes: Attributes, _: int) -> None:
         nonlocal row, column, is_error
         if tag == "row":
             row, column = int(attributes.get("r", row + 2)) - 1, -1
@@ -91,7 +65,7 @@ def _xlsx_errors(xml: bytes) -> list[ErrorCell]:
         if is_error and tag == "c":
             found.append((row, column, text))
 
-    _walk(xml, start, end)
+    walk_xml(xml, start, end)
     return found
 
 
@@ -100,7 +74,7 @@ def _ods_errors(xml: bytes, position: int) -> list[ErrorCell]:
     found: list[ErrorCell] = []
     sheet, row, column, rows, cell = -1, 0, 0, 1, Attributes()
 
-    def start(tag: str, attributes: Attributes) -> None:
+    def start(tag: str, attributes: Attributes, _: int) -> None:
         nonlocal sheet, row, column, rows, cell
         if tag == "table":
             sheet, row = sheet + 1, 0
@@ -122,7 +96,7 @@ def _ods_errors(xml: bytes, position: int) -> list[ErrorCell]:
                 found.extend((row + down, column + right, text) for down in range(rows) for right in range(columns))
             column += columns
 
-    _walk(xml, start, end)
+    walk_xml(xml, start, end)
     return found
 
 

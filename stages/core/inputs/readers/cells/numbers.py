@@ -187,3 +187,12 @@ def _settle_mark(sheet: Sheet, column: int, cells: pd.Series) -> str:
                 'thousands separator, and nothing else in the file tells. Set notation.decimal to "." or ","'
             )
     return "," if evidence < 0 else "."
+
+
+def add_up(columns: list[Floats]) -> Floats:
+    """A sum that lacks a part is a gap, unless the columns take turns, as those of a day and a night rate do."""
+    if len(columns) == 1:
+        return columns[0]
+    blank = np.isnan(columns)
+    take_turns = np.count_nonzero(~blank.any(axis=0)) < np.count_nonzero(~blank.all(axis=0)) / 2
+    return np.where(blank.all(axis=0), np.nan, np.nansum(columns, axis=0)) if take_turns else np.sum(columns, axis=0)

@@ -1,4 +1,4 @@
-"""The files inside a zip or gzip archive. Sizes are limited as unpacked, whatever an archive claims."""
+"""What an archive or an XML file packs. Sizes are limited as unpacked, whatever it claims."""
 
 import bz2
 import copy
@@ -7,9 +7,11 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import NoReturn
+from xml.parsers import expat
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.log import Log, some
@@ -22,6 +24,7 @@ _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _NO_DATA = {".pdf", ".md", ".html", ".htm", ".png", ".jpg", ".doc", ".docx", ".json", ".xsl", ".xslt"}
 _CHUNK_BYTES = 1 << 24
 _LZMA_BYTES = 1 << 28  # for its dictionary; four times that of the strongest preset
+Attributes = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -119,3 +122,29 @@ def _members(packed: Content, log: Log) -> Iterator[Content]:
 
 def _holds_no_data(name: PurePosixPath) -> bool:
     return name.suffix in _NO_DATA or name.name.startswith(("readme", "licen", "leesmij", "lisez", "metadat"))
+
+
+def walk_xml(
+    xml: bytes, start: Callable[[str, Attributes, int], object], end: Callable[[str, str], None] | None = None
+) -> None:
+    """Tags come without their prefixes. `start` gets the line too, and `end` the text since the last tag that opened.
+
+    No tree is built. Entities can only be declared in a DOCTYPE, which raises `ValueError` as any damage does.
+    """
+    parser, text = expat.ParserCreate(), list[str]()
+
+    def refuse_doctype(*_: object) -> NoReturn:
+        raise ValueError("it has a DOCTYPE")
+
+    def opened(tag: str, attributes: Attributes) -> None:
+        text.clear()
+        start(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber)
+
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse_doctype, opened
+    if end:
+        parser.CharacterDataHandler = text.append
+        parser.EndElementHandler = lambda tag: end(tag.rpartition(":")[2], "".join(text).strip())
+    try:
+        parser.Parse(xml, True)
+    except (expat.ExpatError, LookupError) as error:
+        raise ValueError(error) from None

@@ -25,7 +25,7 @@ from stages.core.inputs.readers.cells.turned import turned_cells, turned_text
 from stages.core.inputs.readers.cells.workbooks import OLD_EXCEL, OLE, read_workbook
 from stages.core.inputs.readers.log import Log, some
 from stages.core.study import limits
-from stages.core.study.sources import Source
+from stages.core.study.sources import Columns, Source
 from stages.core.units import Ints
 
 PARQUET = b"PAR1"
@@ -180,6 +180,17 @@ def find_column(sheet: Sheet, wanted: str | int, key: str) -> int:
         hint = f'did you mean "{nearest[0]}"?' if nearest else f"it has {some(filter(None, sheet.headers), 12)}"
         raise InputError(f'{sheet.path}: has no column "{wanted}". Correct {key}: {hint}')
     return _present(sheet, matches[0], key)
+
+
+def find_columns(sheet: Sheet, wanted: Columns, key: str) -> list[int]:
+    found = [find_column(sheet, each, key) for each in (wanted if isinstance(wanted, tuple) else (wanted,))]
+    if len(set(found)) < len(found):
+        raise InputError(f"{sheet.path}: {key} names a column twice. List each once")
+    return found
+
+
+def labels_of(sheet: Sheet, columns: list[int] | tuple[int, ...]) -> str:
+    return " + ".join(map(sheet.label, columns))
 
 
 def where_column(sheet: Sheet, name: str, key: str) -> int:

@@ -6,7 +6,7 @@ The words are the common ones of English, Dutch, French and German, with a few f
 import re
 import unicodedata
 from enum import StrEnum
-from functools import lru_cache
+from functools import lru_cache, partial
 
 WATTS = {"W": 1.0, "kW": 1e3, "MW": 1e6, "GW": 1e9}
 _UNIT = re.compile(r"(?<![a-z])([kmg]wh?|k wh|wh|(?:(?<=[\[(_])|(?<=in )|^)w(?![\w.]))[pc]?(?![a-z])", re.IGNORECASE)
@@ -102,6 +102,16 @@ def plain(text: str) -> str:
     return " ".join(re.sub(r"[^\w.+-]|_|(?<=\w\w)-|-(?=\w)", " ", letters.casefold()).split())
 
 
+def _has(pattern: re.Pattern[str], text: str) -> bool:
+    return pattern.search(plain(text)) is not None
+
+
+names_a_tariff, names_a_home, names_a_total = (partial(_has, each) for each in (_TARIFF, _HOME, _words(_TOTAL)))
+names_the_grid = partial(_has, re.compile(r"\bgrid\b"))
+names_a_kind = partial(_has, _KIND)  # of a column that says what each row holds
+names_a_part = partial(_has, _PART)  # a total, a phase or an appliance: of one home, and no home itself
+
+
 @lru_cache(maxsize=4096)
 def role_of(text: str) -> Role:
     words = _CODE.sub("0", plain(text))
@@ -121,10 +131,6 @@ def offtake_words(text: str) -> set[str]:
     return set(_ROLES[Role.OFFTAKE].findall(plain(text)))
 
 
-def names_a_tariff(text: str) -> bool:
-    return _TARIFF.search(plain(text)) is not None
-
-
 def is_only_a_tariff(text: str) -> bool:
     return names_a_tariff(text) and not re.sub(r"\b(?:off|on|heures?|hours)\b|[\d\W]", "", _TARIFF.sub("", plain(text)))
 
@@ -137,36 +143,14 @@ def is_only_a_measure(text: str) -> bool:
     return not re.search(r"\w", rest) and not plain(text).startswith("all electri")
 
 
-def names_a_kind(header: str) -> bool:
-    """Of a column that says what each row holds."""
-    return _KIND.search(plain(header)) is not None
-
-
-def names_a_home(text: str) -> bool:
-    return _HOME.search(plain(text)) is not None
-
-
-def names_the_grid(text: str) -> bool:
-    return re.search(r"\bgrid\b", plain(text)) is not None
-
-
 def are_named_alike(names: list[str]) -> bool:
     """As homes are: but for a number or a letter."""
     return len({re.sub(r"\w*\d\w*|(?<![^\W_])\w(?![^\W_])", "", name) for name in names}) == 1
 
 
-def names_a_total(text: str) -> bool:
-    return _words(_TOTAL).search(plain(text)) is not None
-
-
 def names_a_channel(text: str) -> bool:
     """One of a device's several measures, where it is told from the others by no more than a digit or a letter."""
-    return _CHANNEL.search(plain(text)) is not None and not re.search(r"\d\d", text)
-
-
-def names_a_part(text: str) -> bool:
-    """A total, a phase or an appliance: of one home, and no home itself."""
-    return _PART.search(plain(text)) is not None
+    return _has(_CHANNEL, text) and not re.search(r"\d\d", text)
 
 
 @lru_cache(maxsize=4096)

@@ -14,19 +14,13 @@ from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.coded import Coded, arrow, by_distinct
 from stages.core.inputs.readers.cells.numbers import looks_numeric
 from stages.core.inputs.readers.cells.packed import Content
-from stages.core.inputs.readers.cells.sheet import Sheet, find_column, header_words, sheet_of
+from stages.core.inputs.readers.cells.sheet import Sheet, find_column, header_words, sheet_of, where_column
 from stages.core.inputs.readers.cells.words import plain, unit_in
 from stages.core.inputs.readers.layouts.day_rows import as_reading_rows
 from stages.core.inputs.readers.layouts.headers import find_data
 from stages.core.inputs.readers.layouts.known import ANYONE, Publisher, recognise
-from stages.core.inputs.readers.log import Log
-from stages.core.inputs.readers.time.ranges import (
-    is_bare_range,
-    range_ends,
-    range_start,
-    spaced_ranges,
-    with_spaced_hyphens,
-)
+from stages.core.inputs.readers.log import Log, some
+from stages.core.inputs.readers.time import ranges
 from stages.core.inputs.readers.time.stamps import (
     Stamps,
     is_past_midnight,
@@ -70,7 +64,7 @@ class Layout:
             return sheet.place(sheet.cells.index[at], columns[0])
 
         def one_end(cells: pd.Series) -> pd.Series:
-            own = range_ends(cells)[of_ends] if is_range else cells
+            own = ranges.range_ends(cells)[of_ends] if is_range else cells
             return "2000-01-01 " + own if len(columns) == 1 and is_time_of_day(own.iloc[0]) and of_ends else own
 
         if len(columns) == 1:
@@ -87,7 +81,7 @@ class Layout:
         return str(self.sheet.cells[self.time_columns[-1]].iloc[-1]) if self.sheet.cells.shape[1] else ""
 
     def is_range(self) -> bool:
-        return range_start(self._last_time) != self._last_time
+        return ranges.range_start(self._last_time) != self._last_time
 
     def range_suffix(self) -> str:
         """What follows every range, such as `(CET/CEST)`."""
@@ -95,9 +89,6 @@ class Layout:
             return ""
         found = re.search(r"\(\D*\)$", self._last_time)
         return found[0] if found and self.sheet.cells[self.time_columns[-1]].str.endswith(found[0]).all() else ""
-
-    def gives_starts(self) -> bool:
-        return self.is_counted or self.is_range()
 
     def says_ends(self) -> bool:
         """By its header, or by days that run to 24:00 and never begin at 00:00."""
@@ -157,6 +148,21 @@ def read_table(
         raise
 
 
+def filtered(layout: Layout, source: Source, key: str) -> Layout:
+    sheet = layout.sheet
+    for name, wanted in source.where.items():
+        cells = sheet.cells[where_column(sheet, name, key)]
+        values = (wanted,) if isinstance(wanted, str) else wanted
+        keep = cells.str.lower().isin([value.strip().lower() for value in values])
+        if not keep.any():
+            raise InputError(
+                f'{sheet.path}: no row has {some(values)} in "{name}". '
+                f"Set {key}.where to one of {some(cells.unique(), 12)}"
+            )
+        sheet = sheet.rows(keep.to_numpy())
+    return replace(layout, sheet=sheet) if source.where else layout
+
+
 def _names_an_end(sheet: Sheet, column: int) -> bool:
     words = header_words(sheet, column)
     return any(map(_END_WORD.fullmatch, words)) and not any(map(_START_WORD.fullmatch, words))
@@ -166,9 +172,11 @@ def _find_stamps(sheet: Sheet, source: Source, key: str, zone: str, log: Log) ->
     first_row = dict(zip(sheet.cells, sheet.top(1)[0], strict=True))
     dated = [at for at, cell in first_row.items() if is_stamp(cell)]
     for at in dated:
-        if (spaced := with_spaced_hyphens(own := sheet.cells[at])) is not own:
+        if (spaced := ranges.with_spaced_hyphens(own := sheet.cells[at])) is not own:
             sheet = sheet.with_column(at, spaced)
-    timed = [at for at, cell in first_row.items() if is_time_of_day(range_start(cell)) or is_bare_range(cell)]
+    timed = [
+        at for at, cell in first_row.items() if is_time_of_day(ranges.range_start(cell)) or ranges.is_bare_range(cell)
+    ]
     with_time = [at for at in dated if _has_own_time(sheet.cells[at])]
     if (wanted := source.time_column) is not None:
         chosen = [find_column(sheet, each, f"{key}.time_column") for each in source.named_times]
@@ -236,8 +244,8 @@ def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Lay
         return Layout(sheet, (date,))
     if len(times) > 1:
         sheet = _with_parts_of_hours(sheet, *times[:2])
-    elif is_bare_range(sheet.cells[times[0]].iloc[0]):
-        sheet = sheet.with_column(times[0], by_distinct(sheet.cells[times[0]], spaced_ranges))
+    elif ranges.is_bare_range(sheet.cells[times[0]].iloc[0]):
+        sheet = sheet.with_column(times[0], by_distinct(sheet.cells[times[0]], ranges.without_words))
     elif _holds_shares_of_a_day(sheet, times[0]):
         codes, shares = pd.factorize(sheet.cells[times[0]])
         minutes = (pd.to_numeric(shares.str.replace(",", "."), errors="coerce") * 1440).round()
@@ -246,7 +254,7 @@ def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Lay
     elif _is_hhmm(sheet.cells[times[0]]):
         sheet = sheet.with_column(times[0], by_distinct(sheet.cells[times[0]], _hhmm_as_times))
     cells = sheet.coded(times[0]).values
-    if is_time_of_day(range_start(cells.iloc[0])):
+    if is_time_of_day(ranges.range_start(cells.iloc[0])):
         # 01:00 to 24:00 counts hours just as 1 to 24 does, with the same ways at a change of clock.
         from_one = cells.str.fullmatch(r"(?:0?[1-9]|1\d|2[0-5]):00(?::00)?").all() and cells.str.startswith("24").any()
         return Layout(sheet, (date, times[0]), is_counted=bool(from_one and source.stamps != "start"))

@@ -9,19 +9,19 @@ import pandas as pd
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.numbers import looks_numeric
-from stages.core.inputs.readers.cells.sheet import Sheet, where_column
+from stages.core.inputs.readers.cells.sheet import Sheet
 from stages.core.inputs.readers.cells.words import WATTS
 from stages.core.inputs.readers.layouts import shared_stamps
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.strays import warn_of_totals
 from stages.core.inputs.readers.log import Log, some
-from stages.core.inputs.readers.time import registers, wall_clock
+from stages.core.inputs.readers.time import registers
 from stages.core.inputs.readers.time.clocks import FileClock, runs_backwards, settle_clock, zone_of
 from stages.core.inputs.readers.time.counted_hours import counted_stamps
 from stages.core.inputs.readers.time.lengths import lack_their_neighbours, reading_lengths
 from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY, ZONE_MINUTES, Stamps, parse_stamps
 from stages.core.inputs.readers.time.timeline import Readings
-from stages.core.inputs.readers.time.zones import changes_over
+from stages.core.inputs.readers.time.zones import changes_over, holds_copies, winter_zone, with_both_passes
 from stages.core.study.sources import Source
 from stages.core.units import Bools, Floats, Ints
 
@@ -47,11 +47,11 @@ class Records:
         late = self._ends_in_the_skipped_hour(values, rows, is_energy and not cumulative)
         adds_up_autumn = self.clock.skipped.any() and not len(late) and self._accept_skipped(values, rows)
         all_rows, rows = rows, rows[~(self.clock.skipped[rows] | np.isnan(values[rows]))]
-        if not len(rows):
-            return None
-        if (is_total := self._are_totals(rows, values, is_energy and not cumulative)).any():
+        if len(rows) and (is_total := self._are_totals(rows, values, is_energy and not cumulative)).any():
             warn_of_totals(self.sheet, int(is_total.sum()), self.log)
             rows = rows[~is_total]
+        if not len(rows):
+            return None
         if len(late):  # each stands for its instant, or is added to the reading that does
             twinned = np.isin(self.clock.utc_minutes[late], self.clock.utc_minutes[rows])
             rows, late = np.r_[rows, late[~twinned]], late[twinned & (not cumulative)]
@@ -60,7 +60,7 @@ class Records:
         np.add.at(values, np.searchsorted(stamps, self.clock.utc_minutes[late]).clip(max=len(rows) - 1), more)
         stated = None if self.stated_minutes is None else self.stated_minutes[rows]
         if adds_up_autumn and not cumulative:
-            stamps, values = wall_clock.with_both_passes(stamps, values, self.clock.repeated[rows], is_energy)
+            stamps, values = with_both_passes(stamps, values, self.clock.repeated[rows], is_energy)
             stated = stated if len(stamps) == len(rows) else None
         if cumulative:
             starts, lengths, values = self._rises(stamps, values, is_energy)
@@ -87,9 +87,6 @@ class Records:
     def _place(self, at: int) -> str:
         return self.sheet.place(self.sheet.cells.index[at], self.time_column)
 
-    def _written(self, at: int) -> str:
-        return str(np.datetime64(int(self.clock.wall_minutes[at]), "m")).replace("T", " ")
-
     def _ends_in_the_skipped_hour(self, values: Floats, rows: Ints, adds_up: bool) -> Ints:
         """Readings that count all the same. The end at a change may be written on both clocks: 02:00 and 03:00."""
         clock = self.clock
@@ -98,7 +95,7 @@ class Records:
         late = rows[clock.skipped[rows] & (np.nan_to_num(values[rows]) != 0)]
         ends, others = clock.utc_minutes[late], clock.utc_minutes[rows[~clock.skipped[rows] & ~np.isnan(values[rows])]]
         is_one_a_night = (np.diff(np.unique(ends)) > 60).all() and len(np.unique(others % 60)) > 1
-        are_copies = len(late) > 0 and wall_clock.holds_copies(values[rows], clock.skipped[rows])
+        are_copies = len(late) > 0 and holds_copies(values[rows], clock.skipped[rows])
         is_confirmed = adds_up and self.source.always_24_hours and not are_copies
         return late if is_one_a_night or is_confirmed or not np.isin(ends, others).any() else late[:0]
 
@@ -114,11 +111,12 @@ class Records:
             self.log.say("rows in the hour that spring skips left out")
             return are_zero
         fixed = f"If the stamps never change to summer time, set {key}.timezone to"
-        fixed += f" {wall_clock.winter_zone(clock.zone, clock.utc_minutes)}"
-        if not are_zero and not wall_clock.holds_copies(values[rows], clock.skipped[rows]):
+        fixed += f" {winter_zone(clock.zone, clock.utc_minutes)}"
+        if not are_zero and not holds_copies(values[rows], clock.skipped[rows]):
             row = skipped[np.argmax(values[skipped] != 0)]
+            written = pd.Timestamp(clock.wall_minutes[row], unit="m").strftime("%Y-%m-%d %H:%M")
             raise InputError(
-                f"{self._place(row)}: the clock of {clock.zone} skips this time, {self._written(row)}. "
+                f"{self._place(row)}: the clock of {clock.zone} skips this time, {written}. "
                 f"If the file keeps local time and gives every day 24 hours, set {key}.always_24_hours = true. {fixed}"
             )
         self.log.warn(
@@ -220,21 +218,6 @@ class Records:
         return starts, lengths, energy
 
 
-def filtered(layout: Layout, source: Source, key: str) -> Layout:
-    sheet = layout.sheet
-    for name, wanted in source.where.items():
-        cells = sheet.cells[where_column(sheet, name, key)]
-        values = (wanted,) if isinstance(wanted, str) else wanted
-        keep = cells.str.lower().isin([value.strip().lower() for value in values])
-        if not keep.any():
-            raise InputError(
-                f'{sheet.path}: no row has {some(values)} in "{name}". '
-                f"Set {key}.where to one of {some(cells.unique(), 12)}"
-            )
-        sheet = sheet.rows(keep.to_numpy())
-    return replace(layout, sheet=sheet) if source.where else layout
-
-
 def read_records(layout: Layout, source: Source, key: str, zone: str, streams: list[int], log: Log) -> Records:
     """`streams` are the columns that tell apart the rows of one stamp, such as a meter's name."""
     sheet, columns = layout.sheet, layout.time_columns
@@ -291,20 +274,20 @@ def _span_minutes(layout: Layout, source: Source, starts: Stamps) -> Ints | None
     """By the times of day alone. A change of clock may put one an hour out, which the next stamp then corrects."""
     with suppress(InputError):
         minutes = (layout.stamps(source, Log(), of_ends=True).minutes - starts.minutes) % MINUTES_PER_DAY
-        minutes += minutes % 5 == 4  # 00:00 to 00:14
-        return minutes if np.median(minutes[::7]) else None
+        minutes = (minutes + (minutes % 5 == 4)) % MINUTES_PER_DAY  # 00:00 to 00:14
+        return minutes if np.count_nonzero(minutes) > min(len(minutes) / 2, 23) else None
     return None
 
 
 def _on_the_new_clock(starts: Stamps, spans: Ints, zone: str) -> tuple[Stamps, Ints]:
     """With the lengths. A row that starts where the last one ended starts on the old clock, just as that changes."""
-    usual, minutes = int(np.median(spans[::7])), starts.minutes.copy()
+    usual, minutes = int(np.median(spans[spans > 0][::7])), starts.minutes.copy()
     for change in changes_over(zone, minutes)[1] if np.isnan(starts.offset_minutes[0]) else ():
         leap = change.offset_after_minutes - change.offset_before_minutes
         edge = change.start_minutes if change.skips else change.end_minutes
         rows = np.flatnonzero((minutes == edge) & (spans == (usual + leap) % MINUTES_PER_DAY))
         minutes[rows], spans[rows] = edge + leap, usual
-    are_days = (spans == 0) & (minutes % MINUTES_PER_DAY == 0) & (np.mean(spans == usual) > 0.3)
+    are_days = (spans == 0) & (minutes % MINUTES_PER_DAY == 0) & (np.mean(spans[spans > 0] == usual) > 0.5)
     spans = np.where((spans == 0) | (spans > 22 * 60), usual, spans)
     return replace(starts, minutes=minutes), np.where(are_days, MINUTES_PER_DAY, spans)
 

@@ -8,20 +8,11 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.inputs.readers.cells.sheet import Sheet, find_column, normal_name
+from stages.core.inputs.readers.cells import words
+from stages.core.inputs.readers.cells.numbers import add_up
+from stages.core.inputs.readers.cells.sheet import Sheet, find_column, find_columns, labels_of, normal_name
 from stages.core.inputs.readers.cells.stated import column_unit
-from stages.core.inputs.readers.cells.sums import add_up, find_columns, labels_of
-from stages.core.inputs.readers.cells.words import (
-    WATTS,
-    Role,
-    names_a_channel,
-    names_a_home,
-    names_a_part,
-    names_a_tariff,
-    names_the_grid,
-    offtake_words,
-    role_of,
-)
+from stages.core.inputs.readers.cells.words import WATTS, Role, role_of
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.false_homes import FEW, counts_up, is_register, total_among
 from stages.core.inputs.readers.meters.parts import KEY
@@ -169,7 +160,7 @@ def _report(sheet: Sheet, others: dict[int, Role], has_readings: bool, log: Log)
     if (
         len(others) > FEW
         or Role.GENERATION in others.values()
-        or any(names_a_home(sheet.header(at)) and re.search(r"\d", sheet.header(at)) for at in others)
+        or any(words.names_a_home(sheet.header(at)) and re.search(r"\d", sheet.header(at)) for at in others)
     ):
         log.warn(
             f"{KEY}: not read: {named}. Name injection with {KEY}.injection_column, and homes with {KEY}.home_columns"
@@ -181,12 +172,15 @@ def _report(sheet: Sheet, others: dict[int, Role], has_readings: bool, log: Log)
 def _are_homes(sheet: Sheet, columns: list[int], beside: set[Role], values: Values) -> bool:
     """`beside` is what the file's other columns hold."""
     headers = [sheet.header(at) for at in columns]
-    quantities, has_rates = {frozenset(offtake_words(header)) for header in headers}, any(map(names_a_tariff, headers))
+    quantities, has_rates = (
+        {frozenset(words.offtake_words(header)) for header in headers},
+        any(map(words.names_a_tariff, headers)),
+    )
     if len({column_unit(sheet, at) for at in columns}) > 1:
         return False
-    if all(map(names_a_home, headers)) and len(quantities) == 1 and not has_rates:
+    if all(map(words.names_a_home, headers)) and len(quantities) == 1 and not has_rates:
         return True
-    if len(quantities) > 1 or any(map(names_a_part, headers)) or any(map(names_a_channel, headers)):
+    if len(quantities) > 1 or any(map(words.names_a_part, headers)) or any(map(words.names_a_channel, headers)):
         return False
     if len(columns) > FEW:
         return True
@@ -222,7 +216,7 @@ def _without_registers(sheet: Sheet, columns: list[int], values: Values, log: Lo
     if not any(counts_up(count, flow) for count in counts for flow in flows):
         return columns
     # A column of a rate that the first meter never uses may hold another's readings.
-    idle = [at for at in columns if offtake_words(sheet.header(at)) and not np.nanmedian(np.r_[0, values(at)])]
+    idle = [at for at in columns if words.offtake_words(sheet.header(at)) and not np.nanmedian(np.r_[0, values(at)])]
     kept = [at for at in columns if at in uses or (at in idle and at not in registers)]
     log.say(f"not read: the registers {some(sheet.label(at) for at in columns if at not in kept)}")
     return kept
@@ -240,16 +234,16 @@ def _without_parts(sheet: Sheet, columns: list[int], values: Values, log: Log) -
 def _add_up(headers: list[str]) -> bool:
     """Rates do, and so do several sensors of the grid under one header."""
     if len(set(headers)) == 1:
-        return names_the_grid(headers[0])
-    return all(names_a_tariff(each) and not names_a_part(re.sub("(?i)grid", "", each)) for each in headers)
+        return words.names_the_grid(headers[0])
+    return all(words.names_a_tariff(each) and not words.names_a_part(re.sub("(?i)grid", "", each)) for each in headers)
 
 
 def _offtake_of_one_home(sheet: Sheet, columns: list[int], values: Values, is_one_home: bool, log: Log) -> list[int]:
-    worded = [at for at in columns if offtake_words(sheet.header(at))]
+    worded = [at for at in columns if words.offtake_words(sheet.header(at))]
     # Beside offtake in a stated unit, a column that has neither its words nor its unit is something else.
     units = {column_unit(sheet, at) for at in worded}
     own = [at for at in columns if at in worded or not worded or None in units or column_unit(sheet, at) in units]
-    own = [at for at in own if at in worded and names_the_grid(sheet.header(at))] or own
+    own = [at for at in own if at in worded and words.names_the_grid(sheet.header(at))] or own
     own = _without_parts(sheet, own, values, log)
     are_rates = _add_up([sheet.header(at) for at in own])
     are_rates &= len({column_unit(sheet, at) for at in own}) == 1

@@ -6,16 +6,9 @@ import re
 import numpy as np
 
 from stages.core.errors import InputError
+from stages.core.inputs.readers.cells import words
 from stages.core.inputs.readers.cells.sheet import Sheet, keeping
-from stages.core.inputs.readers.cells.words import (
-    Role,
-    are_named_alike,
-    is_only_a_measure,
-    names_a_home,
-    names_a_total,
-    role_of,
-    unit_in,
-)
+from stages.core.inputs.readers.cells.words import Role, role_of, unit_in
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
 from stages.core.inputs.readers.time.registers import looks_cumulative
@@ -37,7 +30,7 @@ def total_among(columns: list[Floats], names: list[str]) -> tuple[int, list[int]
         return None
     steps = np.nan_to_num(np.diff([each[:_SAMPLE] for each in columns], axis=1))
     sizes, everyone = np.abs(steps).sum(axis=1), range(len(columns))
-    for total in sorted(everyone, key=lambda at: (-sizes[at], not names_a_total(names[at])))[:FEW]:
+    for total in sorted(everyone, key=lambda at: (-sizes[at], not words.names_a_total(names[at])))[:FEW]:
         others = [at for at in everyone if at != total]
         pairs = (
             [[a, b] for a in others for b in others if a < b and sizes[a] and sizes[b]] if len(columns) <= FEW else []
@@ -45,7 +38,9 @@ def total_among(columns: list[Floats], names: list[str]) -> tuple[int, list[int]
         for parts in (others, *pairs):
             adds_up = np.abs(steps[parts].sum(axis=0) - steps[total]).sum() < 0.03 * sizes[total]
             # Copies of one home at several sizes may add up by chance.
-            if adds_up and (names_a_total(names[total]) or not all(_in_step(steps[at], steps[total]) for at in parts)):
+            if adds_up and (
+                words.names_a_total(names[total]) or not all(_in_step(steps[at], steps[total]) for at in parts)
+            ):
                 return total, parts
     return None
 
@@ -107,14 +102,14 @@ def doubt_homes(
 
 def _doubt(parts: list[MeterPart], by_rows: bool, zone: str) -> tuple[str, str] | None:
     """A meter's name, and what speaks against it."""
-    roles = {part.name: role_of(part.name) for part in parts if part.drawn and not names_a_home(part.name)}
+    roles = {part.name: role_of(part.name) for part in parts if part.drawn and not words.names_a_home(part.name)}
     grids = {part.name: part.drawn for part in parts if isinstance(part.drawn, Timeline)}
     # A home may be named for its panels or its heating, so only its readings tell that a meter is the sun's.
-    said = {name: role for name, role in roles.items() if by_rows and len(parts) > 1 and is_only_a_measure(name)}
+    said = {name: role for name, role in roles.items() if by_rows and len(parts) > 1 and words.is_only_a_measure(name)}
     for name, role in said.items():
         if role in (Role.GAS, Role.INJECTION) and list(said.values()).count(role) < len(parts):
             return name, f"its name says {role}"
-        if names_a_total(name):
+        if words.names_a_total(name):
             return name, "its name says that it is a total"
     for name, own in grids.items():
         if _follows_the_sun(own, zone, is_one_of_a_few=name in roles and not by_rows and 1 < len(parts) <= FEW):
@@ -124,14 +119,14 @@ def _doubt(parts: list[MeterPart], by_rows: bool, zone: str) -> tuple[str, str] 
         return None
     if found := total_among(values, names):
         return names[found[0]], "it is the sum of others"
-    for at in range(1, len(names)) if not by_rows and len(names) <= FEW and not are_named_alike(names) else ():
+    for at in range(1, len(names)) if not by_rows and len(names) <= FEW and not words.are_named_alike(names) else ():
         for before in range(at):
             if names[at] in roles and _in_step(values[before][:_SAMPLE], values[at][:_SAMPLE]):
                 return names[at], f'it rises and falls with "{names[before]}", as a peak or reactive power does'
     if not by_rows and 1 < len(parts) <= FEW and all(map(unit_in, every := [part.name for part in parts])):
         # One meter's export gives each of its measures a word and a unit.
-        words = [re.sub(r"[\W_]+", " ", name) for name in every]
-        if not are_named_alike(words) and (unclear := [name for name in every if not names_a_home(name)]):
+        spaced = [re.sub(r"[\W_]+", " ", name) for name in every]
+        if not words.are_named_alike(spaced) and (unclear := [name for name in every if not words.names_a_home(name)]):
             return unclear[-1], "it is headed as another measure of one meter would be"
     return None
 

@@ -6,21 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stages.core.errors import InputError
+from stages.core.inputs.readers.cells import words
 from stages.core.inputs.readers.cells.coded import arrow
 from stages.core.inputs.readers.cells.sheet import Sheet, keeping, where_column
 from stages.core.inputs.readers.cells.stated import unit_columns
-from stages.core.inputs.readers.cells.words import (
-    Role,
-    is_only_a_tariff,
-    is_unit,
-    names_a_kind,
-    names_a_part,
-    names_a_total,
-    names_the_grid,
-    plain,
-    role_of,
-    unit_in,
-)
+from stages.core.inputs.readers.cells.words import Role, is_unit, plain, role_of, unit_in
 from stages.core.inputs.readers.layouts.known import column_like
 from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.log import Log, some
@@ -67,7 +57,7 @@ def sort_rows(layout: Layout, source: MeterFiles, name_at: int | None, log: Log)
     labels = {at: sheet.coded(at).labels for at in texts if _has_few_labels(sheet, at)}
     register_at = column_like(sheet, layout.publisher.register) if layout.publisher.register else None
     if register_at not in labels:
-        likely_first = sorted(labels, key=lambda at: not names_a_kind(sheet.header(at)))
+        likely_first = sorted(labels, key=lambda at: not words.names_a_kind(sheet.header(at)))
         register_at = next((at for at in likely_first if _is_register(sheet, at, labels[at], name_at)), None)
     unit_at = next((at for at in labels if _holds_units(sheet, at, labels[at])), register_at)
     whole = _kind_above(sheet) if source.column is None or layout.publisher.name else Role.OFFTAKE
@@ -115,17 +105,17 @@ def _kind_above(sheet: Sheet) -> Role:
     cells = [plain(re.sub(r"\(.*\)", "", cell)) for cell in re.split(r"[|:\n]", sheet.notes) if cell]
     cells.append(_FILLERS.sub("", plain(sheet.path.name.partition(".")[0])).strip())
     return next(
-        (role for words, role in _FILE_KINDS.items() for cell in cells if re.fullmatch(words, cell)), Role.OFFTAKE
+        (role for kind, role in _FILE_KINDS.items() for cell in cells if re.fullmatch(kind, cell)), Role.OFFTAKE
     )
 
 
 def _role(label: str) -> Role:
-    if _REACTIVE.search(words := plain(label)):
+    if _REACTIVE.search(text := plain(label)):
         return Role.OTHER
-    role = next((role for pattern, role in _CHANNELS.items() if re.fullmatch(pattern, words)), role_of(label))
+    role = next((role for pattern, role in _CHANNELS.items() if re.fullmatch(pattern, text)), role_of(label))
     if role in (Role.OFFTAKE, Role.INJECTION, Role.GENERATION, Role.GAS, Role.MONEY):
         return role
-    return Role.OFFTAKE if is_only_a_tariff(label) or re.search(r"\bactie?[fv]", words) else Role.UNKNOWN
+    return Role.OFFTAKE if words.is_only_a_tariff(label) or re.search(r"\bactie?[fv]", text) else Role.UNKNOWN
 
 
 def _is_register(sheet: Sheet, at: int, labels: list[str], name_at: int | None) -> bool:
@@ -133,7 +123,7 @@ def _is_register(sheet: Sheet, at: int, labels: list[str], name_at: int | None) 
     roles = set(map(_role, labels))
     if roles <= {Role.OFFTAKE, Role.UNKNOWN} or all(map(is_unit, filter(None, labels))):
         return False
-    is_headed_so = names_a_kind(sheet.header(at))
+    is_headed_so = words.names_a_kind(sheet.header(at))
     if len(labels) == 1:
         return (
             is_headed_so
@@ -205,8 +195,8 @@ def _by_register(
         roles = {label: Role.OFFTAKE if role is Role.UNKNOWN else role for label, role in roles.items()}
     drawn = [label for label, role in roles.items() if role is Role.OFFTAKE]
     # Beside what the grid delivers, what an appliance or the whole home uses is no offtake.
-    if main := list(filter(names_the_grid, drawn)) or [
-        each for each in drawn if names_a_total(each) or not names_a_part(each)
+    if main := list(filter(words.names_the_grid, drawn)) or [
+        each for each in drawn if words.names_a_total(each) or not words.names_a_part(each)
     ]:
         roles |= {label: Role.OTHER for label in drawn if label not in main}
     # What a meter calls production is what it sends out, unless it counts that too.
@@ -234,7 +224,7 @@ def _gas_by_unit(sheet: Sheet, at: int, units: list[str], streams: list[int], la
     volumes = sheet.coded(at).has([unit for unit in units if _VOLUME.search(plain(unit))])
     if not volumes.any() or at in streams:
         return volumes
-    kinds = [each for each in labels if each != at and names_a_kind(sheet.header(each))]
+    kinds = [each for each in labels if each != at and words.names_a_kind(sheet.header(each))]
     if not (columns := list(dict.fromkeys(streams + kinds))):
         return np.ones(len(volumes), dtype=bool)
     stream = sheet.stream(columns)

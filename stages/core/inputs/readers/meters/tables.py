@@ -13,8 +13,8 @@ from stages.core.inputs.readers.cells.sheet import Sheet, find_column, normal_na
 from stages.core.inputs.readers.cells.spellings import with_one_spelling
 from stages.core.inputs.readers.cells.stated import check_unit, unit_elsewhere
 from stages.core.inputs.readers.cells.words import WATTS, are_named_alike, unit_in
-from stages.core.inputs.readers.layouts.layout import Layout
-from stages.core.inputs.readers.layouts.records import filtered, read_records
+from stages.core.inputs.readers.layouts.layout import Layout, filtered
+from stages.core.inputs.readers.layouts.records import read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.columns import meter_columns, name_column, no_unit, sole_code, summed
 from stages.core.inputs.readers.meters.false_homes import doubt_homes

@@ -15,8 +15,7 @@ from stages.core.inputs.readers.layouts.layout import Layout
 from stages.core.inputs.readers.layouts.records import read_records
 from stages.core.inputs.readers.log import Log, some
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, summed_channels, warn_of_estimates
-from stages.core.inputs.readers.time.lengths import MAX_READING_MINUTES
-from stages.core.inputs.readers.time.stamps import parse_stamps
+from stages.core.inputs.readers.time.stamps import MINUTES_PER_DAY
 from stages.core.inputs.readers.time.timeline import Readings
 from stages.core.study.sources import MeterFiles
 
@@ -39,7 +38,7 @@ def read_eiep(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]
     log.say("layout: EIEP13A")
     keys = {name: getattr(source, name) for name in ("encoding", "timezone", "offsets")}
     source = MeterFiles.model_construct(**keys, date_order=source.date_order or "day-first")
-    sheet = _intervals(_details(sheet_of(content, source.encoding, None, log), log), source, log)
+    sheet = _details(sheet_of(content, source.encoding, None, log), log)
     streams = [_ICP, _DIRECTION, _SERIAL, _REGISTER, _HOURS]
     records = read_records(Layout(sheet, (_FROM,), (_TO,), publisher=_PUBLISHER), source, KEY, "UTC", streams, log)
     kwh = read_numbers(sheet, _KWH, "." if sheet.delimiter == "," else None, log)
@@ -51,7 +50,8 @@ def read_eiep(content: Content, source: MeterFiles, log: Log) -> list[MeterPart]
             raise InputError(f'{place}: "{direction}" is no direction. Write X for offtake, or I for injection')
         if own := records.readings(kwh, "kWh", "kW", rows):
             flows[icp][direction].append(own)
-    warn_of_estimates(sheet.path, int(sheet.coded(_STATUS).has(["ES", "es"]).sum()), log)
+    is_interval = records.stated_minutes != MINUTES_PER_DAY
+    warn_of_estimates(sheet.path, int((sheet.coded(_STATUS).has(["ES", "es"]) & is_interval).sum()), log)
     return [
         from_readings(icp, *(summed_channels(own[way]) for way in (_OFFTAKE, _INJECTION))) for icp, own in flows.items()
     ]
@@ -75,24 +75,7 @@ def _details(whole: Sheet, log: Log) -> Sheet:
         )
     if (refused := is_detail & (cells[_FROM] == "").to_numpy() & (cells[_KWH] == "").to_numpy()).any():
         log.warn(f"{whole.path.name}: the retailer gave no readings for {some(cells[_ICP][refused].unique())}")
+    if not (is_detail & ~refused).any():
+        raise InputError(f"{whole.path}: holds no DET record with a reading. Export it again")
     names = (*_FIELDS, *_FIELDS_OF_READINGS, *["other"] * width)[:width]
     return replace(whole.rows(is_detail & ~refused), headers=names)
-
-
-def _intervals(sheet: Sheet, source: MeterFiles, log: Log) -> Sheet:
-    """Without the totals of days and months, which a file may hold too."""
-    is_fine = np.zeros(0, dtype=bool)
-    if len(sheet.cells):
-        start, end = (
-            parse_stamps(
-                sheet.cells[at], source.date_order, lambda row: sheet.place(sheet.cells.index[row], _FROM), log
-            )
-            for at in (_FROM, _TO)
-        )
-        has_a_time = sheet.cells[_TO].str.len().to_numpy() > len("31/01/2024")
-        is_fine = (end.minutes - start.minutes <= MAX_READING_MINUTES) & has_a_time
-    if not is_fine.any():
-        raise InputError(f"{sheet.path}: holds no reading by the hour or finer. Ask the retailer for half-hours")
-    if not is_fine.all():
-        log.say(f"{np.count_nonzero(~is_fine):,} totals of days or months skipped")
-    return sheet.rows(is_fine)

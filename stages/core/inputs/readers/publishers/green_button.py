@@ -3,13 +3,12 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, NoReturn
-from xml.parsers import expat
+from typing import NamedTuple
 
 import numpy as np
 
 from stages.core.errors import InputError
-from stages.core.inputs.readers.cells.packed import Content
+from stages.core.inputs.readers.cells.packed import Attributes, Content, walk_xml
 from stages.core.inputs.readers.log import ELSEWHERE, Log
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, summed_channels, warn_of_estimates
 from stages.core.inputs.readers.time.clocks import on_the_clock_of
@@ -125,19 +124,11 @@ def _best_types(types: dict[int, dict[str, str]], directions: tuple[str, ...]) -
 
 
 def _entries(content: Content) -> list[_Entry]:
-    """Read as a stream, so that no tree is built. Entities can only be declared in a DOCTYPE, which is refused."""
-    parser, entries = expat.ParserCreate(), [_Entry(1)]
-    text: list[str] = []
-    reading: dict[str, str] = {}
-    block_start_s, place = "", 0
+    entries, reading, block_start_s, place = [_Entry(1)], dict[str, str](), "", 0
 
-    def refuse_doctype(*_: object) -> NoReturn:
-        raise InputError(f"{content.path}: has a DOCTYPE, which no Green Button feed has. Export it again, or as CSV")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        text.clear()
-        if (tag := tag.rpartition(":")[2]) == "entry":
-            entries.append(_Entry(parser.CurrentLineNumber))
+    def start(tag: str, attributes: Attributes, line: int) -> None:
+        if tag == "entry":
+            entries.append(_Entry(line))
         elif tag == "link":
             entries[-1].links[attributes.get("rel", "")].append(attributes.get("href", "").rstrip("/"))
         elif tag in _KINDS and entries[-1].kind != "ReadingType":
@@ -145,9 +136,9 @@ def _entries(content: Content) -> list[_Entry]:
         if tag in ("IntervalReading", "IntervalBlock"):
             reading.clear()
 
-    def end(tag: str) -> None:
+    def end(tag: str, text: str) -> None:
         nonlocal block_start_s, place
-        if (tag := tag.rpartition(":")[2]) == "IntervalReading":
+        if tag == "IntervalReading":
             start_s, duration_s, value, quality = (reading.get(name, "") for name in _OF_A_READING)
             entries[-1].readings.append(
                 _Reading(start_s or block_start_s, duration_s, value, 0 if start_s else place, quality)
@@ -156,15 +147,12 @@ def _entries(content: Content) -> list[_Entry]:
         elif tag in ("interval", "IntervalBlock"):
             block_start_s, place = reading.get("start", "") if tag == "interval" else "", 0
         else:
-            (reading if tag in _OF_A_READING else entries[-1].fields)[tag] = "".join(text).strip()
-        text.clear()
+            (reading if tag in _OF_A_READING else entries[-1].fields)[tag] = text
 
-    parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = refuse_doctype, text.append
-    parser.StartElementHandler, parser.EndElementHandler = start, end
     try:
-        parser.Parse(content.data.lstrip(), True)
-    except (expat.ExpatError, LookupError, ValueError) as error:
-        raise InputError(f"{content.path}: is not whole XML ({error}). Export it again") from None
+        walk_xml(content.data.lstrip(), start, end)
+    except ValueError as error:
+        raise InputError(f"{content.path}: is not whole XML of a feed ({error}). Export it again") from None
     return entries
 
 

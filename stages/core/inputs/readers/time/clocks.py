@@ -97,7 +97,7 @@ def refuse_mixed_clocks(key: str, log: Log) -> None:
 
 
 def _marks_end(layout: Layout, stamps: Stamps, source: Source, key: str, log: Log) -> bool:
-    if layout.gives_starts():
+    if layout.is_counted or layout.is_range():
         return False
     if source.stamps:
         marks_end = source.stamps == "end"

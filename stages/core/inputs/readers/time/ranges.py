@@ -17,20 +17,20 @@ _RANGE = (
 )
 JOINED_RANGE = r"(\d:\d\d)-((?:[\d./-]{8,10}[ T])?\d\d?:\d\d(?::\d\d)?)$"
 _BARE_RANGE = r"^(\d\d?)(?:[:hu](\d\d)?)?\s*[-–]\s*(\d\d?)(?:[:hu](\d\d)?)?$"
-_WORD, _HOUR = r"(?:[^\W\d]{2,8}[.:]? ?)?", r"(\d\d?)(?:[:.hu](\d\d)?)?"
-_WORDY = rf"^([\d./-]{{8,10}})[ ,]+{_WORD}{_HOUR}(?: ?(?:[-–]|to|tot|til|à|a|bis) ?{_HOUR})?(?: ?(?i:uhr|uur|h|hrs))?$"
+_DATE, _WORD, _HOUR = r"(?:([\d./-]{8,10})[ ,]+)?", r"(?:[^\W\d]{2,8}[.:]? ?)?", r"(\d\d?)(?:[:.hu](\d\d)?)?"
+_WORDY = rf"^{_DATE}{_WORD}{_HOUR}(?: *(?:[-–]|tot?|til|à|a|bis) *{_HOUR})?(?: ?(?i:uhr|uur|h|hrs))?$"
 
 
 def without_words(cells: pd.Series) -> pd.Series:
-    """`2025-01-13 Kl. 00-01` as a date and a range of times. A cell of any other form stays."""
-    parts = cells.str.extract(_WORDY)
+    """`2025-01-13 Kl. 00-01` as a date and a range of times, and `00-01` as that range. Any other cell stays."""
+    parts = cells.str.replace("\u00a0", " ").str.extract(_WORDY)
     start, end = (parts[at] + ":" + parts[at + 1].fillna("").replace("", "00") for at in (1, 3))
-    return (parts[0] + " " + start + (" - " + end).fillna("")).fillna(cells)
+    return ((parts[0] + " ").fillna("") + start + (" - " + end).fillna("")).fillna(cells)
 
 
 def has_words(sample: Sequence[str]) -> bool:
     """Or hours without their minutes. After a hyphen, an offset would stay the same."""
-    found = [each for each in map(re.compile(_WORDY).match, sample) if each]
+    found = [each for each in map(re.compile(_WORDY).match, sample) if each and each[1]]
     if 2 * len(found) <= len(sample):
         return False
     return bool(re.search(r"[^\W\d]{2}", found[0][0])) or (not found[0][3] and len({each[4] for each in found}) > 2)
@@ -53,13 +53,6 @@ def range_start(cell: str) -> str:
     """Any other cell comes back as it is."""
     found = re.match(_RANGE, cell) if len(cell) <= 100 else None
     return found["start"] if found else cell
-
-
-def spaced_ranges(cells: pd.Series) -> pd.Series:
-    """`00:00-00:15` and `00 - 01` as ranges of two times of day."""
-    parts = cells.str.replace("\u00a0", " ").str.extract(_BARE_RANGE)
-    start, end = (parts[at] + ":" + parts[at + 1].fillna("").replace("", "00") for at in (0, 2))
-    return (start + " - " + end).fillna(cells)
 
 
 def is_bare_range(cell: str) -> bool:

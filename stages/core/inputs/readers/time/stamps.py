@@ -268,10 +268,7 @@ def _settle_order(year: Ints, first: Ints, middle: Ints, open_: Bools, cells: pd
     if not differs.any():
         return "day-first"
     year, first, middle = year[open_], first[open_], middle[open_]
-    readings = {
-        "day-first": days_since_1970(year, middle, first),
-        "month-first": days_since_1970(year, first, middle),
-    }
+    readings = {"day-first": days_since_1970(year, middle, first), "month-first": days_since_1970(year, first, middle)}
     faults = {order: int((~real).sum()) for order, (_, real) in readings.items()}
     fitting = [order for order in readings if faults[order] == min(faults.values())]
     if len(fitting) == 2 and not any(faults.values()):
