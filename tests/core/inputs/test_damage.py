@@ -1,5 +1,8 @@
 """Whatever is done to a file, reading it ends in a result or in an error that names it."""
 
+import io
+
+import openpyxl
 import pytest
 
 from stages.core.errors import InputError
@@ -40,3 +43,12 @@ def test_archives_count_as_unpacked(tmp_path, monkeypatch, pack):
 def test_what_cannot_be_read_is_named(tmp_path, content, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, content)
+
+
+def test_a_stray_cell_in_a_workbooks_far_corner_ends_in_an_error(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["time", "kWh"])
+    book.active["XFD1048576"] = "stray"
+    book.save(file := io.BytesIO())
+    with pytest.raises(InputError, match=r"home\.csv: cannot be read"):
+        read(tmp_path, file.getvalue())
