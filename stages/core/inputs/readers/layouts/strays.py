@@ -90,12 +90,12 @@ def _without_dated_totals(sheet: Sheet, date_at: int, log: Log) -> Sheet:
     has_times = any(is_time_of_day(range_start(cell)) for row in after for cell in row)
     for at in range(date_at, date_at + 1 + (has_times or any(row in (["1"], ["2"]) for row in after))):
         data, edges = raw(arrow(cells := sheet.cells[at]))
-        last = np.r_[data, np.uint8(0)].take(edges[1:] - 1)  # few rows are short or end in a letter
-        odd = np.flatnonzero((np.diff(edges) < (8 if at == date_at else 1)) | ((last > ord("9")) & (last != ord("Z"))))
-        pattern = f"(?i)^(?:{_MONTH})$|^\\d.*(?:{_TOTAL})" if at == date_at else f"(?i){_TOTAL}" + "|^$" * has_times
-        is_total[odd] |= (
-            cells.iloc[odd].str.contains(pattern) & sheet.cells[date_at].iloc[odd].str.contains(r"\d")
-        ).to_numpy()
+        last = np.r_[data, np.uint8(0)].take(edges[1:] - 1)  # few rows are short or end in a rare letter
+        is_odd = (np.diff(edges) < (8 if at == date_at else 1)) | ((last > ord("9")) & (last != np.median(last[:9])))
+        words = rf"(?i)^(?:{_MONTH})$|^\d.*(?:{_TOTAL})" if at == date_at else f"(?i){_TOTAL}" + "|^$" * has_times
+        if len(odd := np.flatnonzero(is_odd)):
+            own, dates = cells.iloc[odd].str, sheet.cells[date_at].iloc[odd].str
+            is_total[odd] |= (own.contains(words) & dates.contains("[0-9]")).to_numpy()
     is_total &= is_total.mean() < 0.3
     warn_of_totals(sheet, int(is_total.sum()), log)
     return sheet.rows(~is_total)
