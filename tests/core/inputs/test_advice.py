@@ -116,7 +116,7 @@ def test_advice_keeps_all_parts_of_a_home(tmp_path, labels):
 
 def test_no_label_is_advised_that_covers_only_some_times(tmp_path):
     rows = pd.DataFrame({"time": AUTUMN.iso, "source": np.where(AUTUMN.by_day, "remote", "local"), "kWh": AUTUMN.kwh})
-    assert not advised(refusal(tmp_path, csv(pd.concat([rows, rows[:1].assign(source="typed", kWh=3)]))))
+    assert not advised(refusal(tmp_path, csv(pd.concat([rows, rows[5:6].assign(source="typed", kWh=3)]))))
 
 
 @pytest.mark.parametrize("header", ["info", "", 'the "info"', "time"])

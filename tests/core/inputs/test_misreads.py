@@ -6,8 +6,8 @@ import pytest
 
 from stages.core.inputs.readers.log import Log
 from tests.core.inputs.exports import Home, assert_home, assert_same, csv, plain, read, stacked
-from tests.core.inputs.test_advice import AUTUMN, SUMMER, refusal
-from tests.core.inputs.writers import parquet, rates
+from tests.core.inputs.test_advice import AUTUMN, SUMMER, refusal, series
+from tests.core.inputs.writers import green_button, parquet, rates
 
 BY = (("a", 1), ("b", 2))
 COUNT = (700 + SUMMER.kwh.cumsum()).round(3)
@@ -18,6 +18,7 @@ BESIDE_REGISTERS = {
     "from a first 0": {"Stand HT": np.r_[0, COUNT[1:]], "Stand NT": 0, "Verbrauch HT": SUMMER.kwh, "Verbrauch NT": 0},
     "by rate": {f"Stand {name[-2:]}": 40 + use.cumsum() for name, use in USE_BY_RATE.items()} | USE_BY_RATE,
     "one stands still": {"Stand HT": COUNT, "Stand NT": 55.5, "Verbrauch HT": SUMMER.kwh},
+    "in whole kWh": {"Meter reading": np.floor(COUNT), "Usage": SUMMER.kwh},
     "one for both rates": {"Stand": COUNT} | USE_BY_RATE,
 }
 
@@ -40,6 +41,8 @@ def test_so_it_is_for_injection_and_for_meters_that_take_turns_in_a_long_file(tm
 def test_a_register_is_never_added_to_use_nor_read_as_power(tmp_path):
     file = csv({"time": SUMMER.iso, "a": COUNT, "b": SUMMER.kwh})
     assert 'column = ["b"]' in refusal(tmp_path, file, unit="kWh", column=("a", "b"))
+    still = csv({"time": SUMMER.iso, "Stand NT": 12.5, "Verbrauch HT": SUMMER.kwh})
+    assert 'column = ["Verbrauch HT"]' in refusal(tmp_path, still, unit="kWh")
     assert "only rise are a register" in refusal(tmp_path, file, unit="kW", column="a")
 
 
@@ -84,6 +87,9 @@ TOTALS = {
     "a month": (ONE_COLUMN, {"time": ["2023-10"], "kWh": [400]}),
     "a month's name": (ONE_COLUMN, {"time": ["October 2023"], "kWh": [400]}),
     "a month at its start": (ONE_COLUMN, {"time": AUTUMN.at()[:1], "kWh": [DAYS.sum()]}),
+    "a month before its readings": (ONE_COLUMN, {"time": ["2023-10-01 00:00"], "kWh": [400]}),
+    "some days": (ONE_COLUMN, {"time": WRITTEN("%Y-%m-%d 00:00")[:2], "kWh": DAYS.iloc[:2]}),
+    "after a name": ({"meter": "a"} | ONE_COLUMN, {"meter": ["a"] * 5, "time": "Total", "kWh": DAYS.iloc[:5]}),
     "a word for a time": (TWO_COLUMNS, {"date": WRITTEN("%d/%m/%Y"), "time": "Tagessumme", "kWh": DAYS}),
     "no time": (TWO_COLUMNS, {"date": WRITTEN("%d/%m/%Y"), "time": "", "kWh": DAYS}),
     "a day's span": (BOTH_ENDS, {"from": WRITTEN("%Y-%m-%d 00:00"), "to": WRITTEN("%Y-%m-%d 23:59"), "kWh": DAYS}),
@@ -102,6 +108,11 @@ def test_so_they_are_where_they_outnumber_the_readings(tmp_path):
     days = pd.date_range("2022-01-01", "2023-10-01")
     totals = pd.DataFrame({"from": days[:-1], "to": days[1:], "kWh": 9.0})
     assert_home(read(tmp_path, csv(pd.concat([totals, pd.DataFrame(BOTH_ENDS)]))), AUTUMN)
+
+
+def test_a_car_that_charges_at_midnight_is_no_total(tmp_path):
+    kwh = np.where(SUMMER.count == 1, SUMMER.kwh.sum() / 9, SUMMER.kwh)
+    assert_same(read(tmp_path, csv({"time": SUMMER.iso, "kWh": kwh}))["home"][0], SUMMER.starts, kwh)
 
 
 def once(value):
@@ -189,6 +200,12 @@ def test_an_unknown_unit_is_named(tmp_path, units):
     assert '"K3" is no unit' in refusal(tmp_path, file)
     assert_home(read(tmp_path, file, log=(log := Log()), unit="kWh"), AUTUMN)
     assert "was read as kWh" in log.warnings[0]
+
+
+def test_so_it_is_in_a_feed_and_where_a_load_would_default_to_mw(tmp_path):
+    assert_home(read(tmp_path, green_button(AUTUMN).replace(">72<", ">999<", 2), log=(log := Log())), AUTUMN)
+    series(tmp_path, csv({"time": AUTUMN.iso, "load [MVA]": AUTUMN.kwh}), log=log)
+    assert "unknown unit 999" in log.warnings[0] and '"[MVA]" is no known unit' in log.warnings[1]
 
 
 @pytest.mark.parametrize("pattern", ["%d/%m/%y %H:%M", "%d-%b-%y %H:%M", "%y,%m,%d,%H:%M"])

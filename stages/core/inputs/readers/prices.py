@@ -16,6 +16,7 @@ from stages.core.study.tariffs.parts import PriceFiles
 from stages.core.units import Floats
 
 _USUAL_EUR_KWH = (0.002, 1.5)  # where the higher prices of any real series lie
+_UNITS = '"{0}/MWh", "ct/kWh", "{0}/kWh"'
 _ROUGHNESS = 4  # of a currency's size
 _CURRENCY_HEADERS = ("currency", "valuta", "währung", "devise", "moneda")
 _CURRENCY_IN_NOTES = re.compile(rf"(?i)(?:{'|'.join(_CURRENCY_HEADERS)})\W{{1,4}}([a-z]{{3}})\b")
@@ -41,17 +42,13 @@ def price_readings(
         sign = sign_of(currency)
         likely = f"cents or {sign}/MWh" if usual > most else f"{sign}/kWh"
         is_stated = PriceUnit.of(sheet.header(column)).kwh
-        mend = "Correct the unit in its header" if is_stated else f"Set {key}.unit to one of {_choices(currency)}"
+        mend = "Correct the unit in its header" if is_stated else f"Set {key}.unit to one of {_UNITS.format(currency)}"
         raise InputError(
             f"{sheet.path}, column {sheet.label(column)}: prices of about {usual / scales[0]:,.4g} "
             f"{units[0].spelled(currency)} look like {likely}. {mend}"
             + (f", or check {key}.exchange_rate" if source.exchange_rate else "")
         )
     return readings
-
-
-def _choices(currency: str) -> str:
-    return f'"{currency}/MWh", "ct/kWh", "{currency}/kWh"'
 
 
 def _unit(records: Records, column: int, source: PriceFiles, currency: str, first: PriceUnit, log: Log) -> PriceUnit:
@@ -71,7 +68,7 @@ def _unit(records: Records, column: int, source: PriceFiles, currency: str, firs
         raise InputError(f"{place} is in {currency}, as the study is. Drop {key}.exchange_rate, or use {key}.factor")
     if unit.kwh is None:
         own = currency if is_own or not unit.currencies else unit.currencies[0]
-        raise InputError(f"{place} has no unit. Set {key}.unit to one of {_choices(own)}")
+        raise InputError(f"{place} has no unit. Set {key}.unit to one of {_UNITS.format(own)}")
     if source.unit and given.over(unit) != unit:
         log.warn(f'{place} states {unit.spelled(currency)}, which outranks {key}.unit = "{source.unit}"')
     exchanged = f", each worth {source.exchange_rate:g} {currency}" if source.exchange_rate else ""

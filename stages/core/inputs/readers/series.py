@@ -75,7 +75,10 @@ def _read_file(layout: Layout, source: Source, key: str, zone: str, log: Log, cu
     unit = next(filter(None, units), None)
     if isinstance(source, PowerSeries):
         in_name = unit_in(re.sub(r"(?i)\d ?[kmg]?w", "", sheet.path.name))
-        unit = unit or unit_elsewhere(sheet, column, key) or in_name or "MW"
+        unit = unit or unit_elsewhere(sheet, column, key) or in_name
+        if not unit and (code := re.search(r"[(\[]\w+[)\]]$|(?i:unit)\W+\w+", f"{sheet.notes} {sheet.header(column)}")):
+            log.warn(f'{sheet.path.name}: "{code[0]}" is no known unit, so {label} was read in MW. Set {key}.unit')
+        unit = unit or "MW"
     elif not _is_a_factor(sheet.header(column)):
         unit = unit or unit_elsewhere(sheet, column, key)
     if isinstance(source, RenewableSeries) and source.capacity_mw is None and source.capacity_column is None:

@@ -251,23 +251,15 @@ def _with_time(sheet: Sheet, date: int, times: list[int], source: Source) -> Lay
         minutes = (pd.to_numeric(shares.str.replace(",", "."), errors="coerce") * 1440).round()
         written = ["{:02.0f}:{:02.0f}".format(*divmod(each, 60)) for each in minutes]
         sheet = sheet.with_column(times[0], pd.array(written, dtype="str").take(codes))
-    elif _is_hhmm(sheet.cells[times[0]]):
-        sheet = sheet.with_column(times[0], by_distinct(sheet.cells[times[0]], _hhmm_as_times))
+    elif sheet.cells[times[0]].iloc[0].isdigit() and "2300" in sheet.coded(times[0]).labels:  # no colon
+        with_colons = sheet.coded(times[0]).map(lambda own: own.str.zfill(4).str.slice_replace(2, 2, ":"))
+        sheet = sheet.with_column(times[0], with_colons.cells(sheet.cells.index))
     cells = sheet.coded(times[0]).values
     if is_time_of_day(ranges.range_start(cells.iloc[0])):
         # 01:00 to 24:00 counts hours just as 1 to 24 does, with the same ways at a change of clock.
         from_one = cells.str.fullmatch(r"(?:0?[1-9]|1\d|2[0-5]):00(?::00)?").all() and cells.str.startswith("24").any()
         return Layout(sheet, (date, times[0]), is_counted=bool(from_one and source.stamps != "start"))
     return Layout(sheet, (date, times[0]), is_counted=True)
-
-
-def _hhmm_as_times(cells: pd.Series) -> pd.Series:
-    digits = cells.str.zfill(4)
-    return digits.str[:2] + ":" + digits.str[2:]
-
-
-def _is_hhmm(cells: pd.Series) -> bool:
-    return cells.iloc[0].isdigit() and bool(cells.isin(["2300"]).any())
 
 
 def _with_parts_of_hours(sheet: Sheet, hour_at: int, part_at: int) -> Sheet:

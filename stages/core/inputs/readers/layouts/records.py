@@ -126,17 +126,21 @@ class Records:
         return are_zero
 
     def _are_totals(self, rows: Ints, values: Floats, adds_up: bool) -> Bools:
-        """Rows that span whole days, or that share a stamp or lie between two, and hold as much as all the others."""
+        """Rows that span whole days. Or extra ones at midnight, that are far larger or hold as much as all others."""
         stated, utc, own = self.stated_minutes, self.clock.utc_minutes[rows], values[rows]
         if stated is not None and (stated[rows] == MINUTES_PER_DAY).any():
             return np.asarray(stated[rows] == MINUTES_PER_DAY)
-        is_odd = (utc % 5 == 4) & (np.mean(utc % 5 == 4) < 0.15)  # at 23:59
-        if not adds_up or not (is_odd.any() or (np.diff(utc) * np.sign(utc[-1] - utc[0]) <= 0).any()):
-            return is_odd & False
-        is_odd |= own > pd.Series(own).groupby(utc).transform("min").to_numpy()
-        is_odd |= np.isin(utc, [utc.min(), utc.max()]) & (own > 3 * np.quantile(own[~is_odd], 0.99))
-        times = own[is_odd].sum() / max(own[~is_odd].sum(), 1e-9)  # twice, with those of both days and months
-        return is_odd & (is_odd.mean() < 0.15 and min(abs(times - 1), abs(times - 2)) < 0.02)
+        time, is_total = (self.clock.wall_minutes[rows] + 1) % MINUTES_PER_DAY, np.zeros(len(rows), dtype=bool)
+        if not adds_up or not 0 < len(at := np.flatnonzero(time <= 1)) < 0.6 * len(rows):
+            return is_total
+        others, is_large = np.sort(utc[time > 1]), own[at] > 3 * np.quantile(own[time > 1], 0.99)
+        before, after = (np.abs(others.take(others.searchsorted(utc[at]) - by, mode="clip") - utc[at]) for by in (1, 0))
+        is_extra = own[at] > pd.Series(own[at]).groupby(utc[at]).transform("min").to_numpy()
+        is_extra |= ((time[at] == 0) & (np.mean(others % 5 == 4) < 0.15)) | (np.minimum(before, after) > 360)
+        suspects = is_extra | (is_large & ((utc[at] < others[0]) | (utc[at] > others[-1])))
+        times = own[at][suspects].sum() / (own.sum() - own[at][suspects].sum() or 1)  # 2 with both days' and months'
+        is_total[at] = suspects if min(abs(times - 1), abs(times - 2)) < 0.02 else is_extra & is_large
+        return is_total
 
     def _one_per_stamp(self, rows: Ints, values: Floats) -> tuple[Ints, Floats]:
         """A row for each stamp, in order of time, and its value."""

@@ -26,6 +26,7 @@ def advice(sheet: Sheet, rows: Ints, values: Floats, key: str, source: Source, s
     labels, header = list(sheet.cells[column].iloc[series].unique()), sheet.label(column)
     roles, adding = set(map(role_of, labels)), f'add them up with {key}.combine = "sum"'
     offtake = [label for label in labels if role_of(label) is Role.OFFTAKE or is_only_a_tariff(label)]
+    offtake = [label for label in offtake if not re.search("(?i)stand|reading|index|cumul", label)]  # a register
     if _holds_its_total(values):
         total = sheet.cells[column].iloc[rows[values.argmax()]]
         mend = f"Keep their total with {keeping(sheet, column, [total], source, key)}"

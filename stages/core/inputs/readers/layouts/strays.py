@@ -127,8 +127,9 @@ def _strays(cells: pd.Series) -> Ints:
 
 
 def _is_summary(row: Row) -> bool:
-    first = next(filter(None, row), "")
-    return bool(_SUMMARY.search(plain(first)) or (re.fullmatch(_MONTH, first) and sum(map(is_number, row))))
+    filled = [*filter(None, row), ""]  # a meter's name may come first
+    is_a_month = re.fullmatch(_MONTH, filled[0]) and any(map(is_number, row))
+    return bool(is_a_month or _SUMMARY.search(plain(filled[0])) or re.match(_TOTAL, plain("".join(filled[1:2]))))
 
 
 def _header_in(rows: list[Row], first: tuple[str, ...], date_at: int) -> tuple[tuple[str, ...], str] | None:

@@ -14,8 +14,9 @@ from stages.core.inputs.readers.cells.sheet import Sheet, find_column, find_colu
 from stages.core.inputs.readers.cells.stated import column_unit
 from stages.core.inputs.readers.cells.words import WATTS, Role, role_of
 from stages.core.inputs.readers.log import Log, some
-from stages.core.inputs.readers.meters.false_homes import FEW, counts_up, is_register, total_among
+from stages.core.inputs.readers.meters.false_homes import FEW, counts_up, total_among
 from stages.core.inputs.readers.meters.parts import KEY
+from stages.core.inputs.readers.time.registers import looks_cumulative
 from stages.core.study.sources import MeterFiles
 from stages.core.units import Floats
 
@@ -202,16 +203,20 @@ def _take_turns(columns: list[Floats], least_turns: int) -> bool:
 
 
 def _registers_and_uses(columns: list[int], values: Values) -> tuple[list[int], list[int]]:
-    """Of a few columns, those that count up, and those that go up and down. One that stands still is neither."""
-    registers = [at for at in columns if 1 < len(columns) <= 2 * FEW and is_register(values(at))]
-    falls = {at: np.diff(values(at)[~np.isnan(values(at))]) for at in columns if registers and at not in registers}
-    return registers, [at for at, steps in falls.items() if min((steps < 0).sum(), (steps > 0).sum()) > 2]
+    """Of a few columns, those that count up or stand far above any use, and those that go up and down."""
+    known = {at: values(at)[~np.isnan(values(at))] for at in columns if 1 < len(columns) <= 2 * FEW}
+    turns = {at: min((np.diff(own) < 0).sum(), (np.diff(own) > 0).sum()) for at, own in known.items()}
+    rising = [at for at, own in known.items() if looks_cumulative(own) or looks_cumulative(own[::-1])]
+    uses = [at for at in known if turns[at] > 2 and at not in rising]
+    most = max((known[at].max() for at in uses), default=np.inf)
+    above = [at for at, own in known.items() if at not in uses and (own > 3 * most).sum() > len(own) / 2]
+    return sorted({*rising, *above}), uses
 
 
 def _without_registers(sheet: Sheet, columns: list[int], values: Values, log: Log) -> list[int]:
     """Beside the use that they count, registers are not more of it."""
     registers, uses = _registers_and_uses(columns, values)
-    flows = [*map(values, uses), np.nansum([values(at) for at in uses], axis=0)] if uses else []
+    flows = [*map(values, uses), np.nansum([values(at) for at in uses], axis=0)] if uses and registers else []
     counts = [*map(values, registers), np.sum([values(at) for at in registers], axis=0)]
     if not any(counts_up(count, flow) for count in counts for flow in flows):
         return columns

@@ -11,7 +11,6 @@ from stages.core.inputs.readers.cells.sheet import Sheet, keeping
 from stages.core.inputs.readers.cells.words import Role, role_of, unit_in
 from stages.core.inputs.readers.log import Log
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart
-from stages.core.inputs.readers.time.registers import looks_cumulative
 from stages.core.inputs.readers.time.timeline import Timeline
 from stages.core.inputs.readers.time.zones import changes_over
 from stages.core.study.sources import MeterFiles
@@ -45,17 +44,11 @@ def total_among(columns: list[Floats], names: list[str]) -> tuple[int, list[int]
     return None
 
 
-def is_register(values: Floats) -> bool:
-    """In a file's own order, which may be the newest first."""
-    known = values[~np.isnan(values)]
-    return looks_cumulative(known) or looks_cumulative(known[::-1])
-
-
 def counts_up(register: Floats, use: Floats) -> bool:
-    """Whether its rise, up to a row or from it, moves with the other column. A leap to a new count is cut down."""
-    rises, use = np.abs(np.diff(register[:_SAMPLE])), use[:_SAMPLE]
-    rises = np.where(rises > 20 * np.quantile(rises[rises > 0] if (rises > 0).any() else 0, 0.9), np.nan, rises)
-    return _in_step(rises, use[1:]) or _in_step(rises, use[:-1])
+    """Whether its rise, up to a row or from it, is the other column's or moves with it. A 0 is no count."""
+    counts, use = np.where(register > 0, register, np.nan)[:_SAMPLE], use[:_SAMPLE]
+    rises, whole = np.abs(np.diff(counts)), np.fmax.reduce(counts) - np.fmin.reduce(counts)
+    return _in_step(rises, use[1:]) or _in_step(rises, use[:-1]) or abs(whole - np.nansum(use)) < 0.05 * whole
 
 
 def beyond_a_home(kw: Timeline, max_kw: float) -> str | None:

@@ -36,8 +36,7 @@ def by_meter(parts: list[MeterPart], source: MeterFiles, log: Log) -> dict[str, 
     else:
         unnamed = {file: own for file, own in by_file.items() if not any(part.name for part in own)}
         names = _joined_by_date(unnamed, log) if source.join is None else {}
-        if source.join is None:
-            _refuse_a_chain({file: own for file, own in unnamed.items() if file not in names})
+        _refuse_a_chain({file: own for file, own in unnamed.items() if file not in names and source.join is None})
     meters = defaultdict(list)
     for part in parts:
         name = tidy_name(names.get(part.file) or part.name or stems[part.file])

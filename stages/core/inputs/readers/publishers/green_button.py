@@ -9,7 +9,7 @@ import numpy as np
 
 from stages.core.errors import InputError
 from stages.core.inputs.readers.cells.packed import Attributes, Content, walk_xml
-from stages.core.inputs.readers.log import ELSEWHERE, Log
+from stages.core.inputs.readers.log import ELSEWHERE, Log, some
 from stages.core.inputs.readers.meters.parts import KEY, MeterPart, from_readings, summed_channels, warn_of_estimates
 from stages.core.inputs.readers.time.clocks import on_the_clock_of
 from stages.core.inputs.readers.time.lengths import MAX_READING_MINUTES
@@ -18,7 +18,8 @@ from stages.core.inputs.readers.time.stamps import YEAR_2200_S
 from stages.core.inputs.readers.time.timeline import Readings, merge
 from stages.core.study.sources import MeterFiles
 
-_WH, _W = "72", "38"
+# The others are those of current, voltage, volumes, apparent and reactive power, and therms.
+_WH, _W, _OTHER_UNITS = "72", "38", ("5", "29", "42", "61", "63", "71", "73", "119", "128", "134", "169")
 _DIRECTIONS = {"forward": ("1", "0"), "net": ("4",), "reverse": ("19",)}  # 0 is unstated
 _OF_A_CLOCK = ("tzOffset", "dstOffset", "timezone")
 _GAS_COMMODITIES = ("7", "8")
@@ -76,6 +77,8 @@ def read_green_button(content: Content, source: MeterFiles, log: Log) -> list[Me
         drawn, sent = _both_ways(flows["forward"], flows["net"], flows["reverse"])
         parts += [from_readings(names.get(point, ""), own, None) for own in drawn]
         parts += [from_readings(names.get(point, ""), None, own) for own in sent]
+    if unknown := {entries[at].fields.get("uom") for own in points.values() for at in own} - {_WH, _W, *_OTHER_UNITS}:
+        log.warn(f"{path.name}: readings in the unknown unit {some(unknown)} were skipped. Wh is {_WH}")
     if parts and unread:
         log.say(f"{unread:,} readings of gas, water, peaks or totals skipped")
     if not parts and any(entry.readings for entry in entries):
