@@ -1,0 +1,1 @@
+"""Grid files, read as plain data into one description."""
