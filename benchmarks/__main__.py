@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import bills, commitment, earlier, growth, homes, kernel, menus, meters, reading, studies
+from benchmarks import bills, commitment, earlier, growth, homes, kernel, menus, meters, power_flow, reading, studies
 
 BENCHMARKS = {
     "homes": homes.leagues,
@@ -28,6 +28,7 @@ BENCHMARKS = {
     "commitment": commitment.against_pypsa,
     "meters": meters.thousand_years,
     "growth": growth.tenfold,
+    "power-flow": power_flow.ieee_year,
 }
 
 if __name__ == "__main__":
