@@ -136,6 +136,7 @@ def _write_population(
     attributes = inputs.given.attributes
     is_fixed = attributes is not None and bool(attributes.frame[["street", "equipment"]].notna().any(axis=None))
     order = homes_by_content(homes, inputs.meters) if is_fixed else homes.index
+    homes["draw_order"] = pd.Series(range(len(order)), order)
     owners = order[has_car[order]]
     homes["car"] = pd.Series(range(len(owners)), owners, dtype="Int64")
     charging = lay_out_cars(context, sessions, homes["ev_kw"][owners].to_numpy(float), dates, is_fixed)

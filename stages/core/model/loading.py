@@ -45,7 +45,9 @@ def load_population(context: Context, households: Households) -> tuple[Populatio
         capacity_kw = network.built_kw * np.bincount(street).astype(float)
         population = replace(population, street=street, network=Network(capacity_kw, network.eur_kw_year))
     if network or not context.has(tables.Generators):
-        population = replace(population, moves=context.random("unseen years").integers(0, 720, (len(population), 2)))
+        moves = context.random("unseen years").integers(0, 720, (len(population), 2))
+        turn = homes["draw_order"].fillna(homes.index.to_series()).to_numpy(np.int64)
+        population = replace(population, moves=moves[turn])
     return population, homes
 
 

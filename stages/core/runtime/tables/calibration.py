@@ -140,6 +140,7 @@ class Homes(CalibrationRow, table="homes"):
     heat_loss_kw_k: float | None = column("kW/K", "With a pump: the heat that it loses for each kelvin.", None, gt=0)
     time_constant_h: float | None = column("h", "With a pump: the building's time constant.", None, gt=0)
     exempt: bool = column("", "Whether it is never limited for its street's sake.", False)
+    draw_order: int | None = column("", "Its place, from 0, when cars and other random draws are dealt.", None, ge=0)
 
 
 class StreetCapacities(CalibrationRow, table="streets"):
