@@ -24,6 +24,7 @@ from stages.core.runtime.tables import calibration as tables
 from stages.core.runtime.tables import design
 from stages.core.study import Scheme
 from stages.core.study.inputs import Households, System
+from stages.core.study.network import NetworkKeys
 from stages.core.units import KW_PER_MW, Floats
 
 MeterDays = tuple[str, pd.DatetimeIndex, Floats]  # a meter's name, its dates and its kW [day, interval]
@@ -42,13 +43,23 @@ def load_population(context: Context, households: Households) -> tuple[Populatio
         population = replace(population, heating=Heating(keys.below_c, keys.cop, keys.preheat_k, keys.cold_eur_k_h))
     if network := context.study.network:
         street = pd.factorize(homes["street"])[0].astype(np.int64)
-        capacity_kw = network.built_kw * np.bincount(street).astype(float)
-        population = replace(population, street=street, network=Network(capacity_kw, network.eur_kw_year))
+        exempt = homes["exempt"].to_numpy(bool, copy=True) if homes["exempt"].any() else None
+        population = replace(population, street=street, network=_load_network(context, network), exempt=exempt)
     if network or not context.has(tables.Generators):
         moves = context.random("unseen years").integers(0, 720, (len(population), 2))
         turn = homes["draw_order"].fillna(homes.index.to_series()).to_numpy(np.int64)
         population = replace(population, moves=moves[turn])
     return population, homes
+
+
+def _load_network(context: Context, keys: NetworkKeys) -> Network:
+    streets = context.read(tables.StreetCapacities)
+    capacity_kw, export_kw = (
+        streets[name].to_numpy(float, copy=True) for name in ("capacity_kw", "export_capacity_kw")
+    )
+    if not keys.counts_export:
+        return Network.unrated(capacity_kw, keys.eur_kw_year)
+    return Network(capacity_kw, keys.eur_kw_year, export_kw, streets["bound_by"].notna().to_numpy(), keys.curtail_sun)
 
 
 def build_population(

@@ -24,3 +24,8 @@ class NetworkKeys(Keys):
     def lists_streets(self) -> bool:
         """Whether the study says which streets exist. The population is then all the homes that there are."""
         return self.streets is not None
+
+    @property
+    def counts_export(self) -> bool:
+        """Streets that are only built to fit their draw have no capacity for export to pass."""
+        return self.lists_streets or self.curtail_sun

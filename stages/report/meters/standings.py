@@ -30,7 +30,8 @@ from stages.report.findings import euros
 from stages.report.meters.words import supported_decimals
 
 _MOST_LINES = 4
-_SHOWN_ELSEWHERE = ("peak_mw", "network_cost_eur_month", "cold_k_h_year")
+_CONTROL = {"color": "#c9b6d4", "hatch": "////"}
+_SHOWN_ELSEWHERE = ("peak_mw", "network_cost_eur_month", "control_cost_eur_month", "cold_k_h_year")
 _OUTCOMES = (
     *("policy", *COSTS.values(), "payment_eur_month", "peak_mw", "peak_hour"),
     *("blackout_hours_per_year", "limited_hours_per_year", "unannounced_share", "rebound_mw"),
@@ -75,7 +76,7 @@ def _costs(section: Section, league: League) -> None:
     with chart(section, "What each policy costs the system", f"Cost ({unit} a month)", bars=len(rows) + 1) as axes:
         parts = {
             label: (rows[column] / scale, style)
-            for (label, column), style in zip(COSTS.items(), (PAID, PALE, LOST), strict=True)
+            for (label, column), style in zip(COSTS.items(), (PAID, PALE, LOST, _CONTROL), strict=True)
             if rows[column].any()
         }
         stacked_bars(axes, list(rows.index), parts)

@@ -93,6 +93,8 @@ def least_system_cost(population, year, supply=None):
         for slot in range(population.slots):
             net_kw = pulp.lpSum(float(population.count[home]) * homes[home][0][slot] for home in own)
             model += net_kw <= peak + float(population.network.capacity_kw[street] * population.count[own].mean())
+            if np.isfinite(export_kw := population.network.export_capacity_kw[street] * population.count[own].mean()):
+                model += -net_kw <= float(export_kw) + (0 if population.network.curtails_sun else peak)
         cost += population.network.eur_kw_year / 8760 * population.slots * peak
     for slot in range(population.slots):
         mw = pulp.lpSum(

@@ -68,8 +68,15 @@ def on_streets(population, sizes, eur_kw_year=100.0, built_kw=0.0):
     return replace(
         population,
         street=np.arange(len(sizes)).repeat(sizes),
-        network=Network(built_kw * np.array(sizes, dtype=float), eur_kw_year),
+        network=Network.unrated(built_kw * np.array(sizes, dtype=float), eur_kw_year),
     )
+
+
+def rated(population, sizes, capacity_kw, eur_kw_year=100.0, curtails_sun=False):
+    """On streets whose capacities hold both ways."""
+    capacity_kw = np.array(capacity_kw, dtype=float)
+    network = Network(capacity_kw, eur_kw_year, capacity_kw, np.ones(len(sizes), dtype=bool), curtails_sun)
+    return replace(on_streets(population, sizes), network=network)
 
 
 def random_year(seed, population, tightness=1.0):

@@ -13,6 +13,7 @@ COSTS = {
     "energy": "production_cost_eur_month",
     "street peaks": "network_cost_eur_month",
     "value lost": "shortage_cost_eur_month",
+    "control": "control_cost_eur_month",
 }
 
 
@@ -36,7 +37,10 @@ def by_cause(results: Results, league: League) -> pd.DataFrame:
 
 def by_cost(league: League) -> pd.DataFrame:
     own, ideal = league.table.loc[best(league)], league.table.loc["ideal"]
-    return _table(league, "cost", {name: own[column] - ideal[column] for name, column in COSTS.items()})
+    parts = {name: own[column] - ideal[column] for name, column in COSTS.items()}
+    if not league.table[COSTS["control"]].any():
+        del parts["control"]
+    return _table(league, "cost", parts)
 
 
 def plans_eur_month(results: Results, policy: str) -> float | None:

@@ -80,7 +80,8 @@ def rank(results: Results) -> League:
     )
     homes, reference = results.read(calibration.Homes), outcomes.index[0]
     count, cost = homes["count"].to_numpy(), outcomes["system_cost_eur_month"]
-    profit = outcomes["payment_eur_month"] - outcomes["production_cost_eur_month"] - outcomes["network_cost_eur_month"]
+    spent = outcomes[[f"{part}_cost_eur_month" for part in ("production", "network", "control")]].sum(axis=1)
+    profit = outcomes["payment_eur_month"] - spent
     rebate = (profit - profit[reference]) / count.sum()
     totals = by_home(results, "total_eur_month")
     totals -= rebate[totals.columns]

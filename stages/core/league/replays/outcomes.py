@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.league.replays.sampling import write_samples
+from stages.core.league.replays.streets import write_streets
 from stages.core.league.replays.variations import Entrant, write_variations
 from stages.core.league.replays.weeks import write_weeks
 from stages.core.model.fleet.shedding import explain_negative_cost, warn_of_shedding
@@ -25,7 +26,10 @@ _REBOUND_H = 2
 def mean_homes(years: list[Replay]) -> pd.DataFrame:
     by_home = pd.concat(year.homes for year in years).groupby(level=0)
     homes = by_home.mean().assign(**{name: by_home[name].agg(each.over_years) for name, (_, each) in OUTPUTS.items()})
-    return homes.assign(total_eur_month=homes["bill_eur_month"] + homes["shortage_eur_month"])
+    return homes.assign(
+        total_eur_month=homes["bill_eur_month"] + homes["shortage_eur_month"],
+        longest_cut_h=by_home["longest_cut_h"].max(),
+    )
 
 
 def rebound_mw(setting: Setting, years: list[Replay]) -> float:
@@ -70,13 +74,8 @@ def enter_league(
         tables.HomeOutcomes,
         stacked({name: own.assign(household=setting.homes["household"]) for name, own in means.items()}),
     )
-    if streets := setting.street_names:
-        labels = {"street": streets, "homes": setting.population.street_homes}
-        by_year = {
-            name: pd.concat(each.streets.assign(year=each.year.number, **labels) for each in own)
-            for name, own in replays.items()
-        }
-        context.write(tables.StreetOutcomes, stacked(by_year))
+    if setting.population.network:
+        write_streets(context, setting, replays)
     write_variations(context, setting, entrants, replays)
     write_samples(context, setting, entrants, replays)
     write_weeks(context, setting, entrants, replays)
@@ -86,13 +85,13 @@ def enter_league(
 
 def _figures(setting: Setting, years: list[Replay], homes: pd.DataFrame) -> dict[str, float | None]:
     markets, count, heated = [year.market for year in years], setting.population.count, homes["cold_k_h_year"].notna()
-    costs = ("system", "cost"), ("production", "production"), ("shortage", "lost"), ("network", "network")
+    costs = {"system": "cost", "shortage": "lost"} | {name: name for name in ("production", "network", "control")}
     is_cut = np.concatenate([market.schedule.system_off > 0 for market in markets])
     surprises = np.concatenate([market.schedule.announced == 0 for market in markets])[is_cut]
     return {
         **{
             f"{name}_cost_eur_month": np.mean([getattr(each, f"{own}_eur_h") for each in markets]) * HOURS_PER_MONTH
-            for name, own in costs
+            for name, own in costs.items()
         },
         "payment_eur_month": count @ homes["bill_eur_month"],
         "blackout_hours_per_year": np.mean([1 - year.served[-1] for year in years]) * HOURS_PER_YEAR,
@@ -129,6 +128,7 @@ def _ideal(setting: Setting, ideals: Sequence[Ideal]) -> dict[str, float | None]
         "production_cost_eur_month": cost - lost - network,
         "shortage_cost_eur_month": max(lost, 0),
         "network_cost_eur_month": network,
+        "control_cost_eur_month": 0.0,
         "foresight_eur_month": foresight,
         "street_peak_kw": _peak_kw_home(setting, [each.street_peak_kw for each in ideals]) if sample.network else None,
         "cold_k_h_year": max(cold, 0) / cold_eur_month * HOURS_PER_YEAR if cold_eur_month else None,

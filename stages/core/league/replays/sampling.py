@@ -108,6 +108,7 @@ def _in_their_places(population: Population, rows: Ints) -> Population:
         homes,
         street=population.street,
         network=population.network,
+        exempt=population.exempt,
         count=population.count,
         shift_days=shift_of_copy(meter_again),
         sessions=sessions,
@@ -126,6 +127,7 @@ def _for_other_homes(policy: Policy, population: Population, rows: Ints) -> Poli
 
 def _months(name: str, replayed: Replay) -> pd.DataFrame:
     market = replayed.market
-    eur_h = np.r_[market.network_eur_h, replayed.year.clock.by_month(market.running_eur_h) / len(market.running_eur_h)]
+    by_month = replayed.year.clock.by_month(market.running_eur_h) / len(market.running_eur_h)
+    eur_h = np.r_[market.network_eur_h + market.control_eur_h, by_month]
     labels = {"tariff": name, "year": replayed.year.number, "month": np.arange(len(eur_h))}
     return pd.DataFrame(labels | {"cost_eur_month": eur_h * HOURS_PER_MONTH})

@@ -35,7 +35,8 @@ def trace_homes(setting: Setting, policy: Policy, replayed: Replay, rows: Ints, 
         homes, policy.take(of_all[rows]).contracts, year.day_ahead(policy.rates[year.at]), schedule, *more
     )
     means = {name: policy.response.mean(values) for name, values in traces.items()}
-    return means | {"levels_off": schedule.levels_off[homes.street], "load_kw": homes.homes.load_kw.astype(float)}
+    levels_off = np.array([schedule.of_home(homes, home) for home in range(len(homes))])
+    return means | {"levels_off": levels_off, "load_kw": homes.homes.load_kw.astype(float)}
 
 
 def write_weeks(context: Context, setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]) -> None:
@@ -57,6 +58,7 @@ def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, l
     at, street, slot = np.unravel_index(np.argmax(net_kw), np.shape(net_kw))
     near_peak = -np.abs(np.arange(sample.slots) - slot)[None].astype(float)
     week, rows = highest_week(near_peak, sample.periods)[1], np.flatnonzero(sample.street == street)
+    least_kw = -sample.network.export_limit_kw[street] if sample.network else -np.inf
     for entrant in entrants:
         traces = trace_homes(setting, entrant.policy, replays[entrant.name][at], rows)
         limit_kw = entrant.policy.street_limit_kw[of_all[rows[0]]]
@@ -66,9 +68,9 @@ def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, l
             .assign(
                 tariff=entrant.name,
                 street=setting.homes["street"].iloc[of_all[rows[0]]],
-                net_kw=(traces["drawn_kw"] - traces["injected_kw"]).sum(axis=0),
+                net_kw=(traces["drawn_kw"] - traces["injected_kw"]).sum(axis=0).clip(min=least_kw),
                 limit_kw=limit_kw if limit_kw < NO_LIMIT else np.nan,
-                levels_off=traces["levels_off"][0],
+                levels_off=traces["levels_off"].max(axis=0),
             )
             .iloc[week]
         )

@@ -40,6 +40,7 @@ class Population:
     heating: Heating = Heating()  # noqa: RUF009
     moves: Ints | None = None  # [home, 2] draws that move its meter and its car in unseen years; None if they stay
     year_at: int = 0  # the year that they are moved for
+    exempt: Bools | None = None  # [home] never limited for its street's sake; None if no home is
 
     @classmethod
     def of(
@@ -140,13 +141,22 @@ class Population:
         return np.bincount(self.street, self.count) / self.count.sum()
 
     @property
+    def is_exempt(self) -> Bools:
+        return np.zeros(len(self), dtype=bool) if self.exempt is None else self.exempt
+
+    @property
+    def cut_group(self) -> Ints:
+        """[home] Those of a group live through the same cuts. Each street's exempt homes follow all the streets."""
+        return self.street + (self.street[-1] + 1) * self.is_exempt
+
+    @property
     def limits_streets(self) -> bool:
         """Whether a policy has reason to hold homes for their street's sake."""
         return bool(self.network and self.network.is_worth_sparing)
 
-    def network_eur_h(self, peak_kw: Floats) -> float:
-        """Of all the streets that these stand for."""
-        return float(self.street_count @ self.network.cost_eur_h(peak_kw)) if self.network else 0.0
+    def network_eur_h(self, net_kw: Floats) -> float:
+        """Of all the streets that these stand for, from their draw [street, slot]."""
+        return float(self.street_count @ self.network.cost_eur_h(net_kw)) if self.network else 0.0
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
@@ -181,9 +191,11 @@ class Population:
         load_kw = self.load_kw()
         load_kw, usual_kw = (each.reshape(len(self), -1) for each in (load_kw, usual(load_kw)))
         # A fresh copy, since the engine is compiled again for every read-only or strided array.
-        return HomeSeries(load_kw, usual_kw, np.array(self.equipment, order="C"), self.street.copy())
+        return HomeSeries(load_kw, usual_kw, np.array(self.equipment, order="C"), self.cut_group)
 
     def replay_inputs(self, day_ahead: DayAhead, contracts: Contracts) -> ReplayInputs:
+        if self.exempt is not None:
+            contracts = contracts._replace(extra_eur_kwh=contracts.extra_eur_kwh * ~self.exempt[contracts.home, None])
         return ReplayInputs(self.homes, day_ahead, contracts, prepare(self, day_ahead))
 
     def changed(self, **fields: Any) -> "Population":
@@ -211,6 +223,7 @@ class Population:
             street=street,
             network=self.network and self.network.take(streets),
             moves=None if self.moves is None else self.moves[rows],
+            exempt=None if self.exempt is None else self.exempt[rows],
         )
 
     def chunks(self) -> Iterable[tuple[Ints, "Population"]]:

@@ -87,6 +87,9 @@ class _Street:
         load_mw, sun_mw, uses = homes.pooled_load_mw(), homes.pv_mw * year.sun, homes.uses
         self.mw_per_kw = homes.street_count[0] / KW_PER_MW
         self.built_mw, self.load_mw = homes.network.capacity_kw[0] * self.mw_per_kw, load_mw
+        self.export_mw = homes.network.export_capacity_kw[0] * self.mw_per_kw
+        # Wire that is added carries export too, unless panels are turned down at today's capacity.
+        self.widens_export = bool(np.isfinite(self.export_mw)) and not homes.network.curtails_sun
         self.peak_eur_mw = homes.network.eur_kw_h * KW_PER_MW * homes.slots
         self.net = lp.variables(homes.slots, lower=-np.inf, cost=price_eur_mwh)
         self._value = uses.eur_kwh[:, None] * KW_PER_MW
@@ -102,9 +105,9 @@ class _Street:
         lost, cold = (evaluate(terms, values) / slots for terms in (self._devices.lost, self._devices.below_zero))
         lost_eur_h = (self._value * values[self._dropped]).sum(axis=0) + lost + cold
         optimum = Optimum(lost_eur_h, cold, solution.duals[self.balance], values[self.net])
-        peak_kw = np.array([optimum.residential_mw.max() / self.mw_per_kw])
+        net_kw = optimum.residential_mw[None] / self.mw_per_kw
         foresight_eur_h = _foresight_eur_h(self.homes, self.year, optimum)
-        return Ideal(cost_eur_h, optimum, peak_kw, self.homes.network_eur_h(peak_kw), foresight_eur_h)
+        return Ideal(cost_eur_h, optimum, net_kw.max(axis=1), self.homes.network_eur_h(net_kw), foresight_eur_h)
 
 
 def _street_alone(homes: Population, year: Year, price_eur_mwh: Floats) -> Ideal:
@@ -114,10 +117,11 @@ def _street_alone(homes: Population, year: Year, price_eur_mwh: Floats) -> Ideal
     lp, tangents = WarmLp(builder.build(), presolve=False), {}
     peak_mw, bound = max(street.built_mw, float(np.quantile(street.load_mw, 0.995))), -np.inf
     for _ in range(_MOST_PEAKS):
-        lp.set_bounds(street.net, -np.inf, peak_mw)
+        lp.set_bounds(street.net, -street.export_mw - street.widens_export * (peak_mw - street.built_mw), peak_mw)
         solution = lp.solve_feasible("a street's homes")
         cost = solution.objective + street.peak_eur_mw * (peak_mw - street.built_mw)
-        slope = street.peak_eur_mw - (solution.duals[street.balance] - price_eur_mwh).clip(min=0).sum()
+        scarcity = solution.duals[street.balance] - price_eur_mwh
+        slope = street.peak_eur_mw - (np.abs(scarcity) if street.widens_export else scarcity.clip(min=0)).sum()
         tangents[bool(slope >= 0)] = cost - slope * peak_mw, slope
         if slope == 0 or (slope > 0 and peak_mw <= street.built_mw):
             bound = cost
@@ -178,6 +182,9 @@ def _in_one_lp(population: Population, year: Year, supply: Supply) -> Ideal:
     for street in streets:
         beyond_built = lp.variables(1, cost=street.peak_eur_mw)
         lp.rows(population.slots, [(1, street.net), (-1, beyond_built)], upper=street.built_mw)
+        if np.isfinite(street.export_mw):
+            widened = [(1, beyond_built)] if street.widens_export else []
+            lp.rows(population.slots, [(1, street.net), *widened], lower=-street.export_mw)
     taken = lp.variables(stack.eur_mwh.shape, upper=np.diff(stack.edges_mw, axis=0), cost=stack.eur_mwh)
     balance = lp.rows(population.slots, [(1, taken), *((-1, each.net) for each in streets)], *[-stack.edges_mw[0]] * 2)
     solution = WarmLp(lp.build()).solve_feasible("the streets' homes")

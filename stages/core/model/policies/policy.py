@@ -10,7 +10,7 @@ from stages.core.model.homes.inputs import NO_LIMIT, Contracts, DayAhead, Replay
 from stages.core.model.homes.population import Population
 from stages.core.model.replay.tracing import trace_each
 from stages.core.model.tariffs.rates import Rates
-from stages.core.units import KW_PER_MW, Bools, Floats, Ints
+from stages.core.units import HOURS_PER_DAY, KW_PER_MW, Bools, Floats, Ints
 
 
 class CutSchedule(NamedTuple):
@@ -19,7 +19,8 @@ class CutSchedule(NamedTuple):
     levels_off: Floats  # [street, slot] the deeper of the system's cut and the street's
     system_off: Floats  # [slot]
     announced: Floats  # [slot]
-    warm_up_off: Floats | None = None  # [street, slot of the warm-up] if not those of the last days
+    # [street, slot of the warm-up] if not those of the last days. Where homes are exempt, the system's row follows.
+    warm_up_off: Floats | None = None
 
     @classmethod
     def of_system(cls, levels_off: Floats, announced: Floats, streets: int = 1) -> "CutSchedule":
@@ -30,15 +31,22 @@ class CutSchedule(NamedTuple):
         return cls.of_system(np.zeros(population.slots), np.zeros(population.slots), len(population.street_homes))
 
     def cuts(self, inputs: ReplayInputs) -> Cuts:
-        return Cuts.given(inputs, self.levels_off, self.warm_up_off)
+        """Exempt homes have only the system's."""
+        rows = np.arange(inputs.homes.street.max() + 1).clip(max=len(self.levels_off))
+        warm_up_off = None if self.warm_up_off is None else self.warm_up_off[rows]
+        return Cuts.given(inputs, np.vstack([self.levels_off, self.system_off])[rows], warm_up_off)
+
+    def of_home(self, population: Population, home: int) -> Floats:
+        """[slot] the levels off."""
+        return self.system_off if population.is_exempt[home] else self.levels_off[population.street[home]]
 
     def for_homes(self, population: Population, rows: Ints) -> "CutSchedule":
         streets = np.unique(population.street[rows])
-        warm_up_off = None if self.warm_up_off is None else self.warm_up_off[streets]
+        warm_up_off = None if self.warm_up_off is None else self.warm_up_off[np.r_[streets, -1]]
         return self._replace(levels_off=self.levels_off[streets], warm_up_off=warm_up_off)
 
     def served(self, population: Population, levels: int) -> Floats:
-        """[level, slot] the share of homes for which it is on."""
+        """[level, slot] the share of homes for which it is on, as if none were exempt."""
         homes = population.street_share
         return np.array([homes @ (level - self.levels_off).clip(0, 1) for level in range(1, levels + 1)]).clip(0, 1)
 
@@ -89,6 +97,8 @@ class Policy:
     street_hours_year: float = 0.0  # for which a street's limit may hold a home, in the design's year
     bids_on_price: bool = False  # whether the bids below the top level's come on top of the price of energy
     control_eur_year: float = 0.0  # for each home that it can limit
+    limits_whole_homes: bool = True  # If not, a contract's kW is only the home's own target.
+    max_hours_day: float = HOURS_PER_DAY  # for which level 1 may be off, unless power is short
 
     @classmethod
     def of(
@@ -149,3 +159,18 @@ def traces_of(
     """[contract, slot] by flow: `drawn_kw`, `injected_kw`, `lost_eur_h` and any `more`."""
     inputs = population.replay_inputs(day_ahead.announcing(schedule.announced), contracts)
     return trace_each(inputs, schedule.cuts(inputs), *more, as_if_off=as_if_off)
+
+
+def metered_traces(
+    population: Population, policy: Policy, day_ahead: DayAhead, schedule: CutSchedule, *more: str
+) -> dict[str, Floats]:
+    """The same for whole streets. Where one turns its panels down, each home loses a like share of what it injects."""
+    traces = traces_of(population, policy.contracts, day_ahead, schedule, *more)
+    if population.network and population.network.curtails_sun:
+        first = population.street_homes.cumsum() - population.street_homes
+        drawn_kw, injected_kw = (
+            np.add.reduceat(policy.response.mean(traces[name]), first) for name in ("drawn_kw", "injected_kw")
+        )
+        kept = ((drawn_kw + population.network.export_limit_kw[:, None]) / injected_kw.clip(min=1e-12)).clip(max=1)
+        traces["injected_kw"] *= kept[population.street[policy.contracts.home]]
+    return traces

@@ -1,6 +1,7 @@
 """A tariff as a policy: how the homes that answer to it behave, and how its control holds all of them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from stages.core.model.supply.years import Year
 from stages.core.model.tariffs.outlook import outlook_of
 from stages.core.model.tariffs.rates import Rates
 from stages.core.runtime.parallel import Executor
-from stages.core.units import HOURS_PER_MONTH, Floats
+from stages.core.units import HOURS_PER_DAY, HOURS_PER_MONTH, Floats
 
 _GOLDEN = (5**0.5 - 1) / 2
 _NARROWINGS, _WITH_STORAGE_NARROWINGS = 7, 13
@@ -39,7 +40,12 @@ def tariff_policy(
         return Policy.of(rates, bids, contracts, response)
     # A home keeps to its target under control too, unless that holds only in windows.
     contracts = under_control(contracts, control, keeps_target=bool((outlook_of(own).peak_weight == 1).all()))
-    policy = Policy.of(rates, control_bids(control, bids[0]), contracts, response)
+    policy = replace(
+        Policy.of(rates, control_bids(control, bids[0]), contracts, response),
+        control_eur_year=control.eur_year,
+        limits_whole_homes=control.home_kw is not None,
+        max_hours_day=HOURS_PER_DAY if control.max_hours_day is None else control.max_hours_day,
+    )
     return limit_streets(executor, population, design, policy, control.hours_year or 0.0, tolerance)
 
 

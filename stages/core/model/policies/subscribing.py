@@ -78,7 +78,7 @@ def _subscribe(
     eur_kw = np.where(menu.free_kw > menu.firm_kw, 0, options.eur_kw[longest])
     eur_kw = np.minimum.accumulate(eur_kw[::-1])[::-1].copy()
     for home in range(len(population)):
-        levels_off = np.ascontiguousarray(schedule.levels_off[population.street[home]])
+        levels_off = np.ascontiguousarray(schedule.of_home(population, home))
         kw[home, longest] = newsvendor_kw(inputs, home, levels_off, eur_kw, float(menu.firm_kw))
     starts, moves, before, state = (
         _starts(menu, kw),

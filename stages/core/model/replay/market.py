@@ -7,13 +7,14 @@ import numpy as np
 from stages.core.constants import MOST_ANNOUNCEMENT_ROUNDS, MOST_UNANNOUNCED_SHARE
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Population
+from stages.core.model.policies.control import controlled_homes, within_daily_hours
 from stages.core.model.policies.policy import CutSchedule, Policy, unlimited
 from stages.core.model.replay.street_limits import EXACT, clear_population, keep_promise
 from stages.core.model.replay.tracing import add_up
 from stages.core.model.supply.supply import Supply
 from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import Executor
-from stages.core.units import KW_PER_MW, Floats
+from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, KW_PER_MW, Floats
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Market:
     lost_eur_h: float
     street_peak_kw: Floats  # [street]
     network_eur_h: float
+    control_eur_h: float
 
     @property
     def residential_mw(self) -> Floats:
@@ -36,7 +38,7 @@ class Market:
 
     @property
     def cost_eur_h(self) -> float:
-        return float(self.running_eur_h.mean()) + self.network_eur_h
+        return float(self.running_eur_h.mean()) + self.network_eur_h + self.control_eur_h
 
 
 def run_market(population: Population, year: Year, policy: Policy, announced: Floats | None = None) -> Market:
@@ -46,8 +48,7 @@ def run_market(population: Population, year: Year, policy: Policy, announced: Fl
     """
     population, day_ahead = population.in_year(year.at), year.day_ahead(policy.rates[year.at])
     supply, contracts = supply_for(population, year), policy.contracts
-    supply_mw = np.column_stack([supply.offered_mw(bid) for bid in policy.bids_in(year.at)])
-    priced_off = (supply_mw <= -NO_LIMIT).cumprod(axis=1).sum(axis=1).astype(float)
+    supply_mw, priced_off = _offered(population, year, supply, policy)
     looks_ahead = (contracts.responsive & (population.stores[contracts.home] | bool(contracts.credits_kwh.size))).any()
     told = priced_off if announced is None or not supply.is_shared else announced
     for done in range(MOST_ANNOUNCEMENT_ROUNDS):
@@ -59,15 +60,41 @@ def run_market(population: Population, year: Year, policy: Policy, announced: Fl
         if not looks_ahead:
             schedule = schedule._replace(announced=told)
             break
-    (drawn_kw, injected_kw, lost_eur_h), peak_kw = (
+    (drawn_kw, injected_kw, lost_eur_h), net_kw = (
         np.tensordot(population.street_count, cleared.flows, 1),
-        cleared.net_kw.max(1),
+        cleared.net_kw,
     )
     running_eur_h = supply.cost_eur_h((drawn_kw - injected_kw) / KW_PER_MW) + lost_eur_h
-    flows_mw = drawn_kw / KW_PER_MW, injected_kw / KW_PER_MW
-    return Market(
-        schedule, *flows_mw, running_eur_h, float(lost_eur_h.mean()), peak_kw, population.network_eur_h(peak_kw)
+    control_eur_year = policy.control_eur_year and policy.control_eur_year * controlled_homes(
+        population, policy, schedule
     )
+    return Market(
+        schedule,
+        drawn_kw / KW_PER_MW,
+        injected_kw / KW_PER_MW,
+        running_eur_h,
+        float(lost_eur_h.mean()),
+        net_kw.max(axis=1),
+        population.network_eur_h(net_kw),
+        control_eur_year / HOURS_PER_YEAR,
+    )
+
+
+def _offered(population: Population, year: Year, supply: Supply, policy: Policy) -> tuple[Floats, Floats]:
+    """The MW that there are at each level's bid [slot, level], and the levels that the price alone turns off."""
+
+    def levels_off() -> Floats:
+        return np.asarray((supply_mw <= -NO_LIMIT).cumprod(axis=1).sum(axis=1), dtype=float)
+
+    supply_mw = np.column_stack([supply.offered_mw(bid) for bid in policy.bids_in(year.at)])
+    if policy.max_hours_day >= HOURS_PER_DAY:
+        return supply_mw, levels_off()
+    # Once a day's hours are used up, homes are held only if power is short.
+    wanted_off, usual_mw = levels_off(), left_alone_mw(population, year) if supply.is_shared else 0.0
+    is_dear = (supply_mw[:, 0] < usual_mw) & (supply_mw[:, 0] < supply_mw[:, -1])
+    share = within_daily_hours(is_dear.astype(float), policy.max_hours_day, population.periods)
+    supply_mw[:, 0] = np.where(share < 1, supply_mw[:, -1], supply_mw[:, 0])
+    return supply_mw, np.maximum(levels_off(), np.minimum(wanted_off, share))
 
 
 def supply_for(population: Population, year: Year) -> Supply:
@@ -79,10 +106,11 @@ def left_alone_mw(population: Population, year: Year) -> Floats:
     population = population.in_year(year.at)
     if (key := ("left alone", year.at)) not in population.memo:
         inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, responsive=False))
-        ((drawn_kw, injected_kw, _),) = add_up(
-            inputs, CutSchedule.none(population).cuts(inputs), 0 * population.street, population.count
-        )
-        population.memo[key] = (drawn_kw - injected_kw) / KW_PER_MW
+        flows = add_up(inputs, CutSchedule.none(population).cuts(inputs), population.street, population.count)
+        net_kw = flows[:, 0] - flows[:, 1]
+        if population.network and population.network.curtails_sun:
+            net_kw = net_kw.clip(min=-(population.network.export_limit_kw * population.street_count)[:, None])
+        population.memo[key] = net_kw.sum(axis=0) / KW_PER_MW
     return np.asarray(population.memo[key])
 
 
@@ -92,9 +120,7 @@ def system_cuts(population: Population, year: Year, policy: Policy) -> CutSchedu
     if year.supply.is_shared:
         schedule = run_market(sample, year, policy.take(rows)).schedule
         return CutSchedule.of_system(schedule.system_off, schedule.announced, streets)
-    off = np.cumprod([year.supply.offered_mw(bid) < 0 for bid in policy.bids_in(year.at)], axis=0).sum(
-        axis=0, dtype=float
-    )
+    _, off = _offered(population, year, year.supply, policy)
     return CutSchedule.of_system(off, off, streets)
 
 

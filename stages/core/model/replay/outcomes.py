@@ -8,9 +8,12 @@ import pandas as pd
 from stages.core.model.homes.devices import OUTPUTS
 from stages.core.model.homes.inputs import Contracts, DayAhead
 from stages.core.model.homes.population import Population
-from stages.core.model.policies.policy import CutSchedule, Policy, traces_of
+from stages.core.model.network.network import Network
+from stages.core.model.policies.policy import CutSchedule, Policy, metered_traces
+from stages.core.model.replay.clearing import Cleared
 from stages.core.model.replay.market import Market, run_market
 from stages.core.model.replay.street_limits import clear_streets
+from stages.core.model.replay.turns import home_cuts
 from stages.core.model.supply.years import Year
 from stages.core.model.tariffs.billing import mean_month_eur
 from stages.core.model.tariffs.rates import Rates
@@ -26,7 +29,7 @@ class Replay:
     market: Market  # of the sample
     served: Floats  # [level, slot] the share of homes for which it is on
     homes: pd.DataFrame  # as `home_outcomes` has them
-    streets: pd.DataFrame  # peak_kw and limited_hours; no rows without a network
+    streets: pd.DataFrame  # as `street_outcomes` has them; no rows without a network
 
 
 def replay(executor: Executor, population: Population, years: list[Year], policies: list[Policy]) -> list[list[Replay]]:
@@ -65,13 +68,25 @@ def _chunk_outcomes(
     found = []
     for policy, (at, day_ahead, system_off) in zip(policies, told, strict=True):
         population, schedule = chunk.in_year(at), CutSchedule.of_system(system_off, day_ahead.announced)
-        streets = pd.DataFrame({"peak_kw": [], "limited_hours": []})
+        streets = pd.DataFrame()
         if population.network:
             cleared = clear_streets(population, policy, day_ahead, system_off)
             schedule = schedule._replace(levels_off=cleared.levels_off, warm_up_off=cleared.warm_up_off)
-            streets.loc[0] = cleared.net_kw.max(), cleared.levels_off.clip(max=1).mean() * HOURS_PER_YEAR
+            streets = street_outcomes(population.network, cleared)
         found.append((home_outcomes(population, policy, policy.rates[at], day_ahead, schedule), streets))
     return found
+
+
+def street_outcomes(network: Network, cleared: Cleared) -> pd.DataFrame:
+    net_kw = cleared.net_kw
+    return pd.DataFrame(
+        {
+            "peak_kw": net_kw.max(axis=1),
+            "export_peak_kw": 0.0 - net_kw.min(axis=1).clip(max=0),
+            "limited_hours": cleared.levels_off.clip(max=1).mean(axis=1) * HOURS_PER_YEAR,
+            "overloaded_hours": network.overloaded_hours(net_kw),
+        }
+    )
 
 
 def home_outcomes(
@@ -82,7 +97,7 @@ def home_outcomes(
     flows = {each.flow for each in owned.values()} | (
         {"extra_eur_h"} if policy.contracts.extra_eur_kwh.any() else set()
     )
-    traces = traces_of(population, policy.contracts, day_ahead, schedule, *flows)
+    traces = metered_traces(population, policy, day_ahead, schedule, *flows)
     extras = _extras(traces["extra_eur_h"], population.periods) if "extra_eur_h" in flows else {}
     drawn_kw = traces["drawn_kw"]
     booked_eur_month = _booked_eur_month(policy.contracts, drawn_kw)
@@ -99,10 +114,10 @@ def home_outcomes(
         "peak_kw": drawn_kw.max(axis=1),
         **{name: output.of_trace(traces[output.flow]) for name, output in owned.items()},
     }
-    homes = pd.DataFrame({name: policy.response.mean(values) for name, values in figures.items()})
+    homes = {name: policy.response.mean(values) for name, values in figures.items()}
     for name, (device, _) in OUTPUTS.items():
-        homes.loc[~device.owned(population), name] = np.nan
-    return homes
+        homes[name] = np.where(device.owned(population), homes.get(name, np.nan), np.nan)
+    return pd.DataFrame(homes | home_cuts(population, policy, schedule))
 
 
 def _extras(eur_h: Floats, periods: int) -> dict[str, Floats]:
@@ -127,6 +142,6 @@ def _booked_eur_month(contracts: Contracts, drawn_kw: Floats) -> Floats | float:
 
 
 def profit_eur_month(population: Population, replayed: Replay) -> float:
-    """The utility recovers the network's cost too."""
-    spent_eur_h = replayed.market.production_eur_h + replayed.market.network_eur_h
+    """The utility recovers the costs of the network and of control too."""
+    spent_eur_h = replayed.market.cost_eur_h - replayed.market.lost_eur_h
     return float(population.count @ replayed.homes["bill_eur_month"] - spent_eur_h * HOURS_PER_MONTH)

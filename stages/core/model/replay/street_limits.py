@@ -10,7 +10,7 @@ from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy
 from stages.core.model.replay.clearing import Cleared, Limits, clear
 from stages.core.runtime.parallel import Executor
-from stages.core.units import HOURS_PER_YEAR, Floats
+from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, Floats
 
 EXACT, ROUGH = 0.002, 0.04  # the share of its promised hours that a street may leave unused
 _MOST_TRIALS = 30
@@ -35,10 +35,24 @@ def clear_population(
     """A street's flows count each of its homes once, on average."""
     each_count = population.street_count
     weight = np.outer(population.count / each_count.clip(min=1e-300)[population.street], policy.shares).ravel()
-    limits = Limits(supply_mw, least_off, policy.street_limit_kw[population.street_homes.cumsum() - 1])
+    limits = Limits(
+        supply_mw,
+        least_off,
+        policy.street_limit_kw[population.street_homes.cumsum() - 1],
+        population.network.export_limit_kw if population.network else np.full(len(each_count), np.inf),
+        _daily_slots(policy, day_ahead, least_off),
+    )
     return clear(
         population.replay_inputs(day_ahead, policy.contracts), limits, weight, each_count / 1000, population.stores
     )
+
+
+def _daily_slots(policy: Policy, day_ahead: DayAhead, least_off: Floats) -> Floats:
+    """[day] The system's cuts are known a day ahead, so a street has only the hours that they leave."""
+    by_day = np.maximum(least_off, day_ahead.announced).clip(max=1).reshape(-1, day_ahead.periods).sum(axis=1)
+    if policy.max_hours_day >= HOURS_PER_DAY:
+        return np.full(len(by_day), NO_LIMIT)
+    return np.asarray((policy.max_hours_day / day_ahead.step_h - by_day).clip(min=0))
 
 
 def keep_promise(
@@ -66,11 +80,14 @@ def _least_limit(
     street: Population, policy: Policy, day_ahead: DayAhead, system_off: Floats, tolerance: float
 ) -> tuple[float, Floats]:
     """No limit lies below what is built already, as that would save nothing."""
-    promised, start_kw, tried = policy.street_hours_year, float(policy.street_limit_kw[0]), {}
+    promised, start_kw = policy.street_hours_year * street.limits_streets, float(policy.street_limit_kw[0])
+    least_kw = max(float(street.network.capacity_kw[0]) if street.network else 0.0, _LEAST_KW)
+    tried: dict[float, Cleared] = {}
 
     def hours_at(limit_kw: float) -> float:
-        limited = replace(policy, street_limit_kw=np.full(len(street), limit_kw))
-        tried[limit_kw] = clear_streets(street, limited, day_ahead, system_off)
+        if limit_kw not in tried:
+            limited = replace(policy, street_limit_kw=np.full(len(street), limit_kw))
+            tried[limit_kw] = clear_streets(street, limited, day_ahead, system_off)
         return float(limited_hours(tried[limit_kw].levels_off[0], system_off))
 
     if start_kw >= NO_LIMIT or not promised:
@@ -78,7 +95,8 @@ def _least_limit(
         if not promised:
             return NO_LIMIT, tried[NO_LIMIT].levels_off[0]
         start_kw = np.quantile(tried[NO_LIMIT].net_kw[0], max(1 - 2 * promised / HOURS_PER_YEAR, 0.1))
-    least_kw = max(float(street.network.capacity_kw[0]) if street.network else 0.0, _LEAST_KW)
+        if tried[NO_LIMIT].net_kw.max() <= least_kw:  # A street that is never full needs no second replay.
+            tried[least_kw] = tried[NO_LIMIT]
     limit_kw = least_within(hours_at, promised, max(start_kw, least_kw), least_kw, tolerance)
     return limit_kw, tried[limit_kw].levels_off[0]
 

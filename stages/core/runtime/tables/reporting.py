@@ -40,7 +40,7 @@ class Standings(ReportRow, table="league"):
     )
 
     policy: str = column("", "A tariff, a scheme or `ideal`.")
-    system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
     saving_eur_month: float | None = column("€/month", "The reference's system cost less its own.", None)
     saving_low_eur_month: float | None = column(
         "€/month", "The low end of a 90 % interval for the meters, cars and years sampled; empty for one meter.", None
@@ -62,6 +62,7 @@ class Standings(ReportRow, table="league"):
         "Off every bill, for the reference's profit; negative for a charge. It replaces a menu's fixed charge.",
         None,
     )
+    control_cost_eur_month: float = column("€/month", "The part that pays for being able to limit homes.", 0.0, ge=0)
 
 
 class Margins(ReportRow, table="margins"):
@@ -102,7 +103,7 @@ class ByResponse(ReportRow, table="response"):
 
     policy: str = column("", "A tariff or a scheme.")
     responsive_share: float = column("", "0, 0.5, 1, the study's, or the London trial's.", ge=0, le=1)
-    system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
     share_of_gain: float | None = column("", "Of the ideal's gain over the reference at the same share.", None)
     like_london: bool = column("", "Whether homes then cut what those of the Low Carbon London trial did.", False)
 
@@ -120,7 +121,7 @@ class GapCosts(ReportRow, table="gap_costs"):
     """Meters route: the same difference, by the kind of cost. These rows add up to it too."""
 
     policy: str = column("", "The best policy.")
-    cost: str = column("", "street peaks, value lost or energy.")
+    cost: str = column("", "street peaks, value lost, energy, or control where that costs anything.")
     gap_eur_month: float = column("€/month", "Its part; negative where the ideal spends more on it.")
     share_of_gain: float | None = column("", "The same, as a share of the ideal's gain.", None)
 

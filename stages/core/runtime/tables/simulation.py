@@ -21,7 +21,7 @@ class SystemCosts(SimulationRow, table="system"):
     production_cost_eur_month_stderr: float | None = _stderr("€/month")
     shortage_cost_eur_month: float = column("€/month", "The cost of households' lost load.", ge=0)
     shortage_cost_eur_month_stderr: float | None = _stderr("€/month")
-    total_cost_eur_month: float = column("€/month", "Their sum, and the network's cost.")
+    total_cost_eur_month: float = column("€/month", "Their sum, and the costs of the network and of control.")
     total_cost_eur_month_stderr: float | None = _stderr("€/month")
     payment_eur_month: float = column("€/month", "What households pay.")
     payment_eur_month_stderr: float | None = _stderr("€/month")
@@ -187,7 +187,7 @@ class Outcome(SimulationRow, table="outcome"):
     """Meters route: a scheme as the league takes it, averaged over the years."""
 
     tariff: str = column("", "The tariff, the scheme or `ideal`.")
-    system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
     production_cost_eur_month: float = column("€/month", "The system's cost, less its cost without households.")
     shortage_cost_eur_month: float = column("€/month", "The value of the uses and charge lost, and of cold.", ge=0)
     payment_eur_month: float | None = column("€/month", "All bills, without a menu's fixed charge.", None)
@@ -206,6 +206,7 @@ class Outcome(SimulationRow, table="outcome"):
     foresight_eur_month: float | None = column(
         "€/month", "The ideal: what homes lose against it at its own prices, each planning alone a day ahead.", None
     )
+    control_cost_eur_month: float = column("€/month", "That of being able to limit homes.", 0.0, ge=0)
 
 
 class TariffSystem(Outcome, table="system", scheme="tariffs"):
@@ -230,6 +231,14 @@ class HomeOutcomes(SimulationRow, table="homes"):
     coldest_k: float | None = column("K", "The furthest that it falls below its set point.", None, ge=0)
     extra_eur_month: float | None = column("€/month", "colours: the part of its bill that is extras.", None, ge=0)
     dearest_day_eur: float | None = column("€", "colours: the most that it pays in extras on one day.", None, ge=0)
+    limited_hours_year: float | None = column(
+        "h/year",
+        "For how long it is limited or dark. A share in rotation counts as that share of the time.",
+        None,
+        ge=0,
+    )
+    cuts_year: float | None = column("a year", "How often, with shares dealt out as whole turns.", None, ge=0)
+    longest_cut_h: float | None = column("h", "The longest of those cuts in any year.", None, ge=0)
 
 
 class DayShape(SimulationRow, table="day"):
@@ -249,7 +258,11 @@ class StreetOutcomes(SimulationRow, table="streets"):
     street: str = column("", "The street.")
     homes: int = column("homes", "Those of the population on it.", ge=1)
     peak_kw: float = column("kW", "Their highest net draw together.")
-    limited_hours: float = column("h/year", "For how long one of them is limited, for any cause.", ge=0)
+    limited_hours: float = column("h/year", "For how long one that is not exempt is limited, for any cause.", ge=0)
+    export_peak_kw: float | None = column("kW", "Their highest net export together.", None, ge=0)
+    overloaded_hours: float | None = column(
+        "h/year", "For how long it passes its capacity, either way; empty if it is built from nothing.", None, ge=0
+    )
 
 
 class StreetWeek(SimulationRow, table="street_week"):
@@ -293,7 +306,7 @@ class OtherValues(SimulationRow, table="other_values"):
 
     tariff: str = column("", "The tariff or the scheme.")
     factor: float = column("", "On those values.", gt=0)
-    system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
     scaled: str = column(
         "",
         "all: uses, cars' charge, cold and other load, with menus designed and tariffs tuned again. cold: that alone, "
@@ -307,7 +320,7 @@ class OtherShares(SimulationRow, table="other_shares"):
 
     tariff: str = column("", "The tariff or the scheme.")
     responsive_share: float = column("", "0, 0.5, 1, the study's, or the London trial's.", ge=0, le=1)
-    system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
     like_london: bool = column("", "Whether homes then cut what those of the Low Carbon London trial did.", False)
 
 
@@ -319,7 +332,7 @@ class Replicates(SimulationRow, table="replicates"):
 
     tariff: str = column("", "The tariff or the scheme.")
     replicate: int = column("", "The variant, from 1. It is the same for every policy.", ge=1)
-    system_cost_eur_month: float = column("€/month", "Production, value lost and the network.")
+    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
 
 
 class Months(SimulationRow, table="months"):
@@ -327,7 +340,7 @@ class Months(SimulationRow, table="months"):
 
     tariff: str = column("", "The tariff or the scheme.")
     year: int = column("", "The year.")
-    month: int = column("", "Counted through the calendar from 1; 0 for the network.", ge=0)
+    month: int = column("", "Counted through the calendar from 1; 0 for the network and control.", ge=0)
     cost_eur_month: float = column("€/month", "A year's rows sum to its system cost.")
 
 

@@ -23,6 +23,11 @@ class Control(Keys):
     above_eur_mwh: float | None = key(
         None, "Homes are also held while the system's marginal cost is above this, as a menu may hold them.", ge=0
     )
+    max_hours_day: float | None = key(
+        None, "A home is held for at most this long in a day, unless power is short. Then its street's peak rises.",
+        ge=0, le=24,
+    )  # fmt: skip
+    eur_year: float = key(0, "What it costs a year to be able to limit one home.", ge=0)
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
