@@ -46,6 +46,7 @@ def test_this_numba_has_every_part(install):
     """If this fails on a new numba, results are still right. Mend `numba_internals` to win the speed back."""
     hints = dict.fromkeys(("_nrt", "forceinline", "no_cpython_wrapper", "no_cfunc_wrapper"), True)
     assert numba_internals.known_options(hints) == hints
+    assert numba_internals.only_for_linking()
     assert install(168)() == 336
     assert sys.modules["kernel"].hours.signatures == [(types.int64,)]
     again = install(168)
@@ -109,6 +110,7 @@ def test_modules_that_numba_moves_are_done_without(install, monkeypatch):
         raise ModuleNotFoundError(name)
 
     monkeypatch.setattr(numba_internals, "import_module", moved)
+    monkeypatch.setattr(numba_internals, "only_for_linking", numba_internals.only_for_linking.__wrapped__)
     told = []
     numba_internals.on_compiling(told.append)
     assert (install(168)(), told) == (336, [])

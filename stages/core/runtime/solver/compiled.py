@@ -15,7 +15,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # These let min and max run on vectors, and change no value. The other flags round differently in fresh and in
 # cached code, and training magnifies the last digit, so tables would depend on --jobs.
 _EXACT_FASTMATH = {"nnan", "nsz"}
-_INLINE = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def _tell(module: str) -> None:
@@ -51,25 +50,27 @@ def compiled_inner(function: Function) -> Function:
     return compiled(function, _nrt=False)
 
 
-def compiled_helper(function: Function) -> Function:
-    """The same, for one that only compiled code calls. Python cannot call it, and it compiles sooner."""
-    return compiled(function, _nrt=False, no_cpython_wrapper=True)
+def compiled_helper(function: Function, **hints: Any) -> Function:
+    """The same, for one that only compiled code calls. Python cannot call it, and it is cached within its callers."""
+    options = _options({"_nrt": False, "no_cpython_wrapper": True} | hints)
+    linking = numba_internals.only_for_linking() if "no_cpython_wrapper" in options else {}
+    dispatcher = njit(function, **options, **linking)
+    numba_internals.ignore_constants(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def compiled_inline(function: Function) -> Function:
-    """A helper with so many arguments that a call would cost more than its work. Python cannot call it."""
-    return compiled(function, **_INLINE)
+    """A helper with so many arguments that a call would cost more than its work."""
+    return compiled_helper(function, forceinline=True)
 
 
 def compiled_chain(first: Callable[..., Any], second: Callable[..., Any]) -> Callable[..., Any]:
-    """Two inline steps as one, of which each hands a value on. It is cached within its callers."""
+    """Two inline steps as one, of which each hands a value on."""
 
     def both(value: Any, *rest: Any) -> Any:
         return second(first(value, *rest), *rest)
 
-    dispatcher = njit(both, **_options(_INLINE))
-    numba_internals.ignore_constants(dispatcher)
-    return cast(Callable[..., Any], dispatcher)
+    return compiled_inline(both)
 
 
 @compiled_inner

@@ -5,7 +5,7 @@ Each function first checks that numba still has the part it needs. Without it, o
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -75,6 +75,41 @@ def ignore_constants(dispatcher: Any) -> None:
 
     with suppress(AttributeError):
         dispatcher.get_call_template = without_constants
+
+
+@cache
+def only_for_linking() -> dict[str, Any]:
+    """Options for a function that only compiled code calls: it is optimised within its callers, and not before.
+
+    numba would optimise it and make machine code of it on its own, and again at every level of calls above it.
+    """
+    compiler, library = _find("numba.core.compiler", "Compiler"), _find("numba.core.codegen", "JITCodeLibrary")
+    steps = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals", "codegen")
+    if not (compiler and all(hasattr(library, step) for step in steps)):
+        return {}
+
+    class WithoutEnvironments:
+        """Only machine code has a place for a function's environment."""
+
+        def __init__(self, codegen: Any) -> None:
+            self._codegen = codegen
+
+        def __getattr__(self, name: str) -> Any:
+            return (lambda *_: None) if name == "set_env" else getattr(self._codegen, name)
+
+    def finish(own: Any) -> None:
+        own._finalize_dynamic_globals()
+        own._finalized = True
+
+    codegen = property(lambda own: WithoutEnvironments(library.codegen.fget(own)))
+    parts = {"_optimize_final_module": lambda _: None, "_finalize_final_module": finish, "codegen": codegen}
+    unoptimised = type("LinkedLibrary", (library,), parts)
+
+    def compile_extra(own: Any, function: Any) -> Any:
+        own.state.library = unoptimised(own.state.targetctx.codegen(), function.__qualname__)
+        return compiler.compile_extra(own, function)
+
+    return {"pipeline_class": type("LinkingCompiler", (compiler,), {"compile_extra": compile_extra})}
 
 
 def on_compiling(tell: Callable[[str], None]) -> None:
