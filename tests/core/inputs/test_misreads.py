@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from stages.core.inputs.readers.log import Log
-from tests.core.inputs.exports import Home, assert_home, assert_same, csv, plain, read, stacked
+from tests.core.inputs.exports import ZONE, Home, assert_home, assert_same, csv, plain, read, save, stacked
 from tests.core.inputs.test_advice import AUTUMN, SUMMER, refusal, series
 from tests.core.inputs.writers import green_button, parquet, rates
 
@@ -141,6 +141,11 @@ def test_a_table_beside_the_named_columns_is_not_read(tmp_path, order, rows):
     assert not log.warnings
 
 
+def test_a_footer_makes_no_other_table_of_the_columns_that_it_leaves_empty(tmp_path):
+    file = csv(BOTH_ENDS | {"export": AUTUMN.sent}) + "Total,,99,\n"
+    assert_home(read(tmp_path, file, column="kWh", time_column="from"), AUTUMN, injects=True)
+
+
 @pytest.mark.parametrize(
     "others",
     [
@@ -213,3 +218,14 @@ def test_a_short_year_may_lie_before_2000(tmp_path, pattern):
     home = Home(first="1999-12-28")
     rows = "\n".join(f"{stamp},{kwh}" for stamp, kwh in zip(home.at(pattern), home.kwh, strict=True))
     assert_home(read(tmp_path, "year,month,day," * ("," in pattern) + f"time,kWh\n{rows}\n"), home)
+
+
+def test_a_study_leaves_out_a_meter_with_a_reading_of_megawatts(tmp_path, solve):
+    home = Home(days=40)
+    spike = np.where(np.arange(len(home.kwh)) == 99, 600, home.kwh[::-1])
+    save(tmp_path, csv({"time": home.iso, "home 1": home.kwh, "home 2": spike}, sep="~"))
+    (tmp_path / "study.toml").write_text(
+        f'timezone = "{ZONE}"\nnotation.delimiter = "~"\n[households.meters]\nfiles = "home.csv"\nunit = "kWh"'
+    )
+    meters = solve("calibrate-demand")("meters")
+    assert meters["used"].tolist() == [True, False] and "1,200 kW" in meters["reason"][1]

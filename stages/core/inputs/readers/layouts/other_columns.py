@@ -21,12 +21,15 @@ def own_table(sheet: Sheet, date_at: int, source: Source, named_only: bool) -> t
     dates = [at for at in _named(sheet, source.named_times) if any(map(is_stamp, sheet.cells[at].head(3)))]
     date_at, others = next(iter(dates), date_at), [at for at in sheet.cells if at not in named]
 
-    def last_row(at: int) -> int:
-        return int(np.flatnonzero(np.r_[True, sheet.cells[at].to_numpy() != ""])[-1])
+    def height(at: int) -> int:
+        return int(np.flatnonzero(np.r_[True, (sheet.cells[at] != "").to_numpy()])[-1])
 
-    if not named_only:
-        ends = {last_row(at) for at in others if at != date_at and is_stamp(sheet.cells[at].iloc[0])}
-        others = [at for at in others if ends and last_row(at) in ends - {last_row(date_at), 1}]
+    if not named_only:  # where another table's stamps end, these go on or have ended
+        ends = {height(at) for at in others if at != date_at and is_stamp(sheet.cells[at].iloc[0])}
+        ends = {
+            end for end in ends if end > 1 and sum(map(is_stamp, sheet.cells[date_at].iloc[end - 1 : end + 1])) != 1
+        }
+        others = [at for at in others if ends and height(at) in ends]
     for at in others:
         sheet = sheet.with_column(at, "")
     return sheet.rows((sheet.cells != "").any(axis=1).to_numpy()) if others else sheet, date_at
