@@ -1,0 +1,1 @@
+"""What each street lives through, year by year and under each policy."""
