@@ -1,4 +1,4 @@
-"""The one screen that ends `cpw run`: its main table, the warnings that could change the verdict, and the verdict."""
+"""The one screen that ends `cpw run` and `cpw reinforce`: the main table, the weighty warnings, and the verdict."""
 
 from colorpower_cli import layout
 from colorpower_cli.results import RunResult, StepResult

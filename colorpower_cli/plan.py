@@ -3,15 +3,24 @@
 from collections.abc import Iterator
 from typing import get_args
 
-from stages import bill, calibrate_demand, design_menu, fuse_limit_valuation, household_choice, report, simulate_rolling
+from stages import (
+    bill,
+    calibrate_demand,
+    design_menu,
+    fuse_limit_valuation,
+    household_choice,
+    reinforce,
+    report,
+    simulate_rolling,
+)
 from stages.core.errors import InputError
 from stages.core.runtime.steps.stage import Step, Work
 from stages.core.study import Scheme, Study
 
-_PACKAGES = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report, bill)
-STAGES = {package.STAGE.name: package.STAGE for package in _PACKAGES}
+_IN_TURN = (calibrate_demand, fuse_limit_valuation, design_menu, household_choice, simulate_rolling, report)
+STAGES = {package.STAGE.name: package.STAGE for package in (*_IN_TURN, bill, reinforce)}
 SCHEMES: tuple[Scheme, ...] = get_args(Scheme)
-REPORT = Step("report")
+REPORT, REINFORCE = Step("report"), Step("reinforce")
 
 
 def work_of(study: Study, step: Step) -> Work:
@@ -62,6 +71,13 @@ def results_for(study: Study, scheme: Scheme | None) -> list[Step]:
     if not possible:  # says why
         steps_for(study, first_stage(scheme), scheme)
     return in_order(study, [*possible, *work_of(study, REPORT).needs])
+
+
+def designs_for(study: Study, scheme: Scheme | None) -> list[Step]:
+    """Every step before reinforce: those that it needs, and the designs of the schemes that take part."""
+    (target,) = steps_for(study, REINFORCE.stage, scheme)
+    designs = [step for step in steps_for(study, "design-menu", scheme) if step.scheme != "tariffs"]
+    return in_order(study, [*work_of(study, target).needs, *designs])
 
 
 def first_stage(scheme: Scheme | None) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from colorpower_cli.freshness import FRESH, Wanted, staleness, version
-from colorpower_cli.plan import REPORT, STAGES, in_order, results_for, steps_for, work_of
+from colorpower_cli.plan import REINFORCE, REPORT, STAGES, designs_for, in_order, results_for, steps_for, work_of
 from colorpower_cli.results import StepResult
 from colorpower_cli.run_folder import RunFolder
 from colorpower_cli.studies import Request
@@ -52,7 +52,7 @@ class Job:
     step: Step
     request: Request
     is_target: bool
-    covers: tuple[Step, ...] = ()  # the steps that a report shows
+    covers: tuple[Step, ...] = ()  # the steps that a report shows, or that a plan compares
 
     @property
     def work(self) -> Work:
@@ -74,6 +74,9 @@ def jobs_for(request: Request, command: str, scheme: Scheme | None) -> list[Job]
     if command in ("run", "report"):
         covers = results_for(study, scheme)
         steps, targets = [*covers, REPORT], [*(covers if command == "run" else []), REPORT]
+    elif command == REINFORCE.stage:
+        covers = designs_for(study, scheme)
+        steps, targets = [*covers, REINFORCE], [REINFORCE]
     else:
         covers, targets = [], steps_for(study, command, scheme)
         steps = in_order(study, targets)
@@ -82,7 +85,7 @@ def jobs_for(request: Request, command: str, scheme: Scheme | None) -> list[Job]
             step,
             request if step in targets and command == "design-menu" else request.as_last_designed(step),
             step in targets,
-            tuple(covers) if step == REPORT else (),
+            tuple(covers) if step in (REPORT, REINFORCE) else (),
         )
         for step in steps
     ]

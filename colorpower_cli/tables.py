@@ -20,9 +20,15 @@ _HEADLINES = {
     "simulate-rolling": ("system", "reliability", "bills"),
     "report": ("league", "findings"),
     "bill": ("totals",),
+    "reinforce": ("league", "findings"),
 }
 _MAX_HEADLINE_ROWS = 300
-_KEPT_ENDINGS = {"months": "bill/months"}  # that fitted one table when they were released
+_KEPT_ENDINGS = {  # that fitted one table when they were released
+    "months": "bill/months",
+    "league": "report/league",
+    "findings": "report/findings",
+    "years": "calibrate-demand/years",
+}
 
 
 def _models(name: str) -> list[type[Row]]:

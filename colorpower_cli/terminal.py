@@ -16,6 +16,7 @@ from colorpower_cli.runner import Listener
 from colorpower_cli.tables import model_of
 from stages.core.runtime.artifacts.presentation import SYNTHETIC_LABEL, printable
 from stages.core.runtime.artifacts.signs import showing
+from stages.core.runtime.tables.reinforcement import PlanFindings
 from stages.core.runtime.tables.reporting import VERDICT, Findings
 
 _STYLES = {"ran": "green", "fresh": "dim", "copied": "dim", "stale": "yellow", "missing": "red"}
@@ -112,7 +113,7 @@ def print_step(console: Console, result: StepResult, warned: Collection[str] = (
 
 def print_table(console: Console, name: str, rows: list[dict[str, Any]], brief: bool) -> None:
     model = model_of(name)
-    if model is Findings:
+    if model in (Findings, PlanFindings):
         bullets = Table.grid(padding=(0, 1))
         for row in rows:
             if not (brief and row["topic"] == VERDICT):
@@ -146,6 +147,7 @@ def print_close(console: Console, result: RunResult, with_verdict: bool) -> None
         say(console, f"Tables: {result.out}")
     if result.report:
         say(console, f"Report: {result.report}")
-    said = [printable(row["finding"]) for row in result.tables.get("report/findings", ()) if row["topic"] == VERDICT]
+    findings = result.tables.get("report/findings") or result.tables.get("reinforce/findings", [])
+    said = [printable(row["finding"]) for row in findings if row["topic"] == VERDICT]
     if said and with_verdict:
         console.print("", Text(" ").join([Text(f"Verdict: {said[0]}", "bold"), *map(Text, said[1:])]), sep="\n")

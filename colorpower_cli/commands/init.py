@@ -26,7 +26,7 @@ def init(
             raise InputError(f'--from: "{source}" is not a built-in study. Use one of {", ".join(built_in_names())}')
         text = (BUILT_IN_FOLDER / f"{source}.toml").read_text(encoding="utf-8")
         files = {}
-        for table in re.findall(r'= "(\w+/[\w-]+\.csv)"', text):
+        for table in re.findall(r'= "(\w+/[\w-]+\.(?:csv|json))"', text):
             files[Path(table).name] = (BUILT_IN_FOLDER / table).read_bytes()
             text = text.replace(table, Path(table).name)
         files[LOCAL_STUDY.name] = text.replace(
@@ -42,7 +42,5 @@ def init(
             folder.mkdir(parents=True, exist_ok=True)
             for name, content in files.items():
                 (folder / name).write_bytes(content)
-        say(
-            new_console(),
-            f"Wrote {', '.join(files)} in {folder}. There, `cpw check` reads the study and `cpw run` runs it.",
-        )
+        runs = "`cpw reinforce` makes its plan" if "[reinforcement]" in text else "`cpw run` runs it"
+        say(new_console(), f"Wrote {', '.join(files)} in {folder}. There, `cpw check` reads the study and {runs}.")

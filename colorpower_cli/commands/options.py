@@ -30,7 +30,7 @@ Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Worker processes. 
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run tasks on this dask scheduler.")]
 Force = Annotated[bool, Option("--force", help="Run it even if it is fresh.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-Verbose = Annotated[bool, Option("--verbose", "-v", help="run: show every step, warning and finding.")]
+Verbose = Annotated[bool, Option("--verbose", "-v", help="run, reinforce: show every step, warning and finding.")]
 Debug = Annotated[bool, Option("--debug", help="Show a traceback on failure.")]
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a study key. Repeatable.")]
 

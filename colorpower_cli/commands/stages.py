@@ -1,4 +1,4 @@
-"""`cpw run`, the six stage commands and `cpw bill`, which differ only in how far they go."""
+"""`cpw run`, the six stage commands, `cpw bill` and `cpw reinforce`, which differ only in how far they go."""
 
 from collections.abc import Callable
 
@@ -14,6 +14,7 @@ HELP = {
     "simulate-rolling": "5. Test the menu on weather and days that it has not seen.",
     "report": "6. Write report.html.",
     "bill": "Bill every meter as it was read, under each of the study's tariffs.",
+    "reinforce": "Find when each street fills up, and whether to reinforce it or limit its homes.",
 }
 _SHOWN_BY_RUN = ("league", "menu", "comparison", "reliability", "bills", "findings")
 
@@ -35,6 +36,7 @@ def stage_command(name: str) -> Callable[..., None]:
     ) -> None:
         with plain_failures(debug, as_json):
             from colorpower_cli.ending import print_ending
+            from colorpower_cli.plan import STAGES
             from colorpower_cli.results import RunResult
             from colorpower_cli.runner import Runner, jobs_for
             from colorpower_cli.tables import headline_tables
@@ -42,13 +44,14 @@ def stage_command(name: str) -> Callable[..., None]:
 
             request = options.request_from(config, out, settings, method, solver, as_json)
             work = jobs_for(request, name, scheme)
-            one_screen = name == "run" and not (verbose or as_json)
+            one_screen = name in ("run", "reinforce") and not (verbose or as_json)
             with listening(as_json, steps=not one_screen) as listener, Runner(jobs, scheduler, listener) as runner:
                 steps = runner.run(work, force)
             whole = name in ("run", "report")
             shown = [str(job.step) for job in work if whole or job.is_target]
             tables = headline_tables(request.out, shown, _SHOWN_BY_RUN if name == "run" and not as_json else None)
-            report = request.out / "report" / "report.html" if whole else None
+            last = work[-1].step.stage
+            report = next((request.out / last / page for page in STAGES[last].pages), None)
             result = RunResult.of(request.study, out=request.out, steps=steps, tables=tables, report=report)
             if one_screen:
                 print_ending(result)

@@ -19,7 +19,11 @@ def status(
         from colorpower_cli.terminal import new_console, print_result, print_step
 
         request = options.request_from(config, out, settings, quiet=as_json)
-        steps = survey(jobs_for(request, "run", scheme))
+        jobs = jobs_for(request, "run", scheme)
+        if request.study.reinforcement:
+            surveyed = {job.step for job in jobs}
+            jobs += [job for job in jobs_for(request, "reinforce", scheme) if job.step not in surveyed]
+        steps = survey(jobs)
         for step in () if as_json else steps:
             print_step(new_console(), step)
         print_result(RunResult.of(request.study, out=request.out, steps=steps), as_json)

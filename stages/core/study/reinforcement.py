@@ -16,6 +16,9 @@ class ReinforcementKeys(Keys):
     max_hours_year: float | None = key(
         None, "The most for which a street's homes may be limited, under any policy; no limit if absent.", ge=0, le=8784
     )
+    other_dealings: int = key(
+        7, "How often the devices are dealt out again, for the range of each street's overload year.", ge=0, le=1000
+    )
 
     @field_validator("discount_rate")
     @classmethod
