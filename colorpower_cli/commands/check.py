@@ -34,6 +34,8 @@ def check(
             has_population = "calibrate-demand/homes" in stored_names(request.out)
             if has_population and not as_json and len(tables.get("calibrate-demand/households", ())) > _MOST_METERS:
                 del tables["calibrate-demand/households"]  # the notes sum up a large population
+            if (network := request.study.network) and network.lists_streets:
+                tables["calibrate-demand/streets"] = read_stored(request.out, "calibrate-demand/streets").to_pylist()
             if (name := "calibrate-demand/meters") in stored_names(request.out):
                 meters = read_stored(request.out, name).to_pylist()
                 tables[name] = (

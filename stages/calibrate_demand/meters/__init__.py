@@ -8,7 +8,7 @@ from stages.core.study import Scheme, Study
 def declare(study: Study, scheme: Scheme | None) -> Work:
     meters = (tables.Meters, tables.MeterDays, tables.Loads)
     population = (tables.HouseholdTypes, tables.Homes, tables.ValuedUses, tables.Charging)
-    network = (tables.StreetCapacities, tables.Growth)
+    network = (tables.StreetCapacities, tables.Grids, tables.Growth)
     system = (tables.Scenarios, tables.Availability, tables.Years, tables.Prices)
     return Work(
         f"{__name__}.run",

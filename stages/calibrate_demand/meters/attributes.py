@@ -10,14 +10,14 @@ from stages.core.figures import counted
 from stages.core.inputs.readers.log import some
 from stages.core.runtime.steps.context import Context
 
-_COLUMNS = ["street", "equipment", "group", "exempt"]
+_COLUMNS = ["street", "equipment", "group", "exempt", "load"]
 
 
 def meter_attributes(context: Context, inputs: Inputs) -> pd.DataFrame:
     """A row for each used meter, by its name, and empty where nothing is known."""
     used, table = pd.Index([meter.name for meter in inputs.meters if not meter.reason]), inputs.given.attributes
     if table is None:
-        return pd.DataFrame(index=used, columns=_COLUMNS, dtype="str").assign(exempt=False)
+        return pd.DataFrame(index=used, columns=_COLUMNS, dtype="str").assign(exempt=False, load=np.nan)
     given = table.frame.set_index("meter")
     lacking = used.difference(given.index, sort=False)
     if len(lacking) == len(used):
@@ -37,6 +37,9 @@ def meter_attributes(context: Context, inputs: Inputs) -> pd.DataFrame:
         )
     if given["street"].notna().any() and not context.study.network:
         context.warn("households.attributes names streets, which have no effect without [network]")
+    if given["load"].notna().any() and not inputs.grid:
+        context.warn("households.attributes names loads, which have no effect without [network.grid]")
+        given["load"] = np.nan
     if not inputs.given.equipment:
         given["equipment"] = np.nan  # all say "none"
     given = given.reindex(used)[_COLUMNS]

@@ -35,6 +35,7 @@ def list_homes(
         household=name.where(homes["copies"] == 1, name + " #" + (copy + 1).astype(str)),
         count=homes["count"] / homes["copies"],
         street=None,
+        load=None,
         group=homes["meter"].map(attributes["group"]),
         exempt=homes["meter"].map(attributes["exempt"]),
         shift_days=shift_of_copy(moved.to_numpy()),

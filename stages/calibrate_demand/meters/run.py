@@ -23,6 +23,7 @@ from stages.calibrate_demand.meters.weather import laid_by_day_of_year, laid_on,
 from stages.calibrate_demand.meters.with_fleet import years_with_fleet
 from stages.calibrate_demand.meters.without_fleet import years_without_fleet
 from stages.calibrate_demand.network.capacities import street_capacities, warn_of_unlikely_ratings
+from stages.calibrate_demand.network.grids import write_grids
 from stages.calibrate_demand.network.growth import write_growth
 from stages.core.errors import InputError
 from stages.core.figures import counted
@@ -111,10 +112,12 @@ def _list_homes(context: Context, keys: Households, inputs: Inputs, dates: pd.Da
     if network := context.study.network:
         for slip in network_slips(network, context.study.currency):
             context.warn(slip, decisive=True)
-        homes = list_street_homes(context, network, keys, profiles, inputs.given, attributes)
-        streets = street_capacities(network, homes, inputs.given.streets)
+        homes = list_street_homes(context, network, keys, profiles, inputs, attributes)
+        streets = street_capacities(context, network, homes, inputs)
         warn_of_unlikely_ratings(context, streets, homes, inputs.meters, dates)
         context.write(tables.StreetCapacities, streets)
+        if inputs.grid:
+            write_grids(context, inputs.grid, homes)
         if inputs.given.growth:
             write_growth(context, inputs.given.growth, equipment, homes)
         return homes

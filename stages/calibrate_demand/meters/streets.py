@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stages.calibrate_demand.households import Profiles, equipment_rows
+from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.meters.homes import check_population_size, finished
-from stages.calibrate_demand.network.filling import filled_streets
-from stages.calibrate_demand.tables.given import GivenTables
+from stages.calibrate_demand.network.filling import filled_loads, filled_streets
+from stages.calibrate_demand.network.grids import home_loads
 from stages.core.inputs.readers.log import some
 from stages.core.model.homes.calendar import shift_of_copy
 from stages.core.runtime.steps.context import Context
@@ -18,12 +19,15 @@ from stages.core.units import Floats, Ints
 
 
 def list_street_homes(
-    context: Context, network: NetworkKeys, keys: Households, profiles: Profiles, given: GivenTables,
+    context: Context, network: NetworkKeys, keys: Households, profiles: Profiles, inputs: Inputs,
     attributes: pd.DataFrame,
 ) -> pd.DataFrame:  # fmt: skip
     """As `list_homes`, sorted by street. `listed_street` is the street that a home's own is a copy of."""
     meters = attributes.assign(profile=profiles.of_meter).rename_axis("meter").reset_index()
-    if given.streets:
+    given = inputs.given
+    if inputs.grid:
+        meters = filled_loads(context, meters, home_loads(inputs.grid))
+    elif given.streets:
         meters = filled_streets(context, meters, given.streets)
     copies = keys.copies or 1
     check_population_size(len(meters) * copies)
@@ -43,7 +47,8 @@ def list_street_homes(
         f"There {'is 1 street' if len(sizes) == 1 else f'are {len(sizes):,} streets'} of "
         f"{' to '.join(f'{size:,}' for size in sorted({sizes.min(), sizes.max()}))} homes"
     )
-    return finished(homes).drop(columns="copy").sort_values("street", kind="stable", ignore_index=True)
+    order = ["street", "place"] if inputs.grid else ["street"]
+    return finished(homes).drop(columns="copy").sort_values(order, kind="stable", ignore_index=True)
 
 
 def street_count(homes: int, wanted_size: int) -> int:

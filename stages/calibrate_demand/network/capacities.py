@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from stages.calibrate_demand.inputs import Inputs
 from stages.calibrate_demand.metered_homes import Meter
-from stages.calibrate_demand.tables.reading import GivenTable
+from stages.calibrate_demand.network.grids import grid_capacities
 from stages.core.inputs.readers.log import some
+from stages.core.model.grid.streets import GridStreet
 from stages.core.model.homes.calendar import nearest_days, shifted
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import calibration as tables
@@ -15,11 +17,13 @@ _SUSPECT_LOADING = 2  # a transformer would not survive it, so it is not today's
 _MOST_KW_HOME = 500
 
 
-def street_capacities(network: NetworkKeys, homes: pd.DataFrame, given: GivenTable | None) -> pd.DataFrame:
+def street_capacities(context: Context, network: NetworkKeys, homes: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """The streets table, in the order of `homes`. A street's copies all have the figures of its `listed_street`."""
     streets = homes.groupby("street", sort=False)["listed_street"].agg(homes="size", listed="first").reset_index()
+    given, spelled = inputs.given.streets, {street.name.casefold(): street.name for street in inputs.grid}
     listed = given.frame.set_index("street") if given else pd.DataFrame(columns=["rating_kva", "reinforce_eur"])
-    lowest = _limits(network, listed).sort_values("capacity_kw", kind="stable").groupby(level=0)
+    listed = listed.rename(index=lambda name: spelled.get(name.casefold(), name))
+    lowest = _limits(context, network, listed, inputs.grid).sort_values("capacity_kw", kind="stable").groupby(level=0)
     built_kw = network.built_kw * streets["homes"]
     return streets.assign(
         capacity_kw=streets["listed"].map(lowest["capacity_kw"].min()).fillna(built_kw),
@@ -29,10 +33,13 @@ def street_capacities(network: NetworkKeys, homes: pd.DataFrame, given: GivenTab
     )[list(tables.StreetCapacities.model_fields)]
 
 
-def _limits(network: NetworkKeys, listed: pd.DataFrame) -> pd.DataFrame:
+def _limits(context: Context, network: NetworkKeys, listed: pd.DataFrame, grid: list[GridStreet]) -> pd.DataFrame:
     """A row for each limit that is known, by street. A street may have several, and the lowest holds each way."""
     rating_kw = listed["rating_kva"].astype(float).dropna() * network.power_factor
-    return pd.DataFrame({"capacity_kw": rating_kw, "export_capacity_kw": rating_kw, "bound_by": "rating"})
+    rated = pd.DataFrame({"capacity_kw": rating_kw, "export_capacity_kw": rating_kw, "bound_by": "rating"})
+    if not network.grid:
+        return rated
+    return pd.concat([rated, grid_capacities(context, network.grid, network.power_factor, grid)[list(rated)]])
 
 
 def warn_of_unlikely_ratings(

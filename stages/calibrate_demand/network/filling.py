@@ -1,4 +1,4 @@
-"""Put meters on the streets that `network.streets` lists, up to each one's homes."""
+"""Put meters on the streets that `network.streets` lists, up to each one's homes, or on a grid's loads."""
 
 import numpy as np
 import pandas as pd
@@ -21,20 +21,51 @@ def filled_streets(context: Context, meters: pd.DataFrame, streets: GivenTable) 
     room = (rows["homes"] - sizes).fillna(0).clip(lower=0).astype(int)
     check_population_size(sum(room.tolist()) + len(placed), f'{streets.path}, column "homes"', "List fewer homes")
     _check_sizes(context, streets, rows["homes"], sizes, sizes + room)
+    mend = 'Give their streets in households.attributes, or raise the column "homes"'
+    added = _others(context, placed, free, room.sum(), "network.streets", mend, bool(rows["homes"].isna().all()))
+    return pd.concat([placed, added.assign(street=rows.index.repeat(room))], ignore_index=True)
+
+
+def filled_loads(context: Context, meters: pd.DataFrame, loads: pd.DataFrame) -> pd.DataFrame:
+    """The same for a grid's homes, each with its `load` and its `place` among them all.
+
+    A meter that has a street and no load gets one of that street's at random.
+    """
+    loads, fixed = loads.rename_axis("place").reset_index(), meters["load"].notna()
+    on_loads = meters[fixed].drop(columns="street").astype({"load": int}).merge(loads, on="load")
+    empty = loads.drop(on_loads["place"])
+    on_streets = meters[~fixed].dropna(subset="street").sort_values("meter")
+    shuffled = empty.iloc[context.random("loads").permutation(len(empty))]
+    on_streets = _numbered(on_streets).drop(columns=["street", "load"]).merge(_numbered(shuffled), on="seat")
+    placed = pd.concat([on_loads, on_streets.drop(columns="seat")], ignore_index=True)
+    empty, free = loads.drop(placed["place"]), meters[~fixed & meters["street"].isna()]
+    mend = "Give their loads in households.attributes, or check network.grid.where"
+    added = _others(context, placed, free, len(empty), "network.grid", mend, decisive=False)
+    return pd.concat([placed, added.assign(**{name: empty[name].to_numpy() for name in empty})], ignore_index=True)
+
+
+def _numbered(rows: pd.DataFrame) -> pd.DataFrame:
+    """With a `seat`, which is a street and a count within it."""
+    street = rows["street"].str.casefold()
+    return rows.assign(seat=street + " " + street.groupby(street).cumcount().astype(str))
+
+
+def _others(
+    context: Context, placed: pd.DataFrame, free: pd.DataFrame, room: int, key: str, mend: str, decisive: bool
+) -> pd.DataFrame:
+    """So many rows: the meters that are `free`, and then copies of all."""
     # One order for all rounds of copies keeps those of a meter as far apart as can be.
     random = context.random("streets")
-    order = np.concatenate([random.permutation(each.sort_values("meter").index) for each in (free, placed)])
-    added = meters.loc[np.resize(order, room.sum())].assign(street=rows.index.repeat(room))
-    if len(spare := meters["meter"][order[len(added) : len(free)]]):
+    order = pd.concat(each.sort_values("meter").iloc[random.permutation(len(each))] for each in (free, placed))
+    if len(spare := order["meter"].iloc[room : len(free)]):
         context.warn(
-            f"network.streets has no room for {counted(len(spare), 'meter')} on no street, left out: {some(spare)}. "
-            'Give their streets in households.attributes, or raise the column "homes"',
-            decisive=bool(rows["homes"].isna().all()),
+            f"{key} has no room for {counted(len(spare), 'meter')} on no street, left out: {some(spare)}. {mend}",
+            decisive=decisive,
         )
-    if len(added):
-        copies = max(len(added) - len(free), 0)
-        context.note(f"The streets are filled with {len(added) - copies:,} other meters and {copies:,} copies")
-    return pd.concat([placed, added], ignore_index=True)
+    if room:
+        copies = max(room - len(free), 0)
+        context.note(f"The streets are filled with {room - copies:,} other meters and {copies:,} copies")
+    return order.iloc[np.arange(room) % len(order)]
 
 
 def _check_sizes(context: Context, streets: GivenTable, wanted: pd.Series, placed: pd.Series, total: pd.Series) -> None:

@@ -61,7 +61,7 @@ def read_tables(files: InputFiles, scenarios_are_days: bool) -> GivenTables:
     if given.uses:
         found += checks.uses(given.uses)
     if given.streets:
-        found += checks.streets(given.streets, given.attributes)
+        found += checks.streets(given.streets, None if study.network and study.network.grid else given.attributes)
     if given.streets and study.reinforcement:
         found += checks.reinforcement_costs(given.streets)
     if given.growth:

@@ -73,10 +73,11 @@ class Attributes(Row):
     exempt: str | None = column(
         "", "With `[network]`: yes if it is never limited for its street's sake; no if empty.", None
     )
+    load: int | None = column("", "With `[network.grid]`: the index of its load in the grid's file.", None)
 
 
 class ListedStreet(Row):
-    """The streets that exist. Each one that `households.attributes` names needs a row."""
+    """The streets that exist. Without a grid, each one that `households.attributes` names needs a row."""
 
     street: str = column("", "The street's name.")
     rating_kva: float | None = column(

@@ -187,7 +187,9 @@ class Households(Keys):
     pv: File | None = key(None, "The pv table: each period's outcomes of sun.")
     meters: MeterFiles | None = None
     count: float | None = key(
-        None, "Homes that the meters stand for. With `network.streets`, the homes on those streets if absent.", gt=0
+        None,
+        "Homes that the meters stand for. With `network.streets` or a grid, the homes on those streets if absent.",
+        gt=0,
     )
     min_kwh_day: float | None = key(None, "A meter that averages less is left out; 2.5 if absent.", ge=0)
     max_kwh_day: float | None = key(
@@ -209,7 +211,7 @@ class Households(Keys):
     copies: int | None = key(
         None,
         "Meters route: homes for each meter and row of equipment; enough for 500 homes if absent. With `[network]`, "
-        "homes for each meter, or with `network.streets` copies of each street; 1 if absent.",
+        "homes for each meter, or copies of each listed street; 1 if absent.",
         ge=1,
         le=10_000,
     )

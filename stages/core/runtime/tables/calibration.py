@@ -140,6 +140,7 @@ class Homes(CalibrationRow, table="homes"):
     heat_loss_kw_k: float | None = column("kW/K", "With a pump: the heat that it loses for each kelvin.", None, gt=0)
     time_constant_h: float | None = column("h", "With a pump: the building's time constant.", None, gt=0)
     exempt: bool = column("", "Whether it is never limited for its street's sake.", False)
+    load: int | None = column("", "With `[network.grid]`: the index of its load in the grid's file.", None)
     draw_order: int | None = column("", "Its place, from 0, when cars and other random draws are dealt.", None, ge=0)
 
 
@@ -150,8 +151,17 @@ class StreetCapacities(CalibrationRow, table="streets"):
     homes: int = column("homes", "Its rows in `homes`.", ge=1)
     capacity_kw: float = column("kW", "The most that it may draw; `network.built_kw` a home without a rating.", ge=0)
     export_capacity_kw: float = column("kW", "The most that it may export.", ge=0)
-    bound_by: str | None = column("", "What sets its capacity: rating. Empty where `network.built_kw` does.", None)
+    bound_by: str | None = column(
+        "", "What sets its capacity: voltage, cable, transformer or rating. Empty where `network.built_kw` does.", None
+    )
     reinforce_eur: float | None = column("€", "What it costs to reinforce.", None, ge=0)
+
+
+class Grids(CalibrationRow, table="grids"):
+    """With `[network.grid]`: each street's part of it, in the order of `streets`."""
+
+    street: str = column("", "The street.")
+    grid: str = column("", "Its buses, cables, transformers, supply and homes, as JSON for the later stages.")
 
 
 class Growth(CalibrationRow, table="growth"):
