@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from stages.core.model.fleet.loading import load_fleet
+from stages.core.model.grid.streets import GridStreet
 from stages.core.model.homes.calendar import nearest_days
 from stages.core.model.homes.devices.car import Sessions
 from stages.core.model.homes.devices.heat_pump import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
 from stages.core.model.homes.population import Population
-from stages.core.model.network.network import Network
+from stages.core.model.network.network import Network, StreetGrids
 from stages.core.model.policies.colours import Colours
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule
@@ -59,7 +60,11 @@ def _load_network(context: Context, keys: NetworkKeys) -> Network:
     )
     if not keys.counts_export:
         return Network.unrated(capacity_kw, keys.eur_kw_year)
-    return Network(capacity_kw, keys.eur_kw_year, export_kw, streets["bound_by"].notna().to_numpy(), keys.curtail_sun)
+    grids, is_rated = None, streets["bound_by"].notna().to_numpy()
+    if keys.grid:
+        stored = tuple(map(GridStreet.from_text, context.read(tables.Grids)["grid"]))
+        grids = StreetGrids(stored, keys.power_factor, keys.grid.voltage_pu, keys.grid.tolerated_hours_year)
+    return Network(capacity_kw, keys.eur_kw_year, export_kw, is_rated, keys.curtail_sun, grids)
 
 
 def build_population(

@@ -5,10 +5,17 @@ import pandas as pd
 from stages.core.figures import counted, figure
 from stages.core.inputs.readers.log import some
 from stages.core.model.network.network import Network
+from stages.core.model.replay.grid_outcomes import GridOutcome
 from stages.core.model.replay.outcomes import Replay
 from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import simulation as tables
+
+_OVER_YEARS = (
+    {"lowest_voltage_pu": "min"}
+    | dict.fromkeys(("highest_voltage_pu", "cable_loading", "transformer_loading"), "max")
+    | dict.fromkeys(("overloaded_hours", "unconverged_hours"), "mean")
+)
 
 
 def write_streets(context: Context, setting: Setting, replays: dict[str, list[Replay]]) -> None:
@@ -22,16 +29,54 @@ def write_streets(context: Context, setting: Setting, replays: dict[str, list[Re
     )
     context.write(tables.StreetOutcomes, rows)
     first = next(iter(replays))
+    if network.grids:
+        _write_grids(context, setting.street_names, replays)
     means = rows[rows["tariff"] == first].groupby("street", sort=False).mean(numeric_only=True)
     _warn_of_overloads(context, network, first, means)
     if context.study.network and not context.study.network.counts_export:
         _warn_of_export(context, first, means)
 
 
+def _write_grids(context: Context, streets: list[str], replays: dict[str, list[Replay]]) -> None:
+    by_year = {
+        (name, street): [year.grids[at] for year in years]
+        for name, years in replays.items()
+        for at, street in enumerate(streets)
+    }
+    rows = pd.DataFrame(
+        {"tariff": name, "street": street} | each.figures for (name, street), own in by_year.items() for each in own
+    )
+    rows = rows.groupby(["tariff", "street"], sort=False, as_index=False).agg(_OVER_YEARS)
+    context.write(tables.GridOutcomes, rows)
+    feeders = [_worst_buses(own).assign(tariff=name, street=street) for (name, street), own in by_year.items()]
+    context.write(tables.Feeders, pd.concat(feeders).reindex(columns=list(tables.Feeders.model_fields)))
+    for name, own in rows[rows["unconverged_hours"] > 0].groupby("tariff", sort=False):
+        context.warn(
+            f'Under "{name}", the power flow does not converge on '
+            f"{_with_hours(own.set_index('street')['unconverged_hours'])}. Those hours count as overloaded, and the "
+            "lowest voltage leaves them out. The load is likely more than the cables can carry at any voltage",
+            decisive=True,
+        )
+
+
+def _worst_buses(years: list[GridOutcome]) -> pd.DataFrame:
+    """With the lowest voltages of one year, and the highest of what may be another."""
+    if not (solved := [each for each in years if len(each.buses)]):
+        return pd.DataFrame()
+    low = min(solved, key=lambda each: each.figures["lowest_voltage_pu"])
+    high = max(solved, key=lambda each: each.figures["highest_voltage_pu"])
+    return low.buses.assign(highest_voltage_pu=high.buses["highest_voltage_pu"])
+
+
+def _with_hours(by_street: pd.Series) -> str:
+    longest_first = by_street.sort_values(ascending=False, kind="stable")
+    return some(f"{street} ({counted(hours, 'hour', 1)} a year)" for street, hours in longest_first.items())
+
+
 def _warn_of_overloads(context: Context, network: Network, policy: str, streets: pd.DataFrame) -> None:
-    hours = streets["overloaded_hours"][network.is_rated].sort_values(ascending=False, kind="stable")
+    hours = streets["overloaded_hours"][network.is_rated]
     if len(hours := hours[hours > 0]):
-        named = some(f"{street} ({counted(own, 'hour')} a year)" for street, own in hours.items())
+        named = _with_hours(hours)
         free = (
             "" if network.eur_kw_year else ". That costs nothing in the league. To price it, give network.eur_kw_year"
         )

@@ -28,6 +28,7 @@ class StreetLoading:
     lowest_period: int | None
     highest_period: int | None
     overloaded: Bools  # by period
+    overvoltage: Bools  # by period. These are overloaded too
     unconverged: Bools  # by period. These are overloaded too
     solved_periods: int  # the others were settled by the matrix
 
@@ -36,7 +37,7 @@ class PowerFlow:
     """Keep one for all the replays of a street, as it holds the matrix. Send workers the street, and not this."""
 
     def __init__(self, street: GridStreet, power_factor: float, band_pu: tuple[float, float]) -> None:
-        self.street = street
+        self.street, self.power_factor = street, power_factor
         self.limits = np.array([[-band_pu[0]], [band_pu[1]], [1.0], [1.0]])
         self._circuit = Circuit(reduced(street.grid), power_factor)
 
@@ -77,6 +78,7 @@ class PowerFlow:
             lowest_period=periods[UNDERVOLTAGE],
             highest_period=periods[OVERVOLTAGE],
             overloaded=outside | unconverged | (strains > self.limits).any(axis=0),
+            overvoltage=np.fmax(bounds.highest_at_least_pu, strains[OVERVOLTAGE]) > self.limits[OVERVOLTAGE],
             unconverged=unconverged,
             solved_periods=int(solved.sum()),
         )

@@ -4,9 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stages.core.model.grid.streets import GridStreet
 from stages.core.units import HOURS_PER_YEAR, Bools, Floats, Ints
 
 _ROUNDING_KW = 1e-5  # A street that is held at its capacity is not above it.
+
+
+@dataclass(frozen=True)
+class StreetGrids:
+    streets: tuple[GridStreet, ...]  # The homes of each are in the population's order.
+    power_factor: float
+    band_pu: tuple[float, float]
+    tolerated_hours_year: float
+
+    def take(self, streets: Ints) -> "StreetGrids":
+        return replace(self, streets=tuple(self.streets[street] for street in streets))
 
 
 @dataclass(frozen=True)
@@ -18,6 +30,7 @@ class Network:
     export_capacity_kw: Floats  # infinite where export is not counted
     is_rated: Bools  # [street] whether its capacity is that of real equipment
     curtails_sun: bool = False
+    grids: StreetGrids | None = None
 
     @classmethod
     def unrated(cls, capacity_kw: Floats, eur_kw_year: float) -> "Network":
@@ -30,6 +43,7 @@ class Network:
             capacity_kw=self.capacity_kw[streets],
             export_capacity_kw=self.export_capacity_kw[streets],
             is_rated=self.is_rated[streets],
+            grids=self.grids and self.grids.take(streets),
         )
 
     @property

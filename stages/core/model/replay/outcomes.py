@@ -11,6 +11,8 @@ from stages.core.model.homes.population import Population
 from stages.core.model.network.network import Network
 from stages.core.model.policies.policy import CutSchedule, Policy, metered_traces
 from stages.core.model.replay.clearing import Cleared
+from stages.core.model.replay.grid_check import home_net_kw
+from stages.core.model.replay.grid_outcomes import GridOutcome, grid_outcome
 from stages.core.model.replay.market import Market, run_market
 from stages.core.model.replay.street_limits import clear_streets
 from stages.core.model.replay.turns import home_cuts
@@ -30,6 +32,7 @@ class Replay:
     served: Floats  # [level, slot] the share of homes for which it is on
     homes: pd.DataFrame  # as `home_outcomes` has them
     streets: pd.DataFrame  # as `street_outcomes` has them; no rows without a network
+    grids: list[GridOutcome]  # [street] where there is a grid
 
 
 def replay(executor: Executor, population: Population, years: list[Year], policies: list[Policy]) -> list[list[Replay]]:
@@ -49,13 +52,16 @@ def replay(executor: Executor, population: Population, years: list[Year], polici
         for (policy, year), market in zip(cases, markets, strict=True)
     ]
     chunks = [(chunk, [policy.take(own) for policy, _ in cases], told) for own, chunk in population.chunks()]
-    figures = zip(*executor.map(_chunk_outcomes, chunks, "homes' years", light=population.is_light), strict=True)
+    label = "streets' years" if population.network else "homes' years"
+    figures = zip(*executor.map(_chunk_outcomes, chunks, label, light=population.is_light), strict=True)
     replays = [
         Replay(
             year,
             market,
             market.schedule.served(sample, len(policy.bids_eur_mwh)),
-            *(pd.concat(frames, ignore_index=True) for frames in zip(*own, strict=True)),
+            pd.concat((homes for homes, _, _ in own), ignore_index=True),
+            pd.concat((streets for _, streets, _ in own), ignore_index=True),
+            [grid for _, _, grid in own if grid],
         )
         for (policy, year), market, own in zip(cases, markets, figures, strict=True)
     ]
@@ -64,16 +70,19 @@ def replay(executor: Executor, population: Population, years: list[Year], polici
 
 def _chunk_outcomes(
     chunk: Population, policies: list[Policy], told: list[tuple[int, DayAhead, Floats]]
-) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+) -> list[tuple[pd.DataFrame, pd.DataFrame, GridOutcome | None]]:
     found = []
     for policy, (at, day_ahead, system_off) in zip(policies, told, strict=True):
         population, schedule = chunk.in_year(at), CutSchedule.of_system(system_off, day_ahead.announced)
-        streets = pd.DataFrame()
+        streets, grid = pd.DataFrame(), None
         if population.network:
             cleared = clear_streets(population, policy, day_ahead, system_off)
             schedule = schedule._replace(levels_off=cleared.levels_off, warm_up_off=cleared.warm_up_off)
             streets = street_outcomes(population.network, cleared)
-        found.append((home_outcomes(population, policy, policy.rates[at], day_ahead, schedule), streets))
+        traces = _traces(population, policy, day_ahead, schedule)
+        if population.network and population.network.grids:
+            grid = grid_outcome(population, home_net_kw(policy, traces))
+        found.append((_by_home(population, policy, policy.rates[at], schedule, traces), streets, grid))
     return found
 
 
@@ -93,12 +102,20 @@ def home_outcomes(
     population: Population, policy: Policy, rates: Rates, day_ahead: DayAhead, schedule: CutSchedule
 ) -> pd.DataFrame:
     """A row a home, averaged over its contracts."""
+    return _by_home(population, policy, rates, schedule, _traces(population, policy, day_ahead, schedule))
+
+
+def _traces(population: Population, policy: Policy, day_ahead: DayAhead, schedule: CutSchedule) -> dict[str, Floats]:
+    flows = {output.flow for device, output in OUTPUTS.values() if device.owned(population).any()}
+    extras = ["extra_eur_h"] if policy.contracts.extra_eur_kwh.any() else []
+    return metered_traces(population, policy, day_ahead, schedule, *flows, *extras)
+
+
+def _by_home(
+    population: Population, policy: Policy, rates: Rates, schedule: CutSchedule, traces: dict[str, Floats]
+) -> pd.DataFrame:
     owned = {name: output for name, (device, output) in OUTPUTS.items() if device.owned(population).any()}
-    flows = {each.flow for each in owned.values()} | (
-        {"extra_eur_h"} if policy.contracts.extra_eur_kwh.any() else set()
-    )
-    traces = metered_traces(population, policy, day_ahead, schedule, *flows)
-    extras = _extras(traces["extra_eur_h"], population.periods) if "extra_eur_h" in flows else {}
+    extras = _extras(traces["extra_eur_h"], population.periods) if "extra_eur_h" in traces else {}
     drawn_kw = traces["drawn_kw"]
     booked_eur_month = _booked_eur_month(policy.contracts, drawn_kw)
     figures = {

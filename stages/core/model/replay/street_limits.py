@@ -9,13 +9,13 @@ from stages.core.model.homes.inputs import NO_LIMIT, DayAhead
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import CutSchedule, Policy
 from stages.core.model.replay.clearing import Cleared, Limits, clear
+from stages.core.model.replay.grid_check import LEAST_LIMIT_KW, tolerated_limit
 from stages.core.runtime.parallel import Executor
 from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, Floats
 
 EXACT, ROUGH = 0.002, 0.04  # the share of its promised hours that a street may leave unused
 _MOST_TRIALS = 30
 _USUAL_SLOPE = -7.0  # of a street's hours against its limit, both in logarithms
-_LEAST_KW = 1e-3
 
 
 def limited_hours(levels_off: Floats, system_off: Floats) -> Floats:
@@ -79,9 +79,12 @@ def keep_promise(
 def _least_limit(
     street: Population, policy: Policy, day_ahead: DayAhead, system_off: Floats, tolerance: float
 ) -> tuple[float, Floats]:
-    """No limit lies below what is built already, as that would save nothing."""
+    """No limit lies below what is built already, as that would save nothing, unless the power flow calls for it.
+
+    A rough search leaves the power flow out.
+    """
     promised, start_kw = policy.street_hours_year * street.limits_streets, float(policy.street_limit_kw[0])
-    least_kw = max(float(street.network.capacity_kw[0]) if street.network else 0.0, _LEAST_KW)
+    least_kw = max(float(street.network.capacity_kw[0]) if street.network else 0.0, LEAST_LIMIT_KW)
     tried: dict[float, Cleared] = {}
 
     def hours_at(limit_kw: float) -> float:
@@ -89,6 +92,10 @@ def _least_limit(
             limited = replace(policy, street_limit_kw=np.full(len(street), limit_kw))
             tried[limit_kw] = clear_streets(street, limited, day_ahead, system_off)
         return float(limited_hours(tried[limit_kw].levels_off[0], system_off))
+
+    def cuts_under(limit_kw: float) -> CutSchedule:
+        hours_at(limit_kw)
+        return CutSchedule(tried[limit_kw].levels_off, system_off, day_ahead.announced, tried[limit_kw].warm_up_off)
 
     if start_kw >= NO_LIMIT or not promised:
         hours_at(NO_LIMIT)
@@ -98,6 +105,9 @@ def _least_limit(
         if tried[NO_LIMIT].net_kw.max() <= least_kw:  # A street that is never full needs no second replay.
             tried[least_kw] = tried[NO_LIMIT]
     limit_kw = least_within(hours_at, promised, max(start_kw, least_kw), least_kw, tolerance)
+    if street.network and street.network.grids and tolerance <= EXACT and limit_kw == least_kw:
+        least_kw = tolerated_limit(street, policy, day_ahead, limit_kw, cuts_under)
+        limit_kw = least_within(hours_at, promised, least_kw, least_kw, tolerance)
     return limit_kw, tried[limit_kw].levels_off[0]
 
 

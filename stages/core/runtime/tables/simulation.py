@@ -265,6 +265,37 @@ class StreetOutcomes(SimulationRow, table="streets"):
     )
 
 
+class GridOutcomes(SimulationRow, table="grid"):
+    """With `[network.grid]`: each street's power flow. Extremes are over all years' periods that converge."""
+
+    tariff: str = column("", "The tariff or the scheme.")
+    street: str = column("", "The street.")
+    lowest_voltage_pu: float | None = column("pu", "At homes, on their own phases.", None)
+    highest_voltage_pu: float | None = column("pu", "The same.", None)
+    cable_loading: float | None = column("", "The highest current in a cable, over its rating.", None, ge=0)
+    transformer_loading: float | None = column("", "The same for its transformers.", None, ge=0)
+    overloaded_hours: float = column(
+        "h/year", "For how long a voltage is outside the band, a loading is above 1, or nothing converges.", ge=0
+    )
+    unconverged_hours: float = column("h/year", "The part of those in which the power flow does not converge.", ge=0)
+
+
+class Feeders(SimulationRow, table="feeders"):
+    """With `[network.grid]`: each bus of each street, in the periods of that street's lowest and highest voltage."""
+
+    tariff: str = column("", "The tariff or the scheme.")
+    street: str = column("", "The street.")
+    bus: int = column("", "Its index in the grid's file.")
+    parent: int | None = column("", "The next bus on the shortest way to a transformer; empty there.", None)
+    distance_m: float | None = column("m", "The length of that way, where the file has lengths.", None, ge=0)
+    distance_ohm: float | None = column("Ω", "Its impedance, where the file has none.", None, ge=0)
+    lowest_voltage_pu: float | None = column("pu", "On its lowest phase, in the first of those periods.", None)
+    highest_voltage_pu: float | None = column("pu", "On its highest phase, in the second.", None)
+    has_home: bool = column("", "Whether a home is connected there.")
+    x: float | None = column("", "Its coordinate in the file.", None)
+    y: float | None = column("", "The other one.", None)
+
+
 class StreetWeek(SimulationRow, table="street_week"):
     """With `[network]`: the street with the highest peak when left alone, through the week of that peak."""
 
@@ -354,4 +385,16 @@ class PriceTest(SimulationRow, table="price_test", scheme="tariffs"):
 
 
 # Written for every policy of the league.
-OF_LEAGUE = (HomeOutcomes, DayShape, StreetOutcomes, StreetWeek, ColdWeek, OtherValues, OtherShares, Replicates, Months)
+OF_LEAGUE = (
+    HomeOutcomes,
+    DayShape,
+    StreetOutcomes,
+    GridOutcomes,
+    Feeders,
+    StreetWeek,
+    ColdWeek,
+    OtherValues,
+    OtherShares,
+    Replicates,
+    Months,
+)
