@@ -8,6 +8,7 @@ import pytest
 from tests.helpers import CASES
 
 SLOW = dict.fromkeys(("beats-flat", "commitment", "placebo", "shortfall", "streets", "tuned-tariff"), pytest.mark.slow)
+REAL = {"grid-phases": {"network.grid.file": "data/grids/ieee-european-lv.json"}}  # which are not in the repository
 RUNS = [
     pytest.param(path.parent, run, id=f"{path.parent.name}-{at}", marks=SLOW.get(path.parent.name, ()))
     for path in sorted(CASES.glob("*/expected.json"))
@@ -24,8 +25,11 @@ def figure(check, where):
 
 
 @pytest.mark.parametrize(("folder", "run"), RUNS)
-def test_case(cpw, folder, run):
-    said = cpw(*run["args"], "--config", folder, "--out", "out", status=run.get("exit", 0))
+def test_case(cpw, request, folder, run):
+    real = [
+        f"--set={key}={request.getfixturevalue('shared') / path}" for key, path in REAL.get(folder.name, {}).items()
+    ]
+    said = cpw(*run["args"], *real, "--config", folder, "--out", "out", status=run.get("exit", 0))
     assert run.get("says", "") in said.text.lower()
     for check in run["expect"]:
         value = figure(check, check["where"]) / (figure(check, check["over"]) if "over" in check else 1)

@@ -67,9 +67,10 @@ def test_a_scheme_without_inputs_says_what_it_lacks(cpw, case):
 
 
 ONLY_BILLED = ("bill-currency", "bill-gaps", "bill-parts", "price-gap")  # most have too few days for a menu
+NOT_RUN = (*ONLY_BILLED, "grid-phases")  # Its grid is real, and not in the repository.
 
 
-@pytest.mark.parametrize("name", [path.name for path in sorted(CASES.iterdir()) if path.name not in ONLY_BILLED])
+@pytest.mark.parametrize("name", [path.name for path in sorted(CASES.iterdir()) if path.name not in NOT_RUN])
 def test_every_case_runs_to_a_report(cpw, case_run, name, tmp_path):
     shutil.copytree(case_run(name), tmp_path / "out")
     assert "Findings" in (tmp_path / "out/report/report.html").read_text()
