@@ -21,7 +21,7 @@ def table(homes_run):
 
 def test_the_league_ranks_every_policy_at_equal_profit(table):
     league, homes = table("league").set_index("policy"), table("calibrate-demand/homes")
-    assert set(league.index) == {"ideal", "psp", "mdsp", "tlou", "flat", "=night", "tight", "peak", "live"}
+    assert set(league.index) == {"ideal", "psp", "mdsp", "colours", "tlou", "flat", "=night", "tight", "peak", "live"}
     assert league.index[0] == "ideal"
     assert league["system_cost_eur_month"].is_monotonic_increasing
     assert league["share_of_gain"][["flat", "ideal"]].tolist() == [0, 1]

@@ -1,6 +1,7 @@
 """Plans, tuning, and the search that both use."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,10 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stages.core.design.closed_loop import Loop
+from stages.core.design.colours import colours_policy, design_colours
 from stages.core.design.descent import descend
 from stages.core.design.plans import design_plans
 from stages.core.design.strips import design_strips
 from stages.core.design.tuning import tune
+from stages.core.model.policies.colours import Colours
 from stages.core.model.policies.pricing import RateBook, plain_rates
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.replay.market import run_market
@@ -76,6 +79,47 @@ def test_a_cheap_window_that_only_draws_a_peak_is_tuned_away():
         for each in (tune(here, book, population, year, night, 1), Tariff(name="flat", energy_eur_kwh=0.11))
     )
     assert tuned_eur_h <= flat_eur_h
+
+
+def loop_on(seed):
+    population, year = street(seed)
+    prices = plain_rates(year.clock, year.supply.price_eur_mwh / 1000)
+    return Loop(SerialExecutor(), population, year, {0: prices}, EVERYONE, 0.01)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_designed_strips_are_as_good_as_any_of_a_scan(seed):
+    loop = loop_on(seed)
+    found = loop.settle(design_strips(loop, 2, 0.0))
+
+    def cost_eur_h(eur_kw_month, hours):
+        menu = replace(found.menu, price_eur_kw_month=np.array([0, eur_kw_month]), street_hours_year=hours)
+        return loop.settle(loop.as_held(loop.limited(replace(found.holding, menu=menu)))).market.cost_eur_h
+
+    scanned = min(cost_eur_h(price, hours) for price, hours in product((1, 3, 9, 27), (100, 300, 900, 2000)))
+    free = cost_eur_h(0, 0)
+    assert free - found.market.cost_eur_h >= 0.95 * (free - scanned) > 0
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_designed_colours_are_round_and_as_good_as_any_of_a_scan(seed):
+    loop = loop_on(seed)
+
+    def cost_eur_h(colours):
+        return run_market(loop.population, loop.year, colours_policy(loop, colours)).cost_eur_h
+
+    found, free = design_colours(loop, 3), cost_eur_h(Colours((1.0,)))
+    grid = product((0.03, 0.1, 0.3), (0.5, 1.0, 1.5), (100, 300, 900, 2000))
+    scanned = min(cost_eur_h(Colours((yellow, red), hours)) for yellow, red, hours in grid)
+    assert free - cost_eur_h(found) >= 0.97 * (free - scanned) > 0
+    assert 0 < found.extras_eur_kwh[0] < found.extras_eur_kwh[1]
+    assert found.extras_eur_kwh == pytest.approx(np.round(found.extras_eur_kwh, 2))
+
+
+def test_how_numpy_prints_does_not_move_a_design():
+    with np.printoptions(precision=1):
+        coarse = design_strips(loop_on(1), 2, 0.0)
+    assert coarse.market.cost_eur_h == design_strips(loop_on(1), 2, 0.0).market.cost_eur_h
 
 
 @given(seed=st.integers(0, 10**6))

@@ -12,7 +12,7 @@ from stages.core.league.ranking.verdict import is_too_small, leader
 from stages.report.meters.findings import price_level
 from stages.report.meters.verdict import verdict
 
-SIMPLEST_FIRST = ("flat", "night", "fuse", "psp", "mdsp")
+SIMPLEST_FIRST = ("flat", "night", "tlou", "fuse", "colours", "psp", "mdsp")
 ON_STREETS = SimpleNamespace(study=SimpleNamespace(network=True))
 
 
@@ -44,6 +44,9 @@ def league_of(meters=200, common_noise=5.0, **savings):
         ({"mdsp": (100, 0), "psp": (100, 0)}, "psp", "50% of the most that could be saved."),
         ({"psp": (100, 4), "fuse": (99, 4), "night": (98, 4)}, "night", "and is simpler"),
         ({"fuse": (100, 0), "psp": (80, 1)}, "fuse", '"fuse" beats the menu'),
+        ({"psp": (100, 0), "colours": (98, 5)}, "colours", "cannot be told from priority service, and is simpler"),
+        ({"colours": (100, 0), "fuse": (98, 5)}, "fuse", "cannot be told from the colours menu, and is simpler"),
+        ({"colours": (100, 0), "psp": (80, 1), "fuse": (70, 1)}, "colours", "50% of the most that could be saved."),
         ({"psp": (100, 0), "night": (-10, 200)}, "psp", "50% of the most that could be saved."),
         ({"psp": (100, 200), "night": (20, 0)}, "psp", 'on this evidence, keep the tariff "flat"'),
         ({"psp": (0, 0), "night": (-20, 0)}, "flat", "no other policy costs the system less"),

@@ -63,7 +63,7 @@ def test_keys_that_cannot_hold_together_are_named(load, keys, words):
 
 def test_schemes_are_known_ones_that_the_route_has(load):
     assert load(COST).schemes is None and load(COST | {"schemes": ["colours", "psp"]}).schemes == ("colours", "psp")
-    with pytest.raises(InputError, match=r"schemes, item 2: 'strips' should be 'colours', 'psp'"):
+    with pytest.raises(InputError, match=r"schemes, item 2: 'strips' should be 'psp', 'mdsp', 'colours'"):
         load(COST | {"schemes": ["psp", "strips"]})
     with pytest.raises(InputError, match=r'schemes: "colours" needs the meters route'):
         load(FLEET | {"menu.method": "fast", "schemes": ["colours"]})
