@@ -6,7 +6,20 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import bills, commitment, earlier, growth, homes, kernel, menus, meters, power_flow, reading, studies
+from benchmarks import (
+    bills,
+    commitment,
+    earlier,
+    growth,
+    homes,
+    kernel,
+    menus,
+    meters,
+    power_flow,
+    reading,
+    rules,
+    studies,
+)
 
 BENCHMARKS = {
     "homes": homes.leagues,
@@ -14,6 +27,10 @@ BENCHMARKS = {
     "streets": homes.tenfold_streets,
     "durations": earlier.durations_on_meters,
     "population": homes.ten_thousand_meters,
+    "colours": rules.design_times,
+    "devices": rules.devices,
+    "constants": rules.halved_and_doubled,
+    "samples": rules.samples,
     "bill": bills.thousand_years,
     "reading": reading.csv_meters,
     "layouts": reading.each_layout,
