@@ -11,6 +11,7 @@ from stages.core.design.durations import design_durations
 from stages.core.design.menus import all_free, as_durations, beats
 from stages.core.design.plans import design_plans
 from stages.core.design.strips import design_strips
+from stages.core.figures import percent
 from stages.core.model.loading import load_expected_cuts, load_menu, load_street_limits
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import rotation_bid
@@ -88,13 +89,19 @@ def _durations(context: Context, setting: Setting, loop: Loop) -> tuple[Settled,
     psp = free_choice = Settled(holding, expected, loop.market(holding))
     if menu.plans_kw is not None:
         free_choice = loop.settle(replace(psp, holding=replace(holding, menu=replace(menu, plans_kw=None))))
+    why = "Durations add next to nothing here"
     if len(durations) > 1 and menu.worth_buying.any():
-        found = loop.settle(design_durations(loop, free_choice, durations, bool(keys.comparable)))
-        least_eur_h = LEAST_DURATIONS_SHARE * (all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h)
-        adds = free_choice.market.cost_eur_h - found.market.cost_eur_h > least_eur_h
-        if adds and beats(on_sale := _on_sale(context, loop, found), psp):
-            return found, on_sale
-    context.note("Durations add next to nothing here. Each costs what the whole day does, so this is the psp menu")
+        found = design_durations(loop, free_choice, durations, bool(keys.comparable))
+        saved_eur_h = all_free(loop, 1, 0.0).market.cost_eur_h - psp.market.cost_eur_h
+        if beats(free_choice, found):  # A search by every home takes most of the time, and has not made up for that.
+            lost = (found.market.cost_eur_h - free_choice.market.cost_eur_h) / max(saved_eur_h, 1e-12)
+            why = f"Durations lose {percent(lost, 1)} of psp's saving in a coarse search, and get no finer one"
+        else:
+            found = loop.settle(found)
+            adds = free_choice.market.cost_eur_h - found.market.cost_eur_h > LEAST_DURATIONS_SHARE * saved_eur_h
+            if adds and beats(on_sale := _on_sale(context, loop, found), psp):
+                return found, on_sale
+    context.note(f"{why}. Each costs what the whole day does, so this is the psp menu")
     return free_choice, replace(psp, holding=as_durations(holding, durations))
 
 
