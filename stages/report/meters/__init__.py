@@ -7,5 +7,6 @@ from stages.core.study import Scheme, Study
 
 def declare(study: Study, scheme: Scheme | None) -> Work:
     league = (tables.Standings, tables.Margins, tables.Gap, tables.GapCosts)
-    writes = (tables.Findings, *league, tables.Gains, tables.Groups, tables.ByResponse, tables.Sensitivity)
+    homes = (tables.Gains, tables.Groups, tables.TypicalHomes)
+    writes = (tables.Findings, *league, *homes, tables.ByResponse, tables.Sensitivity)
     return Work(f"{__name__}.run", writes, needs=(Step("simulate-rolling", "tariffs"), Step("fuse-limit-valuation")))

@@ -84,7 +84,8 @@ def _assumptions(results: Results, league: League) -> Iterator[str]:
     dark = counted(dark_h := league.table["blackout_hours_per_year"][league.reference], "hour")
     supply = f"Under {named(league.reference)} a home is blacked out for {dark} a year."
     if study.network:
-        wire = f"A kW of a street's peak costs {euros(study.network.eur_kw_year)} a year."
+        beyond = " beyond its capacity" if study.network.counts_export else ""
+        wire = f"A kW of a street's peak{beyond} costs {euros(study.network.eur_kw_year)} a year."
         yield f"{wire} {supply}" if dark_h else wire
     else:
         yield f"{supply} Without [network], streets' peaks cost nothing."

@@ -5,10 +5,11 @@ from stages.core.league.ranking.tables import write_tables
 from stages.core.league.results import Results
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.steps.context import Context
-from stages.core.runtime.tables import design
+from stages.core.runtime.tables import design, reporting
 from stages.report.findings import promise
-from stages.report.meters import colours, findings, gap, heating, homes, plans, response, standings, streets
+from stages.report.meters import colours, findings, gap, heating, homes, plans, response, standings, streets, typical
 from stages.report.meters.front import first_screen
+from stages.report.meters.network import capacities, voltages
 from stages.report.meters.verdict import doubts
 from stages.report.publishing import Told, publish, tabulator
 from stages.report.sections import menus, reliability, system
@@ -30,6 +31,7 @@ def run(context: Context) -> None:
     results = Results(context)
     league, table = rank(results), tabulator(results)
     write_tables(results, league)
+    context.write(reporting.TypicalHomes, typical_homes := typical.typical_homes(results, league))
     for doubt in doubts(results, league):
         context.warn(doubt, decisive=True)
     topics = {
@@ -41,6 +43,7 @@ def run(context: Context) -> None:
         "shift": findings.shift(results, league),
         "colours": colours.findings(results, league),
         "streets": streets.findings(results, league),
+        "voltages": voltages.findings(results, league),
         "heating": heating.findings(results, league),
         "plans": plans.findings(results, league),
         "response": response.findings(results, league),
@@ -54,8 +57,10 @@ def run(context: Context) -> None:
     shown: list[Told] = [
         (standings.standings(league, table), "league", "years", "durations", "tuning"),
         (homes.winners(league, table), "homes", "shift"),
+        (typical.section(typical_homes, table),),
         (colours.section(results, league, table), "colours"),
         (streets.section(results, league, table), "streets"),
+        (voltages.section(results, league, table), "voltages"),
         (heating.section(results, league, table), "heating"),
         (plans.section(results, league, table), "plans"),
         (response.section(results, league, table), "response"),
@@ -73,7 +78,9 @@ def run(context: Context) -> None:
         (tariff(results, table),),
         (system.assumptions(results, table),),
     ]
-    publish(context, first_screen(results, league), topics, shown, folded)
+    front = first_screen(results, league)
+    front.particulars += capacities.overloads(results, league)
+    publish(context, front, topics, shown, folded)
 
 
 def _menus(results: Results, table: Tabulator) -> Section | None:

@@ -23,7 +23,20 @@ from stages.core.pages.drawing import (
 )
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import design, simulation
+from stages.report.meters.network.capacities import draw_peaks, shown_policies, with_capacities
 from stages.report.meters.words import day_of, named
+
+_COLUMNS = (
+    "tariff",
+    "year",
+    "street",
+    "homes",
+    "capacity_kw",
+    "peak_kw",
+    "export_peak_kw",
+    "limited_hours",
+    "overloaded_hours",
+)
 
 
 def _by_street(results: Results) -> pd.DataFrame:
@@ -58,9 +71,33 @@ def findings(results: Results, league: League) -> Iterator[str]:
 def section(results: Results, league: League, table: Tabulator) -> Section | None:
     if (streets := _by_street(results)).empty:
         return None
-    section = Section("Streets", "Every policy pays for each street's highest net draw of the year.")
-    shown = list(dict.fromkeys([league.reference, leader(league)]))
-    highest = streets.loc[league.reference, "home_kw"].sort_values(ascending=False, kind="stable").index
+    both_ways = results.study.network and results.study.network.counts_export
+    paid = "draw or export of the year, beyond its capacity" if both_ways else "draw of the year"
+    section, shown = (
+        Section("Streets", f"Every policy pays for each street's highest net {paid}."),
+        shown_policies(league),
+    )
+    if not draw_peaks(section, results, league):
+        _peaks_a_home(section, streets, shown)
+    _tightest_week(section, results, shown)
+    hours = league.table["limited_hours_per_year"][league.policies].astype(float)
+    if len(hours := hours[hours > 0].head(MOST_BARS)):
+        title = f"A home is limited longest under {short(hours.idxmax())}"
+        caption = "For any cause. Other policies limit no home."
+        with chart(section, title, "Hours a year", caption=caption, bars=len(hours) + 1) as axes:
+            stacked_bars(axes, list(hours.index), {"_": (hours, PAID)})
+    section.tables.append(
+        table("Each street in each year", with_capacities(results), simulation.StreetOutcomes, _COLUMNS)
+    )
+    if results.by_scheme(design.Streets, MENU_SCHEMES):
+        section.tables.append(
+            table("The streets' limits", results.stacked(design.Streets, MENU_SCHEMES), design.Streets)
+        )
+    return section
+
+
+def _peaks_a_home(section: Section, streets: pd.DataFrame, shown: list[str]) -> None:
+    highest = streets.loc[shown[0], "home_kw"].sort_values(ascending=False, kind="stable").index
     title = f"Each street's peak under {' and '.join(map(short, shown))}"
     peaks = {f" {short(policy)}": streets.loc[policy, "home_kw"][highest] for policy in shown}
     if len(highest) <= MOST_BARS:
@@ -71,20 +108,6 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
         with chart(section, title, "Streets, from the highest peak", "Peak (kW a home)") as axes:
             for (label, kw), marker, colour in zip(peaks.items(), "xo", (GREY, INK), strict=False):
                 axes.plot(np.arange(len(kw)) + 1, kw, marker, color=colour, markersize=4, label=label)
-    _tightest_week(section, results, shown)
-    hours = league.table["limited_hours_per_year"][league.policies].astype(float)
-    if len(hours := hours[hours > 0].head(MOST_BARS)):
-        title = f"A home is limited longest under {short(hours.idxmax())}"
-        caption = "For any cause. Other policies limit no home."
-        with chart(section, title, "Hours a year", caption=caption, bars=len(hours) + 1) as axes:
-            stacked_bars(axes, list(hours.index), {"_": (hours, PAID)})
-    rows = of_every_policy(results, simulation.StreetOutcomes)
-    section.tables.append(table("Each street in each year", rows, simulation.StreetOutcomes))
-    if results.by_scheme(design.Streets, MENU_SCHEMES):
-        section.tables.append(
-            table("The streets' limits", results.stacked(design.Streets, MENU_SCHEMES), design.Streets)
-        )
-    return section
 
 
 def _tightest_week(section: Section, results: Results, shown: list[str]) -> None:
@@ -96,7 +119,7 @@ def _tightest_week(section: Section, results: Results, shown: list[str]) -> None
         f"{short(first['street'])} through its tightest week",
         "Day",
         "Net draw (kW)",
-        f"The street with the highest peak, from {day_of(first, results.study.timezone)}.",
+        f"The fullest street, or that with the highest peak, from {day_of(first, results.study.timezone)}.",
     ) as axes:
         week_steps(axes, before["net_kw"], step_h, fill=True, color="#c9d1d9", label=f" {short(shown[0])}")
         if len(shown) > 1:

@@ -30,14 +30,16 @@ def write_streets(context: Context, setting: Setting, replays: dict[str, list[Re
     context.write(tables.StreetOutcomes, rows)
     first = next(iter(replays))
     if network.grids:
-        _write_grids(context, setting.street_names, replays)
+        _write_grids(context, setting.street_names, replays, network.grids.tolerated_hours_year)
     means = rows[rows["tariff"] == first].groupby("street", sort=False).mean(numeric_only=True)
     _warn_of_overloads(context, network, first, means)
     if context.study.network and not context.study.network.counts_export:
         _warn_of_export(context, first, means)
 
 
-def _write_grids(context: Context, streets: list[str], replays: dict[str, list[Replay]]) -> None:
+def _write_grids(
+    context: Context, streets: list[str], replays: dict[str, list[Replay]], tolerated_hours: float
+) -> None:
     by_year = {
         (name, street): [year.grids[at] for year in years]
         for name, years in replays.items()
@@ -50,6 +52,12 @@ def _write_grids(context: Context, streets: list[str], replays: dict[str, list[R
     context.write(tables.GridOutcomes, rows)
     feeders = [_worst_buses(own).assign(tariff=name, street=street) for (name, street), own in by_year.items()]
     context.write(tables.Feeders, pd.concat(feeders).reindex(columns=list(tables.Feeders.model_fields)))
+    first = next(iter(replays))
+    if len(own := rows[(rows["tariff"] == first) & (rows["overloaded_hours"] > tolerated_hours)]):
+        context.warn(
+            f'Under "{first}", the power flow leaves the band or overloads the grid for longer than is tolerated on '
+            + _with_hours(own.set_index("street")["overloaded_hours"])
+        )
     for name, own in rows[rows["unconverged_hours"] > 0].groupby("tariff", sort=False):
         context.warn(
             f'Under "{name}", the power flow does not converge on '
@@ -70,7 +78,9 @@ def _worst_buses(years: list[GridOutcome]) -> pd.DataFrame:
 
 def _with_hours(by_street: pd.Series) -> str:
     longest_first = by_street.sort_values(ascending=False, kind="stable")
-    return some(f"{street} ({counted(hours, 'hour', 1)} a year)" for street, hours in longest_first.items())
+    return some(
+        f"{street} ({counted(hours, 'hour', int(hours < 10))} a year)" for street, hours in longest_first.items()
+    )
 
 
 def _warn_of_overloads(context: Context, network: Network, policy: str, streets: pd.DataFrame) -> None:

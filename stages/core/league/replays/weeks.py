@@ -48,13 +48,15 @@ def write_weeks(context: Context, setting: Setting, entrants: list[Entrant], rep
 
 
 def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]) -> Iterator[pd.DataFrame]:
-    """Of the street with the highest peak when left alone, around that peak."""
+    """Of the street with the highest peak when left alone, around that peak. If all are rated, of the fullest."""
     (of_all, sample), net_kw = setting.population.sample, []
     for year in setting.years:
         population = sample.in_year(year.at)
         inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, responsive=False))
         flows = add_up(inputs, CutSchedule.none(population).cuts(inputs), population.street, np.ones(len(population)))
         net_kw.append(flows[:, 0] - flows[:, 1])
+    if sample.network and sample.network.is_rated.all():
+        net_kw = [kw / sample.network.capacity_kw.clip(min=1e-9)[:, None] for kw in net_kw]
     at, street, slot = np.unravel_index(np.argmax(net_kw), np.shape(net_kw))
     near_peak = -np.abs(np.arange(sample.slots) - slot)[None].astype(float)
     week, rows = highest_week(near_peak, sample.periods)[1], np.flatnonzero(sample.street == street)

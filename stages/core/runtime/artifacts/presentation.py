@@ -27,7 +27,7 @@ _SHARES |= {"share_of_gain", "utilisation", "overrun_share", "share_at_bid", "la
 _SHARES |= {"winners_share", "limited_share", "coverage", "efficient_reliability"}
 _FINE_SHARES = {"gap", "search_gap", "given_up", "delivered_stderr"}
 _ZERO = 5e-5
-_UNIT_WORDS = re.compile(r"(_(eur|gwh|mwh|kwh|mw|kw|month|day|years?|h|k|per_year))+(?=_stderr$|$)")
+_UNIT_WORDS = re.compile(r"(_(eur|gwh|mwh|kwh|mw|kw|month|day|years?|h|k|pu|per_year))+(?=_stderr$|$)")
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 

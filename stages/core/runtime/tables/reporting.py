@@ -98,6 +98,19 @@ class Groups(ReportRow, table="groups"):
     worst_loss_eur_month: float = column("€/month", "The most that any of them loses.", ge=0)
 
 
+class TypicalHomes(ReportRow, table="typical_homes"):
+    """Meters route: bills and cuts under each policy, for all homes and then for each `group`."""
+
+    policy: str = column("", "A tariff or a scheme.")
+    group: str = column("", "`all homes`, a group of `households.attributes`, or `no group`.")
+    count: float = column("homes", "Its homes.", ge=0)
+    median_bill_eur_month: float = column("€/month", "Half of them pay less, with the league's rebate.")
+    mean_limited_hours_year: float | None = column("h/year", "For how long a home is limited or dark.", None, ge=0)
+    most_limited_hours_year: float | None = column("h/year", "The same for the home that is so longest.", None, ge=0)
+    mean_cuts_year: float | None = column("a year", "How often a home is, with whole turns.", None, ge=0)
+    longest_cut_h: float | None = column("h", "The longest cut of any of them.", None, ge=0)
+
+
 class ByResponse(ReportRow, table="response"):
     """Meters route: each policy, with its prices held, as more homes answer."""
 

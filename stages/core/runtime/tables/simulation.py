@@ -297,7 +297,7 @@ class Feeders(SimulationRow, table="feeders"):
 
 
 class StreetWeek(SimulationRow, table="street_week"):
-    """With `[network]`: the street with the highest peak when left alone, through the week of that peak."""
+    """With `[network]`: the street with the highest peak when left alone, or the fullest, through that week."""
 
     tariff: str = column("", "The tariff or the scheme.")
     street: str = column("", "The street.")

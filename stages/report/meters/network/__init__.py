@@ -1,0 +1,1 @@
+"""Streets that exist: their load against their capacity, and their voltages."""
