@@ -21,7 +21,7 @@ from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule, Policy, Response
 from stages.core.model.policies.subscribing import is_exact, subscribe, try_out
 from stages.core.model.replay.market import Market, limit_streets, run_market
-from stages.core.model.replay.street_limits import EXACT, ROUGH, keep_promise, limited_hours
+from stages.core.model.replay.street_limits import EXACT, ROUGH, keep_promise, promise_of
 from stages.core.model.setting import Setting
 from stages.core.model.supply.years import Year
 from stages.core.model.tariffs.rates import Rates
@@ -119,15 +119,13 @@ class Loop:
         limited = limit_streets(self.executor, self.population, self.year, policy, hours, tolerance)
         return replace(holding, street_limit_kw=limited.street_limit_kw)
 
-    def promising(self, holding: Holding, announced: Floats | None = None) -> Holding:
-        """With one promise for all streets: the mean of what its limits deliver."""
+    def promising(self, holding: Holding, announced: Floats | None = None, is_final: bool = False) -> Holding:
+        """With one promise for all streets, from what its limits deliver."""
         if not self.limits_streets:
             return holding
         schedule = self.market(holding, announced).schedule
-        hours = np.average(
-            limited_hours(schedule.levels_off, schedule.system_off), weights=self.population.street_share
-        )
-        return self.limited(replace(holding, menu=replace(holding.menu, street_hours_year=float(np.ceil(hours)))))
+        hours = promise_of(self.executor, self.population, self.policy(holding), self.day_ahead, schedule, is_final)
+        return self.limited(replace(holding, menu=replace(holding.menu, street_hours_year=hours)))
 
     def try_out(self, menu: StripMenu, schedule: CutSchedule, kw: Floats) -> Floats:
         tasks = [

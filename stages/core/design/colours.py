@@ -14,7 +14,7 @@ from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.policies.colours import Colours
 from stages.core.model.policies.policy import Policy
 from stages.core.model.replay.market import limit_streets, run_market
-from stages.core.model.replay.street_limits import ROUGH, limited_hours
+from stages.core.model.replay.street_limits import ROUGH, promise_of
 from stages.core.units import Floats
 
 _FACTOR_BY_ROUND, _AGAIN_FACTORS = (2.0, 1.4, 1.12), (1.5,)
@@ -37,7 +37,7 @@ def _with_limits(loop: Loop, colours: Colours, limit_kw: Floats) -> Policy:
 
 
 def design_colours(loop: Loop, count: int, given: Extras | None = None, near: Colours | None = None) -> Colours:
-    """Each round moves the extras and the streets' limits, and then makes the limits' mean hours the promise.
+    """Each round moves the extras and the streets' limits, and then makes the limits' hours the promise.
 
     Extras that are `given` stay. A design that is `near` shortens the search.
     """
@@ -65,8 +65,9 @@ def design_colours(loop: Loop, count: int, given: Extras | None = None, near: Co
         moves = partial(_neighbours, factor=factor, step=None if given else step, streets=loop.limits_streets)
         point = descend((colours.extras_eur_kwh, 1.0), cost_eur_h, moves, loop.executor.local_jobs)
         schedule = run_market(loop.population, loop.year, tried(point)).schedule
-        hours = float(loop.population.street_share @ limited_hours(schedule.levels_off, schedule.system_off))
-        colours, announced = Colours(point[0], float(np.ceil(hours))), schedule.announced
+        is_final = done == len(factors) and not near
+        hours = promise_of(loop.executor, loop.population, tried(point), loop.day_ahead, schedule, is_final)
+        colours, announced = Colours(point[0], hours), schedule.announced
         policy = colours_policy(loop, colours, near=tried(point))
         loop.executor.progress("rounds of design", done, len(factors))
     never = (colours.extras_eur_kwh, NO_LIMIT)

@@ -78,7 +78,8 @@ def design_strips(loop: Loop, levels: int, firm_kw: float, near: StripMenu | Non
             moves,
             loop.executor.local_jobs,
         )
-        holding, limit_kw = loop.promising(holding_at(point), schedule.announced), limits_at(point.theta_eur_kwh)
+        holding = loop.promising(holding_at(point), schedule.announced, is_final=done == len(factors) and not near)
+        limit_kw = limits_at(point.theta_eur_kwh)
         menu, market = holding.menu, loop.market(holding)
         schedule = market.schedule
         loop.executor.progress("rounds of design", done, len(factors))

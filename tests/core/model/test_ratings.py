@@ -15,6 +15,7 @@ from stages.core.model.policies.pricing import RateBook, plain_rates
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.replay.market import run_market, supply_for
 from stages.core.model.replay.outcomes import profit_eur_month, replay
+from stages.core.model.replay.street_limits import promise_of
 from stages.core.model.replay.turns import whole_turns
 from stages.core.runtime.parallel import SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
@@ -127,6 +128,15 @@ def test_a_limit_on_devices_is_paid_only_for_homes_with_one_on_streets_that_fill
     found = replayed(population, year, policy)
     assert found.market.control_eur_h * 8760 == pytest.approx(40)
     assert (found.homes["limited_hours_year"] > 0).tolist() == [True, False, False]
+
+
+def test_a_rated_street_that_is_never_full_takes_no_hours_from_the_promise():
+    population = rated(evening_street(), [1, 2], [2, 50])
+    year = year_of("prices", 0, population)
+    policy = at_capacity(controlled(population, year, home_kw=1), population)
+    found = policy, year.day_ahead(0.05), run_market(population, year, policy).schedule
+    assert promise_of(SerialExecutor(), population, *found) == pytest.approx(2 * 365, abs=1)
+    assert promise_of(SerialExecutor(), on_streets(population, [1, 2]), *found) == pytest.approx(2 * 365 / 3, abs=1)
 
 
 def test_without_a_price_on_wire_only_rated_streets_are_limited():

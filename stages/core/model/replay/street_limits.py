@@ -15,6 +15,7 @@ from stages.core.units import HOURS_PER_DAY, HOURS_PER_YEAR, Floats
 
 EXACT, ROUGH = 0.002, 0.04  # the share of its promised hours that a street may leave unused
 _MOST_TRIALS = 30
+_NEAR_CAPACITY = 0.03  # A design's last steps move the limits by less.
 _USUAL_SLOPE = -7.0  # of a street's hours against its limit, both in logarithms
 
 
@@ -74,6 +75,28 @@ def keep_promise(
     )
     limited = replace(policy, street_limit_kw=np.array(limit_kw)[population.street])
     return limited, system._replace(levels_off=np.vstack(levels_off), warm_up_off=None)
+
+
+def promise_of(
+    executor: Executor, population: Population, policy: Policy, day_ahead: DayAhead, schedule: CutSchedule,
+    with_power_flow: bool = False,
+) -> float:  # fmt: skip
+    """The hours a year to promise all streets, where the policy's limits bring these cuts: their mean.
+
+    Among rated streets it is the most, as those that are seldom full would take the hours from those that need them.
+    `with_power_flow`, a policy that holds every street to its capacity also promises the hours that its grid calls for.
+    """
+    hours, network = limited_hours(schedule.levels_off, schedule.system_off), population.network
+    if not (network and network.is_rated.any()):
+        return float(np.ceil(np.average(hours, weights=population.street_share)))
+    if with_power_flow and network.grids:
+        is_let_over = policy.street_limit_kw > network.capacity_kw[population.street] * (1 + _NEAR_CAPACITY)
+        if not (is_let_over & (hours > 0)[population.street]).any():
+            _, lowered = keep_promise(
+                executor, population, policy.promising(HOURS_PER_YEAR), day_ahead, schedule, EXACT
+            )
+            hours = limited_hours(lowered.levels_off, lowered.system_off)
+    return float(np.ceil(hours.max()))
 
 
 def _least_limit(
