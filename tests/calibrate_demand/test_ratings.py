@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from stages.core.errors import InputError
+from stages.core.model.loading import load_population
+from stages.core.runtime.steps.context import Context
+from stages.core.study.loading import load_study
 from tests.calibrate_demand.small_study import STUDY
 
 PLACED = "meter,street,exempt\nhome1,b,Yes\nhome2,A,no\nhome3,b,\nhome4,,\nhome5,,\nhome6,,\n"
@@ -84,3 +87,16 @@ def test_wrong_streets_name_their_row(run, streets, attributes, said):
 def test_without_a_table_the_cost_and_the_count_are_needed(run, study):
     with pytest.raises(InputError, match=r"(?s)network.eur_kw_year: missing.*households.count: give"):
         study.run(network__built_kw=2)
+
+
+def test_names_have_no_say_in_how_homes_move_in_unseen_years(run, study, tmp_path):
+    def moves(numbers):
+        names = [f"home{number}" for number in numbers]
+        study.write_meters({name: 0.3 + number / 10 for number, name in enumerate(names)})
+        done = run("street\na\n", "meter,street\n" + "".join(f"{name},a\n" for name in names))
+        keys = {"network.streets": "streets.csv", "households.attributes": "attributes.csv"}
+        loaded = load_study(study.folder / "study.toml", keys)
+        population, _ = load_population(Context(loaded, None, done.folder, tmp_path), loaded.households)
+        return population.moves[np.argsort(population.mean_kw)].tolist()
+
+    assert moves("123456") == moves("461532")
