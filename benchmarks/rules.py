@@ -17,7 +17,7 @@ from stages.core import constants
 from stages.core.design.closed_loop import Loop
 from stages.core.design.colours import colours_policy, design_colours
 from stages.core.design.strips import design_strips
-from stages.core.model.homes.devices import heat_pump
+from stages.core.model.homes.devices import heat_plan
 from stages.core.model.homes.inputs import NO_LIMIT, Contracts
 from stages.core.model.ideal.ideal import ideals
 from stages.core.model.policies.colours import Colours
@@ -98,8 +98,8 @@ def _scaled(name: str, factor: float) -> Iterator[None]:
     with ExitStack() as stack:
         for module in [each for key, each in sys.modules.items() if key.startswith("stages.") and hasattr(each, name)]:
             stack.enter_context(patch.object(module, name, value))
-        stack.callback(heat_pump._planned_k.cache_clear)
-        heat_pump._planned_k.cache_clear()
+        stack.callback(heat_plan.planned_warmth.cache_clear)
+        heat_plan.planned_warmth.cache_clear()
         yield
 
 

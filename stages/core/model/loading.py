@@ -10,7 +10,7 @@ from stages.core.model.fleet.loading import load_fleet
 from stages.core.model.grid.streets import GridStreet
 from stages.core.model.homes.calendar import nearest_days
 from stages.core.model.homes.devices.car import Sessions
-from stages.core.model.homes.devices.heat_pump import Heating
+from stages.core.model.homes.devices.heat_plan import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
 from stages.core.model.homes.population import Population
 from stages.core.model.network.network import Network, StreetGrids

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.model.homes.devices.car import Sessions
-from stages.core.model.homes.devices.heat_pump import Heating
+from stages.core.model.homes.devices.heat_plan import Heating
 from stages.core.model.homes.inputs import NO_LIMIT, Uses
 from stages.core.model.homes.population import Population
 from stages.core.model.network.network import Network

@@ -12,7 +12,7 @@ from stages.core.constants import SAMPLED_HOMES, SEARCHED_HOMES, USUAL_LOAD_DAYS
 from stages.core.model.homes.calendar import shifted
 from stages.core.model.homes.devices import DEVICES, EQUIPMENT, prepare
 from stages.core.model.homes.devices.car import PooledCars, Sessions
-from stages.core.model.homes.devices.heat_pump import Heating
+from stages.core.model.homes.devices.heat_plan import Heating
 from stages.core.model.homes.inputs import Contracts, DayAhead, HomeSeries, Records, ReplayInputs, Uses
 from stages.core.model.homes.samples import some_homes, some_streets
 from stages.core.model.network.network import Network
