@@ -193,6 +193,8 @@ def _can_wait_kwh(inputs: ReplayInputs, state: State, now: Now) -> tuple[float, 
     for by in range(1, car.slots_left):
         later, known = ahead(inputs, now.slot, by), ahead(inputs, now.slot, within_day(inputs, by))
         (price, injection_price), lasting = later_prices(inputs, now, by), lasting * lasts_on
+        if at_all_kwh >= car.wanted_kwh and price >= now.price - SAME_PRICE and not has_sun:
+            continue
         taken_kw = usual_net_kw(inputs, now.home, known, drawn_share) + steady_kw
         least_taken_kw = usual_net_kw(inputs, now.home, known, dearer_share) + steady_kw
         off, this_or_deeper = 0, 1.0
