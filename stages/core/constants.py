@@ -23,6 +23,9 @@ SEARCHED_STREET_ROUNDS, SEARCHED_STREET_MISMATCH = 2, 0.25
 FIRST_STREET_HOURS = 200.0  # A search starts from this promise, in hours a year, and is free to leave it.
 LEAST_GAIN_SHARE = 1e-4  # A design or a tuned key must save this share of the system's cost, or it is rounding.
 LEAST_DURATIONS_SHARE = 0.005  # Durations must add this share of what psp saves, or they are the search's noise.
+# A home's search for its subscription replays only so many days before and after each cut. Far from any cut,
+# what it holds hardly matters, and a store needs more than a day to get ready.
+DAYS_BEFORE_CUT, DAYS_AFTER_CUT = 2, 1
 
 # Samples of a large population, in homes. Time grows with each, and docs/limits.md gives their errors.
 SAMPLED_HOMES = 1500  # These give the system's cost and cuts.

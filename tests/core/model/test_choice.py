@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.core.model.policies.policy import CutSchedule, Response
+from stages.core.model.homes.inputs import NO_LIMIT
+from stages.core.model.policies.policy import CutSchedule, Response, traces_of
 from stages.core.model.policies.pricing import RateBook
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.policies.subscribing import subscribe, try_out
@@ -89,3 +90,20 @@ def test_a_home_of_steady_habits_answers_a_tariff_as_with_foresight(seed):
         assert total == pytest.approx(
             least_home_cost(population, year, rates[0].offtake_eur_kwh, peak_price), rel=0.005
         )
+
+
+@given(seed=st.integers(0, 10**6))
+def test_trials_that_replay_only_the_days_near_cuts_pick_as_whole_replays_do(seed):
+    population, random = random_population(seed, days=90), np.random.default_rng(seed)
+    is_cut = (random.random(90) < 0.1).repeat(population.periods) & (np.arange(population.slots) % 12 >= 8)
+    schedule, menu = CutSchedule.of_system(is_cut * 1.0, is_cut * float(seed % 2)), random_menu(1)
+    price = random.uniform(0.05, 0.15, population.slots)
+    day_ahead, sizes_kw = random_year(seed, population).day_ahead(price), np.array([0, 0.5, 1, 2, 4])
+    kw = np.tile(np.outer(sizes_kw, [0, 1, 0]), (len(population), 1, 1))
+    near = try_out(population, day_ahead, menu, schedule, Response.of(1), kw) + 0.002 * sizes_kw
+    traces = (traces_of(population, menu.contracts(own, NO_LIMIT), day_ahead, schedule) for own in kw.swapaxes(0, 1))
+    whole = (
+        np.transpose([(each["lost_eur_h"] + price * each["drawn_kw"]).mean(axis=1) for each in traces])
+        + 0.002 * sizes_kw
+    )
+    assert (whole[np.arange(len(population)), near.argmin(axis=1)] <= 1.01 * whole.min(axis=1)).all()

@@ -35,10 +35,10 @@ def moment(inputs: ReplayInputs, contract: int, at: int, period: int, off: int) 
 
 
 @compiled_inline
-def empty_home(inputs: ReplayInputs, state: State, contract: int) -> int:
-    """Returns where its warm-up begins, counted back from the horizon's end."""
-    begin(0, inputs, state, moment(inputs, contract, -state.cuts.warm_up, 0, 0))
-    return -state.cuts.warm_up
+def empty_home(inputs: ReplayInputs, state: State, contract: int, at: int) -> int:
+    """It begins in that slot, with no car at home, an empty battery and its set point. Returns the slot."""
+    begin(0, inputs, state, moment(inputs, contract, at, 0, 0))
+    return at
 
 
 @compiled_inline

@@ -85,7 +85,7 @@ def clear(inputs: ReplayInputs, limits: Limits, weight: Floats, mw_per_kw: Float
 def _clear(inputs: ReplayInputs, state: State, streets: _Streets, limits: Limits, cleared: Cleared) -> None:
     slots, first = len(limits.least_off), 0
     for contract in range(len(streets.order)):
-        first = empty_home(inputs, state, contract)
+        first = empty_home(inputs, state, contract, -state.cuts.warm_up)
     for at in range(first, slots):
         slot, period = at + slots if at < 0 else at, at % inputs.day_ahead.periods
         for street in range(len(streets.ends) - 1, -1, -1):  # Exempt homes go first, as the others get what is left.

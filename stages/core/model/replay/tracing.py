@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stages.core.constants import DAYS_AFTER_CUT, DAYS_BEFORE_CUT
 from stages.core.model.homes.devices import FLOWS, new_state
 from stages.core.model.homes.devices.device import State, drawn_and_injected_kw, net_load_kw
 from stages.core.model.homes.experience import Cuts
 from stages.core.model.homes.home import close_period, decide, empty_home, just_draws_slots, moment, open_period
-from stages.core.model.homes.inputs import ReplayInputs
+from stages.core.model.homes.inputs import NO_LIMIT, ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inline, compiled_inner
 from stages.core.units import Floats, Ints
 
@@ -35,12 +36,24 @@ def _add(trace: Trace, state: State, off: int, contract: int, row: int, slot: in
 
 @compiled_inner
 def replay_home(inputs: ReplayInputs, state: State, contract: int, trace: Trace, row: int, weight: float) -> float:
-    """Returns the € that it loses and pays for energy, beyond paying for its load less its sun."""
+    """Returns the € that it loses and pays for energy, beyond paying for its load less its sun.
+
+    Without a trace, a home that only cuts can limit leaves out the days that are far from any.
+    """
     day_ahead, home, sums = inputs.day_ahead, inputs.contracts.home[contract], trace.sums
     slots, street, cuts = len(day_ahead.sun), inputs.homes.street[home], state.cuts
-    at, day, eur_h = empty_home(inputs, state, contract), -slots - day_ahead.periods, 0.0
+    at, day, eur_h = empty_home(inputs, state, contract, -cuts.warm_up), -slots - day_ahead.periods, 0.0
+    skips, cut_until = not len(trace.fields) and inputs.contracts.limit_kw[contract, 0] >= NO_LIMIT, at
     while at < slots:
+        if skips and at >= cut_until:
+            resumes = (
+                min(at + cuts.slots_to_cut[street, at + cuts.warm_up], slots) - DAYS_BEFORE_CUT * day_ahead.periods
+            )
+            if resumes > at:
+                at = empty_home(inputs, state, contract, resumes)
         slot, time = at + slots if at < 0 else at, at + cuts.warm_up
+        if cuts.levels_off[street, time] > 0:
+            cut_until = at + 1 + DAYS_AFTER_CUT * day_ahead.periods
         if cuts.slots_to_cut[street, time] and trace.as_if_off < 0:
             uncut = min(cuts.slots_to_cut[street, time], slots - slot)
             quiet = just_draws_slots(inputs, state, moment(inputs, contract, at, 0, 0), uncut)
