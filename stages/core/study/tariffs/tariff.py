@@ -169,6 +169,8 @@ class Tariff(Keys):
                 f'tune lists "{fixed[0]}", which cannot change the system\'s cost: a home pays it whatever it does. '
                 "Take it out of the list"
             )
+        if "control.eur_year" in self.tune:
+            raise ValueError('tune lists "control.eur_year", which is a cost and no choice. Take it out of the list')
         if "year_starts" in self.tune:
             raise ValueError('tune lists "year_starts", which is a month and no amount. Take it out of the list')
         if twice := [name for name in self.tune if self.tune.count(name) > 1]:
