@@ -1,6 +1,7 @@
 """The power flow: the worst street's voltage along its feeders, and a map."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from stages.report.meters.words import named
 _LOWEST, _HIGHEST = "lowest_voltage_pu", "highest_voltage_pu"
 _STYLES = ((GREY, "--", "x"), ("#1f5fa8", "-", "o"))
 _OUTSIDE = "#a6242b"
-_MOST_MAPPED_BUSES = 6000  # This keeps the page small enough to mail.
+_MOST_MAPPED_BUSES = 4000  # This keeps the page small enough to mail.
 
 
 def _worst(results: Results, league: League) -> tuple[str, str, tuple[float, float]] | None:
@@ -90,6 +91,10 @@ def _map(section: Section, policy: str, buses: pd.DataFrame, column: str, band: 
         return
     homes = buses[buses["has_home"]]
     is_outside = homes[column] < band[0] if column == _LOWEST else homes[column] > band[1]
+    if len(section.charts) > 1 and not is_outside.any():  # A second map would show nothing new.
+        first = section.charts.pop()
+        section.charts.append(replace(first, caption=f"{first.caption} Under {short(policy)}, no home is outside."))
+        return
     title = f"Where the voltage {'falls below' if column == _LOWEST else 'rises above'} the band under {short(policy)}"
     caption = f"Each street in the period of its {column.split('_')[0]} voltage."
     with chart(section, title, caption=caption + ("" if is_outside.any() else " No home is outside.")) as axes:
