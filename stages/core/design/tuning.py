@@ -1,17 +1,19 @@
 """Set a tariff's keys for the least system cost in the design's year."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from stages.core.constants import LEAST_GAIN_SHARE
+from stages.core.constants import FIRST_STREET_HOURS, LEAST_GAIN_SHARE
 from stages.core.design.descent import descend
 from stages.core.model.homes.population import Population
+from stages.core.model.policies.policy import Policy
 from stages.core.model.policies.pricing import RateBook
 from stages.core.model.policies.responding import tariff_policy
 from stages.core.model.replay.market import run_market
-from stages.core.model.replay.street_limits import ROUGH
+from stages.core.model.replay.street_limits import ROUGH, limited_hours
 from stages.core.model.supply.years import Year
 from stages.core.runtime.parallel import Executor, SerialExecutor
 from stages.core.study.tariffs.tariff import Tariff
@@ -20,12 +22,10 @@ from stages.core.units import KW_PER_MW, Floats
 _FACTORS = (1.4, 1.12)
 _SPREAD = 2.0 ** np.array([-4, -2, -1, 1, 2, 4])
 _PRICE = "_eur_kwh"
-_FROM_NOTHING = {
-    _PRICE: 0.05,
-    "hours_year": 200.0,
-    "_eur_mwh": 200.0,
-    "_kwh": 200.0,
-}  # the scale of a key that is given as 0; else 2
+_HOURS = "control.hours_year"
+_LIMIT_POWER = -1 / 7  # Roughly, a street's limit goes with this power of the hours for which it holds homes.
+# The scale of a key that is given as 0, by its ending. Any other has a scale of 2.
+_FROM_NOTHING = {_PRICE: 0.05, "hours_year": FIRST_STREET_HOURS, "_eur_mwh": 200.0, "_kwh": 200.0}
 
 Values = tuple[float, ...]
 
@@ -39,33 +39,106 @@ def tune(
     The result is never worse than the values given, and keeps them unless others are noticeably better. Values that
     were tuned for losses worth `revalued` times less need only be refined.
     """
-    known: dict[Values, float] = {}
-
-    def cost_eur_h(values: Values) -> float:
-        if values not in known:
-            try:
-                tried = tariff.with_values(dict(zip(tariff.tune, values, strict=True)))
-            except ValueError:  # a study could not hold them
-                return np.inf
-            rates = book.rates(tried, [year])
-            policy = tariff_policy(SerialExecutor(), population, year, rates, responsive_share, tolerance=ROUGH)
-            known[values] = run_market(population, year, policy).cost_eur_h
-        return known[values]
-
-    point = given = tuple(tariff.value_of(key) for key in tariff.tune)
-    cost_eur_h(given)
-    if revalued is None:
-        point = _across_ranges(executor, population, tariff.tune, given, cost_eur_h)
-    else:
+    trials, given = _Trials(book, population, year, tariff, responsive_share), tuple(map(tariff.value_of, tariff.tune))
+    point, factors = given, _FACTORS[: None if revalued is None else 1]
+    if revalued is not None:
         prices = (
             _round(value * revalued) if "_eur_" in key or ".eur_" in key else value
             for key, value in zip(tariff.tune, given, strict=True)
         )
-        point = min(given, tuple(prices), key=cost_eur_h)
-    for factor in _FACTORS[: None if revalued is None else 1]:
+        point = min(given, tuple(prices), key=trials.cost_eur_h)
+    for factor in factors:
+        held = _HeldLimits(trials, point) if trials.moves_limits else None
+        cost_eur_h = held.cost_eur_h if held else trials.cost_eur_h
+        point = held.start if held else point
+        if revalued is None and factor == factors[0]:
+            point = _across_ranges(executor, population, tariff.tune, point, cost_eur_h)
         point = descend(point, cost_eur_h, partial(_neighbours, factor), executor.local_jobs)
-    gains = cost_eur_h(point) < known[given] - LEAST_GAIN_SHARE * abs(known[given])
-    return tariff.with_values(dict(zip(tariff.tune, point, strict=True))) if gains else tariff
+        point = held.with_true_hours(point) if held else point
+    given_eur_h = trials.cost_eur_h(given)
+    gains = trials.cost_eur_h(point) < given_eur_h - LEAST_GAIN_SHARE * abs(given_eur_h)
+    return (trials.tariff_at(point) if gains else None) or tariff
+
+
+@dataclass(frozen=True)
+class _Trials:
+    """A tariff under other values of its keys, each tried once."""
+
+    book: RateBook
+    population: Population
+    year: Year
+    tariff: Tariff
+    responsive_share: float
+    known: dict[Values, tuple[float, Floats, Floats]] = field(default_factory=dict)
+
+    @property
+    def moves_limits(self) -> bool:
+        """Whether it tunes only control, hours included, on streets whose limits those hours alone decide."""
+        keys, network = self.tariff.tune, self.population.network
+        is_free = network is not None and self.population.limits_streets and not network.is_rated.any()
+        return is_free and _HOURS in keys and all(key.startswith("control.") for key in keys)
+
+    def tariff_at(self, values: Values) -> Tariff | None:
+        """None if a study could not hold them."""
+        try:
+            return self.tariff.with_values(dict(zip(self.tariff.tune, values, strict=True)))
+        except ValueError:
+            return None
+
+    def policy(self, tariff: Tariff) -> Policy:
+        rates = self.book.rates(tariff, [self.year])
+        return tariff_policy(
+            SerialExecutor(), self.population, self.year, rates, self.responsive_share, tolerance=ROUGH
+        )
+
+    def replayed(self, values: Values) -> tuple[float, Floats, Floats]:
+        """The system's € an hour, the streets' limits and the cuts that were announced."""
+        if values not in self.known:
+            if not (tariff := self.tariff_at(values)):
+                return np.inf, np.zeros(0), np.zeros(0)
+            market = run_market(self.population, self.year, policy := self.policy(tariff))
+            self.known[values] = market.cost_eur_h, policy.street_limit_kw, market.schedule.announced
+        return self.known[values]
+
+    def cost_eur_h(self, values: Values) -> float:
+        return self.replayed(values)[0]
+
+
+class _HeldLimits:
+    """Trials in which the hours scale the streets' limits directly. Finding them for given hours takes six replays."""
+
+    def __init__(self, trials: _Trials, near: Values) -> None:
+        self.trials, self.at = trials, trials.tariff.tune.index(_HOURS)
+        self.start = self._with_hours(near, near[self.at] or FIRST_STREET_HOURS)
+        _, self.limit_kw, self.announced = trials.replayed(self.start)
+        self.known: dict[Values, tuple[float, float]] = {}
+
+    def _with_hours(self, values: Values, hours: float) -> Values:
+        return *values[: self.at], hours, *values[self.at + 1 :]
+
+    def _replayed(self, values: Values) -> tuple[float, float]:
+        """The system's € an hour, and the hours for which homes are then held."""
+        trials, hours = self.trials, values[self.at]
+        if values not in self.known:
+            if not (tariff := trials.tariff_at(self._with_hours(values, 0.0))):
+                return np.inf, hours
+            policy = trials.policy(tariff)
+            if hours:
+                policy = replace(policy, street_limit_kw=self.limit_kw * (hours / self.start[self.at]) ** _LIMIT_POWER)
+            # Only the hours leave the system's cuts much as they were.
+            told = self.announced if self._with_hours(values, self.start[self.at]) == self.start else None
+            market = run_market(trials.population, trials.year, policy, told)
+            held_hours = trials.population.street_share @ limited_hours(
+                market.schedule.levels_off, market.schedule.system_off
+            )
+            self.known[values] = market.cost_eur_h, float(np.ceil(held_hours))
+        return self.known[values]
+
+    def cost_eur_h(self, values: Values) -> float:
+        return self._replayed(values)[0]
+
+    def with_true_hours(self, values: Values) -> Values:
+        return self._with_hours(values, _round(self._replayed(values)[1]))
 
 
 def _across_ranges(

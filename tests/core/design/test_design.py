@@ -69,6 +69,26 @@ def test_a_tuned_limit_is_as_good_as_any_of_a_scan(seed):
     assert given_eur_h - tuned_eur_h >= 0.95 * (given_eur_h - scanned_eur_h) > 0
 
 
+@pytest.mark.parametrize(("seed", "hours"), [(1, 0), (2, 300)])
+def test_a_limit_and_its_hours_tuned_together_are_as_good_as_any_of_a_scan(seed, hours):
+    population, year = street(seed)
+    book, here, keys = RateBook(population, {}), SerialExecutor(), ["control.home_kw", "control.hours_year"]
+
+    def one_fuse(kw, hours):
+        return Tariff(name="fuse", energy_eur_kwh=0.05, control={"home_kw": kw, "hours_year": hours}, tune=keys)
+
+    def cost_eur_h(tariff):
+        policy = tariff_policy(here, population, year, book.rates(tariff, [year]), 1, tolerance=ROUGH)
+        return run_market(population, year, policy).cost_eur_h
+
+    scanned_eur_h = min(cost_eur_h(one_fuse(*each)) for each in product((1, 1.5, 2, 3, 4), (100, 300, 900, 2000)))
+    free_eur_h, tuned_eur_h = (
+        cost_eur_h(one_fuse(12, 0)),
+        cost_eur_h(tune(here, book, population, year, one_fuse(12, hours), 1)),
+    )
+    assert free_eur_h - tuned_eur_h >= 0.95 * (free_eur_h - scanned_eur_h) > 0
+
+
 def test_a_cheap_window_that_only_draws_a_peak_is_tuned_away():
     population, year = street(1)
     year = replace(year, supply=replace(year.supply, price_eur_mwh=np.full(population.slots, 50.0)))
