@@ -28,7 +28,7 @@ def run(
     setting, growth = Setting.load(context, system, households), context.read(calibration.Growth)
     streets, horizon = context.read(calibration.StreetCapacities), Horizon.of(growth)
     offers = list(offers_of(context, setting))
-    prospects = _prospects(context, setting.population, horizon, offers, reinforcement)
+    prospects = _prospects(context, setting.population, streets, horizon, offers, reinforcement)
     plans = [
         plan_policy(
             offer.name, offer.control_eur_year, [own.under(at) for own in prospects], streets, horizon.years,
@@ -44,8 +44,9 @@ def run(
 
 
 def _prospects(
-    context: Context, population: Population, horizon: Horizon, offers: list[Offer], keys: ReinforcementKeys
-) -> list[StreetProspects]:
+    context: Context, population: Population, streets: pd.DataFrame, horizon: Horizon, offers: list[Offer],
+    keys: ReinforcementKeys,
+) -> list[StreetProspects]:  # fmt: skip
     """[street]"""
     is_all_alike = len(np.unique(population.equipment)) == 1 and not population.sessions.counts.any()
     others = 0 if is_all_alike and not horizon.shares else keys.other_dealings
@@ -60,8 +61,9 @@ def _prospects(
             [offer.take(rows) for offer in offers],
             systems,
             max_hours_year,
+            bound_by == "rating",
         )
-        for rows, street in population.chunks()
+        for (rows, street), bound_by in zip(population.chunks(), streets["bound_by"], strict=True)
     ]
     # The fullest streets take longest, so they start first and the workers end together.
     order = np.argsort(-population.street_homes, kind="stable")

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Population
 from stages.core.model.policies.policy import Policy
+from stages.core.model.replay.grid_check import power_flow_of
 from stages.core.units import Bools, Floats, Ints
 from stages.reinforce.choice import Running
 from stages.reinforce.replays.dates import first_year, widest_range
+from stages.reinforce.replays.grid import UNUSED_SHARE, StreetGrid
 from stages.reinforce.replays.growth import Dealing, Horizon, grown
 from stages.reinforce.replays.offers import Offer
 from stages.reinforce.replays.street import Replayed, Situation
@@ -59,10 +62,12 @@ class StreetProspects:
 
 def street_prospects(
     street: Population, horizon: Horizon, dealings: Sequence[Dealing], offers: Sequence[Offer],
-    systems: Sequence[dict[int, SystemYear]], max_hours_year: float,
+    systems: Sequence[dict[int, SystemYear]], max_hours_year: float, rating_binds: bool,
 ) -> StreetProspects:  # fmt: skip
     """`systems` are by offer, and then by listed year."""
-    years = _StreetYears(replace(street, count=np.ones(len(street))), horizon, dealings)
+    grids = street.network and street.network.grids
+    grid = StreetGrid(power_flow_of(street), grids.tolerated_hours_year, rating_binds) if grids else None
+    years = _StreetYears(replace(street, count=np.ones(len(street))), grid, horizon, dealings)
     found = [_Search(years, offer, own, max_hours_year).prospect() for offer, own in zip(offers, systems, strict=True)]
     return StreetProspects(*map(np.array, zip(*found, strict=True)))
 
@@ -72,6 +77,7 @@ class _StreetYears:
     """What the policies have in common."""
 
     street: Population
+    grid: StreetGrid | None
     horizon: Horizon
     dealings: Sequence[Dealing]
     _homes: dict[tuple[int, int], Population] = field(default_factory=dict)
@@ -106,12 +112,12 @@ class _Search:
 
     def prospect(self) -> tuple[Floats, Floats, Bools, tuple[int, int, int]]:
         horizon = self.years.horizon
-        for year in horizon.listed:
-            self.as_built(year)
         # Limits and overloads begin at a threshold, which no interpolation finds.
-        first_year(lambda year: self.as_built(year) is not self.reinforced(year), horizon.listed)
-        overload_year = first_year(lambda year: self._fails(self.as_built(year)), horizon.listed)
-        others = (partial(self._fails_with, dealing) for dealing in range(1, len(self.years.dealings)))
+        full_year = first_year(self._is_full, horizon.listed)
+        for year in {*horizon.listed, full_year - 1, full_year}.intersection(horizon.years):
+            self.as_built(year)
+        overload_year = first_year(self._fails_in, horizon.listed)
+        others = (partial(self._fails_with, dealing) for dealing in self._dealings_to_try(overload_year))
         dates = overload_year, *widest_range(others, overload_year, horizon.years)
 
         replayed = sorted(self._as_built)
@@ -138,27 +144,55 @@ class _Search:
             if situation.loses_sun(found):
                 found = situation.unlimited(found.policy)
             if found.is_overloaded and self.offer.control_eur_year is not None:
-                found = situation.limited(found.policy)
+                policy = found.policy
                 for _ in range(_CHOOSING_ROUNDS if self.offer.depends_on_cuts else 0):
-                    found = situation.limited(self.offer.policy(situation.homes, found.cuts))
+                    policy = self.offer.policy(situation.homes, situation.cuts_under(policy, found.limit_kw))
+                found = situation.limited(policy, found.limit_kw)
             self._as_built[year] = found
         return self._as_built[year]
+
+    def _is_full(self, year: int) -> bool:
+        found = self.reinforced(year)
+        return found.is_overloaded or self._situation(year).loses_sun(found)
 
     def _fails(self, replayed: Replayed) -> bool:
         return replayed.is_overloaded or replayed.lived.limited_hours > self.max_hours_year
 
+    def _fails_in(self, year: int) -> bool:
+        return self._fails(self.as_built(year))
+
+    def _dealings_to_try(self, overload_year: int) -> list[int]:
+        """On a grid each limit takes a search, so only the dealings that overload it most and least are limited."""
+        others = list(range(1, len(self.years.dealings)))
+        if not (others and self.years.grid) or self.offer.control_eur_year is None:
+            return others
+        year = min(overload_year, self.years.horizon.listed[-1])
+        others.sort(key=lambda dealing: self._unlimited_with(dealing, year).lived.overloaded_hours)
+        return sorted({others[0], others[-1]}) if year == overload_year else others[-1:]
+
     def _fails_with(self, dealing: int, year: int) -> bool:
+        if self.offer.control_eur_year is None:
+            return self._fails(self._unlimited_with(dealing, year))
+        situation, start_kw = self._situation(year, dealing), NO_LIMIT
+        if situation.grid:
+            if not (unlimited := self._unlimited_with(dealing, year)).is_overloaded:
+                return False
+            start_kw = unlimited.limit_kw
         nearest = min(self._as_built, key=lambda each: (abs(each - year), -each))
-        situation, chosen = self._situation(year, dealing), self._as_built[nearest].policy
-        policy = self.offer.carried_over(chosen, self.years.homes(nearest), situation.homes, situation.system.cuts)
-        if self.offer.control_eur_year is not None:
-            return self._fails(situation.limited(policy))
+        chosen, chosen_by = self._as_built[nearest].policy, self.years.homes(nearest)
+        policy = self.offer.carried_over(chosen, chosen_by, situation.homes, situation.system.cuts)
+        # Unless its hours count, any limit will do that keeps the grid sound.
+        return self._fails(situation.limited(policy, start_kw, 1 if np.isinf(self.max_hours_year) else UNUSED_SHARE))
+
+    def _unlimited_with(self, dealing: int, year: int) -> Replayed:
+        situation = self._situation(year, dealing)
+        policy = self.offer.policy(situation.homes, situation.system.cuts)
         found = self.years.reinforced(situation, policy, year, dealing)
-        return self._fails(situation.unlimited(policy) if situation.loses_sun(found) else found)
+        return situation.unlimited(policy) if situation.loses_sun(found) else found
 
     def _situation(self, year: int, dealing: int = 0) -> Situation:
         system = self.systems[self.years.horizon.nearest_listed(year)]
-        return Situation(self.years.homes(year, dealing), self.offer, system)
+        return Situation(self.years.homes(year, dealing), self.offer, system, self.years.grid)
 
 
 def _interpolated(years: range, known_years: Sequence[int], known: Floats) -> Floats:
