@@ -12,7 +12,7 @@ from colorpower_cli.api import InputError, run_stage
 from stages.core.model.homes import population as population
 from stages.core.model.ideal import ideal
 from stages.core.runtime.parallel import open_executor
-from tests.helpers import HOMES, LINE, assert_same_tables, history_study, wait_for
+from tests.helpers import CASES, HOMES, LINE, assert_same_tables, history_study, wait_for
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -65,6 +65,15 @@ def test_the_panel_gives_the_same_tables_on_a_cluster(cluster, tmp_path, monkeyp
         remote = run_stage("simulate-rolling", study, out=tmp_path / "remote", scheduler=address, jobs=1)
     assert shared <= {task["key"].partition("-")[0].strip("_") for task in stream.data}
     assert_same_tables(remote, run_stage("simulate-rolling", study, out=tmp_path / "local", jobs=1))
+
+
+def test_a_plan_is_the_same_on_a_cluster(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(population, "_CHUNK_HOME_SLOTS", 1_000)
+    keys = {"stage": "reinforce", "config": CASES / "reinforce", "scheme": "tariffs", "jobs": 1}
+    with distributed.Client(cluster) as client, distributed.get_task_stream(client) as stream:
+        remote = run_stage(**keys, out=tmp_path / "remote", scheduler=cluster.scheduler_address)
+    assert sum(task["key"].startswith("street_prospects") for task in stream.data) == 3
+    assert_same_tables(remote, run_stage(**keys, out=tmp_path / "local"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

@@ -139,8 +139,14 @@ def offers_of(context: Context, setting: Setting) -> Iterator[Offer]:
             yield _booking_offer(context, setting)
             continue
         rates = setting.book.energy_alone(menu_tariff(context), [year])[year.at]
-        terms = (scheme, setting.menu_control_eur_year, year, rates, share)
         if scheme == "colours":
-            yield ColoursOffer(*terms, load_colours(context))
+            yield ColoursOffer(scheme, setting.menu_control_eur_year, year, rates, share, load_colours(context))
+        elif (menu := load_menu(context, scheme)).price_eur_kw_month.any():
+            yield StripsOffer(scheme, setting.menu_control_eur_year, year, rates, share, menu, setting.gap)
         else:
-            yield StripsOffer(*terms, load_menu(context, scheme), setting.gap)
+            context.warn(
+                f"{scheme} was designed with every level free, so it limits no home. Designs are made on the last "
+                "year's equipment and today's metered load, and value a street's peak at network.eur_kw_year",
+                decisive=True,
+            )
+            yield StripsOffer(scheme, None, year, rates, share, menu, setting.gap)
