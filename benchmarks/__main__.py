@@ -17,6 +17,7 @@ from benchmarks import (
     meters,
     power_flow,
     reading,
+    reinforce,
     rules,
     studies,
 )
@@ -27,6 +28,8 @@ BENCHMARKS = {
     "streets": homes.tenfold_streets,
     "durations": earlier.durations_on_meters,
     "population": homes.ten_thousand_meters,
+    "reinforce": reinforce.real_town,
+    "reinforce-streets": reinforce.tenfold_streets,
     "colours": rules.design_times,
     "devices": rules.devices,
     "constants": rules.halved_and_doubled,
