@@ -115,7 +115,7 @@ def halved_and_doubled(scratch: Path) -> None:
     """On 50 synthetic homes of a built-in study. Each constant is tried where it acts."""
     (plain := scratch / "plain.csv").write_text("equipment,share\nnone,1\n")
     (groups := scratch / "groups.csv").write_text("meter,group\nsynthetic-0001,all\n")
-    streets, fleet = _FEW | {"households.attributes": str(groups)}, _FEW | {"step_minutes": 180}
+    streets, fleet = _FEW | {"households.attributes": str(groups)}, _FEW | {"step_minutes": 120}
     without_devices, free_wire = {"households.equipment": str(plain)}, {"network.eur_kw_year": 0}
     runs = [
         ("streets", streets, _ON_STREETS),
