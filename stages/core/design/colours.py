@@ -42,6 +42,7 @@ def design_colours(loop: Loop, count: int, given: Extras | None = None, near: Co
     Extras that are `given` stay. A design that is `near` shortens the search.
     """
     step, starts = _step_eur_kwh(loop), [given] if given else _starts(loop, count)
+    dearest = starts[0][-1]
     if near and not given:
         starts = [_rounded(np.array(near.extras_eur_kwh), step)]
     hours = (near and near.street_hours_year) or FIRST_STREET_HOURS * loop.limits_streets
@@ -62,7 +63,9 @@ def design_colours(loop: Loop, count: int, given: Extras | None = None, near: Co
         colours = replace(colours, extras_eur_kwh=starts[int(np.argmin(costs))])
     factors = _AGAIN_FACTORS if near else _FACTOR_BY_ROUND
     for done, factor in enumerate(factors, 1):
-        moves = partial(_neighbours, factor=factor, step=None if given else step, streets=loop.limits_streets)
+        moves = partial(
+            _neighbours, factor=factor, step=None if given else step, streets=loop.limits_streets, dearest=dearest
+        )
         point = descend((colours.extras_eur_kwh, 1.0), cost_eur_h, moves, loop.executor.local_jobs)
         schedule = run_market(loop.population, loop.year, tried(point)).schedule
         is_final = done == len(factors) and not near
@@ -103,10 +106,12 @@ def _rounded(extras: Floats, step: float) -> Extras:
     return tuple(rounded)
 
 
-def _neighbours(point: _Point, factor: float, step: float | None, streets: bool) -> Iterator[_Point]:
+def _neighbours(point: _Point, factor: float, step: float | None, streets: bool, dearest: float) -> Iterator[_Point]:
     extras, street = point
     for sign in (1, -1) if streets else ():
         yield extras, round(street * factor ** (sign * _STREET_POWER), 9)
     for direction in np.eye(len(extras)) if step else ():
         for sign in (1, -1):
             yield _rounded(np.array(extras) * factor ** (sign * direction), step or 0), street
+    if streets and step and extras[-1] < dearest:  # A lower limit may hold only under a dearer top colour.
+        yield (*extras[:-1], dearest), round(street * factor**-_STREET_POWER, 9)
