@@ -5,15 +5,36 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from colorpower_cli.commands import check, init, show, stages, status, sweep
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's own 700, a third of importing goes to collecting garbage
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _PlainFlags:
+    """Some versions of Typer write `<bool>` after a flag, as if it took a value."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        params: list[Any] = super().get_params(ctx)  # type: ignore[misc]
+        for param in params:
+            if getattr(param, "is_flag", False):
+                param.metavar = ""
+        return params
+
+
+class _Command(_PlainFlags, TyperCommand):
+    pass
+
+
+class _Commands(_PlainFlags, TyperGroup):
+    pass
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:
@@ -37,10 +58,10 @@ def _cpw(
 
 
 for name, text in stages.HELP.items():
-    app.command(name, help=text, rich_help_panel="Stages")(stages.stage_command(name))
+    app.command(name, cls=_Command, help=text, rich_help_panel="Stages")(stages.stage_command(name))
 
 for command in (init.init, check.check, status.status, show.show, sweep.sweep):
-    app.command(rich_help_panel="Studies and results")(command)
+    app.command(cls=_Command, rich_help_panel="Studies and results")(command)
 
 
 def main() -> None:

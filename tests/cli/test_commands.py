@@ -29,6 +29,12 @@ def test_the_default_study_is_named(cpw):
     assert "or a built-in name" in cpw("run", "--config", "nowhere", status=2).text
 
 
+@pytest.mark.parametrize("command", [(), ("run",), ("show",)])
+def test_help_shows_no_value_after_a_flag(cpw, command):
+    said = cpw(*command, "--help").text
+    assert "--help" in said and "bool" not in said.lower()
+
+
 def test_help_imports_no_maths():
     code = "import sys, colorpower_cli.app; print({'numpy', 'pydantic', 'pandas'} & set(sys.modules))"
     assert (
