@@ -43,7 +43,7 @@ def read_sessions(source: SessionFiles, zone: str, log: Log) -> pd.DataFrame:
 
 
 def _read_file(path: Path, source: SessionFiles, zone: str, log: Log) -> pd.DataFrame:
-    sheet = read_sheet(path, source.encoding, source.sheet, log)
+    sheet = read_sheet(path, source.encoding, source.sheet, log, source.delimiter)
     sheet = with_numbers_as_dates(
         sheet, sheet.top(_HEADER_WITHIN_ROWS), (source.plug_in_column, source.plug_out_column), log
     )

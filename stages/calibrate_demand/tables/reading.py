@@ -47,7 +47,9 @@ def read_table(path: Path, model: type[Row], notation: Notation, log: Log) -> Gi
     specs = columns_of(model)
     names = [spec.name for spec in specs]
     is_fleet = "capacity_mw" in names and "marginal_cost" in names
-    sheet = _below_header(read_sheet(path, notation.encoding, None, log), specs, FLEET_HEADERS if is_fleet else set())
+    sheet = _below_header(
+        read_sheet(path, notation.encoding, None, log, notation.delimiter), specs, FLEET_HEADERS if is_fleet else set()
+    )
     sheet = _without_totals(_without_units(sheet, specs, log), notation, log)
     if is_fleet:
         sheet = in_our_columns(sheet, names, notation.decimal, log)

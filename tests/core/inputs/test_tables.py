@@ -67,6 +67,10 @@ def test_binary_forms_are_told_by_content(tmp_path, save):
     assert_clean(read(tmp_path, None))
 
 
+def test_a_given_delimiter_is_used(tmp_path):
+    assert_clean(read(tmp_path, SEMICOLONS.replace(";", "~"), delimiter="~"))
+
+
 def test_xls(tmp_path):
     book = pytest.importorskip("xlwt").Workbook()
     page = book.add_sheet("fleet")
