@@ -9,8 +9,8 @@ from stages.core.model.grid.capacity import street_capacity
 from stages.core.model.grid.flow import PowerFlow
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.network.network import StreetGrids
-from stages.core.model.network.power_flow import limited_as_built, overloaded_hours
 from tests.core.inputs.grids.made_up import MadeUpGrid, streets
+from tests.core.model.as_built import limited_as_built, overloaded_hours
 from tests.core.model.made_up import KITS, make_population, rated, year_of
 from tests.core.model.test_ratings import controlled, replayed
 
