@@ -60,8 +60,12 @@ class MenuKeys(Keys):
     plans: int | None = key(
         None, "Meters route: homes choose among at most this many plans in round kW; freely if absent.", ge=1, le=50
     )
-    firm_kw: float = key(0, "Meters route: kW of the top level that every home gets free.", ge=0, le=100)
-    colours: int | None = key(None, "`colours`: how many; 3 unless the next key implies it.", ge=2, le=MAX_COLOURS)
+    firm_kw: float = key(
+        0, "Meters route: the kW of the most reliable level that every home gets for free.", ge=0, le=100
+    )
+    colours: int | None = key(
+        None, "`colours`: the number of colours; 3 unless the next key implies it.", ge=2, le=MAX_COLOURS
+    )
     extras_eur_kwh: tuple[Annotated[EurKwh, Field(gt=0)], ...] | None = key(
         None,
         "`colours`: what each colour above green costs on top of energy, rising; designed if absent.",
@@ -108,7 +112,9 @@ class Solver(Keys):
     """The MILP back end of `design-menu`."""
 
     name: SolverName = key("cbc", "The MILP solver. LPs always go to HiGHS.")
-    gap: float = key(0.002, "The gap to stop at: bound less welfare, over residential production cost.", ge=0, lt=1)
+    gap: float = key(
+        0.002, "The gap to stop at: the bound minus welfare, as a share of residential production cost.", ge=0, lt=1
+    )
     time_limit_s: float = key(120, "The limit on each MILP solve.", gt=0)
     admm_iterations: int = key(30, "The most iterations of `admm`.", ge=1, le=1000)
     admm_rho: float = key(1, "The weight of `admm`'s proximal term, on quantities scaled to 1.", gt=0)

@@ -33,7 +33,7 @@ class Storage(Keys):
 
 
 class Shortfall(Source):
-    """Load that was shed, in `column`. Homes can then draw that share less than they would when left alone."""
+    """Load that was shed, in `column`. Homes can then draw that share less than their usual load."""
 
     load_column: Columns = key(..., "The load that there would have been, in the same files.")
 
@@ -130,7 +130,9 @@ class Demand(Keys):
     current_price_eur_mwh: float | None = key(
         None, "Today's flat energy price, without the network tariff, to compare with.", ge=0
     )
-    homes: float | None = key(None, "How many the curve stands for, to give a service charge for each.", gt=0)
+    homes: float | None = key(
+        None, "The number of homes that the curve stands for, to give a service charge for each.", gt=0
+    )
     meter_cost_eur: float = key(0, "The overnight cost of the smart meters that a menu needs.", ge=0)
     meter_rate: float = key(0.08, "The meters' discount rate.", ge=0, le=1)
     meter_life_years: float = key(10, "The meters' life.", gt=0)
@@ -163,7 +165,7 @@ class HeatingKeys(Keys):
         ((-7, 2.5), (7, 4)), "Outdoor °C and COP, by rising °C: linear between them, level beyond.", min_length=1
     )
     preheat_k: float = key(1, "How far above its set point a home may be warmed.", ge=0, le=10)
-    cold_eur_k_h: float = key(0.1, "What a kelvin below the set point costs a home for an hour.", gt=0)
+    cold_eur_k_h: float = key(0.1, "What an hour at 1 °C below the set point costs a home.", gt=0)
 
     @field_validator("cop")
     @classmethod
@@ -216,11 +218,13 @@ class Households(Keys):
         le=10_000,
     )
     responsive_share: float = key(
-        1, "Meters route: the share of homes that answer, to menus and tariffs alike.", ge=0, le=1
+        1, "Meters route: the share of homes that respond to prices, under menus and tariffs alike.", ge=0, le=1
     )
     ev: SessionFiles | None = None
     heating: HeatingKeys | None = None
-    lost_load_eur_mwh: float = key(500, "What a household loses on energy that it goes without.", gt=0)
+    lost_load_eur_mwh: float = key(
+        500, "The value of lost load: what a home loses on energy that it goes without.", gt=0
+    )
     injection_limit_kw: float | None = key(None, "Surplus sun above this is curtailed, not injected.", ge=0)
     injection_limit_share: float | None = key(
         None, "The papers' route: the same, as a multiple of the kW that a home subscribes.", ge=0

@@ -15,8 +15,12 @@ class GridKeys(Keys):
     where: dict[str, Cell | tuple[Cell, ...]] = key(
         {}, "Which loads are homes: a value, or a list of them, for any of their columns. All in service if absent."
     )
-    voltage_pu: tuple[float, float] = key((0.9, 1.1), "The band at homes, over their rated voltage.")
-    tolerated_hours_year: float = key(10, "For which a street may be outside it, or overloaded.", ge=0, le=8760)
+    voltage_pu: tuple[float, float] = key(
+        (0.9, 1.1), "The allowed voltage band at homes, per unit of their rated voltage."
+    )
+    tolerated_hours_year: float = key(
+        10, "The hours for which a street may be outside that band, or overloaded.", ge=0, le=8760
+    )
 
     @field_validator("voltage_pu")
     @classmethod
@@ -37,15 +41,15 @@ class NetworkKeys(Keys):
         "The cost of each kW by which a street's peak passes its capacity. Needed without `streets` or a grid.",
         ge=0,
     )
-    homes: int = key(50, "Homes to a street, where `households.attributes` names none.", ge=1)
+    homes: int = key(50, "The number of homes on a street, where `households.attributes` names none.", ge=1)
     built_kw: float = key(
-        0, "The kW a home that are there already, and free, where a street has no rating.", ge=0, le=100
+        0, "The capacity per home that is already built, and so free, on a street without a rating.", ge=0, le=100
     )
     streets: File | None = key(None, "The streets table, of their ratings, homes and costs of reinforcement.")
     power_factor: float = key(
-        0.95, "That of homes. A street's capacity in kW is its rating in kVA times this.", gt=0, le=1
+        0.95, "The homes' power factor. A street's capacity in kW is its rating in kVA times this.", gt=0, le=1
     )
-    curtail_sun: bool = key(False, "Panels are turned down where a street's export would pass its capacity.")
+    curtail_sun: bool = key(False, "Curtails solar panels where a street's export would exceed its capacity.")
     grid: GridKeys | None = None
 
     @property

@@ -56,7 +56,7 @@ class Source(Notation):
         None, "Which end of its interval a stamp marks. If absent, the start, unless the file says otherwise."
     )
     cumulative: bool | None = key(
-        None, "The values are a register's count, and their rise is read. For meters, told by the values if absent."
+        None, "The values are a register's count, and their increase is read. For meters, it is detected if absent."
     )
     gaps: Literal["interpolate", "hold"] = key(
         "interpolate", '"hold" keeps each value until the next, for files that omit repeated values.'
@@ -152,7 +152,9 @@ class MeterFiles(Source):
     synthetic: int = key(0, "Generate this many synthetic homes in place of `files`.", ge=0, le=20_000)
     meter_column: str | int | None = key(None, "The column that names the meter in a long file.")
     home_columns: tuple[str, ...] = key(
-        (), 'Headers or patterns of the columns that are a home each: `["*"]` is all. Told by their headers if absent.'
+        (),
+        'Headers or patterns of the columns that are a home each: `["*"]` is all. Recognised by their headers if '
+        "absent.",
     )
     join: Literal["all", "folder", "none"] | None = key(
         None, "Which files are one home's: all, each folder's, or none. If absent, those named alike but for a date."
@@ -163,7 +165,9 @@ class MeterFiles(Source):
     tariff_column: str | int | None = key(None, "The column that labels a meter `flat` or `two-part`.")
     two_part: tuple[str, ...] = key((), "Names or patterns of the meters on a two-part tariff; the rest are flat.")
     min_days: int = key(30, "A meter with fewer whole days is left out.", ge=1)
-    max_kw: float = key(1000, "No home has a reading this high. A study leaves it out, and `cpw bill` stops.", gt=0)
+    max_kw: float = key(
+        1000, "A reading this high is no home's. A study leaves its meter out, and `cpw bill` stops.", gt=0
+    )
     min_kwh_day: float = key(2.5, "Another place for `households.min_kwh_day`.", ge=0)
     max_kwh_day: float | None = key(None, "Another place for `households.max_kwh_day`.", gt=0)
 

@@ -31,7 +31,7 @@ class Study(Keys):
     timezone: Zone = key("UTC", "The clock on which days begin.")
     currency: Currency = key("EUR", "An ISO code. Keys and columns with `eur` in their names hold this currency.")
     schemes: tuple[Scheme, ...] | None = key(
-        None, "Those that `cpw run` enters in the league; if absent, all that it has inputs for. Tariffs always do."
+        None, "The schemes that `cpw run` compares; if absent, all that it has inputs for. Tariffs always take part."
     )
     notation: Notation = Notation()
     system: System | None = None

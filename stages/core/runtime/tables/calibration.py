@@ -15,12 +15,12 @@ class Generators(CalibrationRow, table="generators"):
     name: str = column("", "The kind's name.")
     count: int = column("", "Identical units.", 1, ge=0, le=10_000)
     capacity_mw: float = column("MW", "One unit's capacity.", ge=0)
-    min_output_mw: float = column("MW", "A running unit's least output.", 0.0, ge=0)
+    min_output_mw: float = column("MW", "A running unit's minimum output.", 0.0, ge=0)
     marginal_cost: float = column("€/MWh", "The cost of output.")
     no_load_cost: float = column("€/h", "The cost of a running unit.", 0.0, ge=0)
     startup_cost: float = column("€", "The cost of a start.", 0.0, ge=0)
-    min_up_h: float = column("h", "The least time on.", 0.0, ge=0)
-    min_down_h: float = column("h", "The least time off.", 0.0, ge=0)
+    min_up_h: float = column("h", "The minimum up time.", 0.0, ge=0)
+    min_down_h: float = column("h", "The minimum down time.", 0.0, ge=0)
     ramp_mw_per_h: float | None = column("MW/h", "One unit's ramp limit; none if empty.", None, gt=0)
     investment_eur_mw_h: float | None = column("€/MW/h", "The running cost of investment.", None, ge=0)
 
@@ -32,11 +32,11 @@ class Scenarios(CalibrationRow, table="scenarios"):
     probability: float = column("", "The scenario's probability, repeated on its rows.", ge=0, le=1)
     period: int = column("", "The period, from 1.", ge=1)
     other_load_mw: float = column("MW", "Load that is not residential.", 0.0, ge=0)
-    wind_mw: float = column("MW", "Wind on offer.", 0.0, ge=0)
-    solar_mw: float = column("MW", "Utility-scale sun on offer.", 0.0, ge=0)
+    wind_mw: float = column("MW", "Available wind power.", 0.0, ge=0)
+    solar_mw: float = column("MW", "Available utility-scale solar power.", 0.0, ge=0)
     imports_mw: float = column("MW", "Net imports.", 0.0)
     residential_shape: float = column("", "Residential demand over its mean.", 1.0, ge=0)
-    day_type: str = column("", "The day type that this is a kind of; otherwise the scenario itself.")
+    day_type: str = column("", "The day type that the scenario belongs to, or else the scenario's own name.")
     state: str = column("", "The state of the world, as in `type_shares` and `today`.", "all")
 
 
@@ -77,14 +77,14 @@ class Lattice(CalibrationRow, table="lattice"):
 
 
 class Transitions(CalibrationRow, table="transitions"):
-    """The lattice's Markov chain. A move without a row has no chance."""
+    """The lattice's Markov chain. A transition without a row has probability 0."""
 
     source: str = column("", "wind or sun.")
     day_type: str = column("", "The day type.")
     period: int = column("", "The period moved into.", ge=1)
     previous_node: int = column("", "The last period's outcome; 1 in period 1.", ge=1)
     node: int = column("", "This period's outcome.", ge=1)
-    probability: float = column("", "The chance of the move.", ge=0, le=1)
+    probability: float = column("", "The probability of the transition.", ge=0, le=1)
 
 
 class Meters(CalibrationRow, table="meters"):
@@ -130,7 +130,7 @@ class Homes(CalibrationRow, table="homes"):
     meter: str = column("", "Its meter.")
     equipment: str = column("", "Its row of equipment; none without that table.")
     count: float = column("homes", "The homes that it stands for.", ge=0)
-    shift_days: int = column("days", "By how many like days of the season its meter is moved.")
+    shift_days: int = column("days", "By how many similar days of the season its meter's readings are shifted.")
     kwh_day: float = column("kWh/day", "Its mean load, without car, pump, panels or battery.", ge=0)
     ev_kw: float = column("kW", "Its car's charger.", 0.0, ge=0)
     car: int | None = column("", "Its car in `charging`.", None)
@@ -141,7 +141,9 @@ class Homes(CalibrationRow, table="homes"):
     time_constant_h: float | None = column("h", "With a pump: the building's time constant.", None, gt=0)
     exempt: bool = column("", "Whether it is never limited for its street's sake.", False)
     load: int | None = column("", "With `[network.grid]`: the index of its load in the grid's file.", None)
-    draw_order: int | None = column("", "Its place, from 0, when cars and other random draws are dealt.", None, ge=0)
+    draw_order: int | None = column(
+        "", "Its place, from 0, in the random assignment of cars and other draws.", None, ge=0
+    )
 
 
 class StreetCapacities(CalibrationRow, table="streets"):
@@ -180,7 +182,7 @@ class ValuedUses(CalibrationRow, table="uses"):
 
     use: str = column("", "The name.")
     share: float = column("", "Its share of load. The shares sum to 1.", ge=0, le=1)
-    value_eur_mwh: float = column("€/MWh", "What a home loses by going without it.", gt=0)
+    value_eur_mwh: float = column("€/MWh", "Its value of lost load.", gt=0)
 
 
 class Charging(CalibrationRow, table="charging"):
@@ -189,7 +191,7 @@ class Charging(CalibrationRow, table="charging"):
     car: int = column("", "The car, from 0.", ge=0)
     vehicle: str = column("", "The vehicle whose sessions it has.")
     period: int = column("", "The first period plugged in, counted through the year from 1.", ge=1)
-    periods: int = column("", "How many it stays for.", ge=1)
+    periods: int = column("", "The number of periods for which it stays plugged in.", ge=1)
     kwh: float = column("kWh", "The charge that it wants.", gt=0)
 
 
@@ -201,13 +203,13 @@ class Years(CalibrationRow, table="years"):
     day: date = column("", "The design's date on the study's clock.")
     timestamp: datetime = column("UTC", "The period's start on that date. Every day has 24 hours.")
     other_load_mw: float = column("MW", "Load that is not residential.", ge=0)
-    wind_mw: float = column("MW", "Wind on offer.", ge=0)
-    solar_mw: float = column("MW", "Utility-scale sun on offer.", ge=0)
+    wind_mw: float = column("MW", "Available wind power.", ge=0)
+    solar_mw: float = column("MW", "Available utility-scale solar power.", ge=0)
     imports_mw: float = column("MW", "Net imports.")
     pv_per_kw: float = column("kW/kW", "A rooftop panel's output.", ge=0)
     residual_mw: float = column(
         "MW",
-        "All load, with homes left alone, less wind, sun and imports. Without a fleet it only ranks days: it is the "
+        "All load, if no home responds, minus wind, sun and imports. Without a fleet it only ranks days: it is the "
         "load shed, else the price in €/MWh, else the homes' net load.",
     )
     storage_mw: float = column("MW", "Pumped hydro's output, the same under every policy.")
@@ -292,7 +294,7 @@ class GivenMenu(CalibrationRow, table="menu"):
 
     level: int = column("", "The level; 1 is the least reliable.", ge=1)
     reliability: float = column("", "The promised share of time on.", ge=0, le=1)
-    duration_h: float = column("h/day", "The hours of credit that a kW brings.", 24.0, gt=0, le=24)
+    duration_h: float = column("h/day", "The hours a day for which a subscribed kW may be used.", 24.0, gt=0, le=24)
     price_eur_kw_month: float = column("€/kW-month", "The price.", ge=0)
     value_eur_mwh: float | None = column(
         "€/MWh", "The utility's bid. If empty, it bids what keeps the promise.", None, ge=0
@@ -306,7 +308,7 @@ class Consumption(CalibrationRow, table="consumption"):
     profile: str = column("", "The load profile.", "all")
     period: int = column("", "The period.", ge=1)
     kwh: float = column("kWh", "The outcome.", ge=0)
-    probability: float = column("", "Its chance.", ge=0, le=1)
+    probability: float = column("", "Its probability.", ge=0, le=1)
 
 
 class Sources(CalibrationRow, table="sources"):

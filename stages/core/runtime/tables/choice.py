@@ -14,8 +14,10 @@ class Subscriptions(ChoiceRow, table="subscriptions"):
     level: int = column("", "The level.", ge=1)
     duration_h: float = column("h/day", "The duration.", gt=0, le=24)
     kw: float = column("kW", "One home's subscription, or a whole slice's.", ge=0)
-    answering_kw: float | None = column("kW", "Meters route: that of the part of its count that answers.", None, ge=0)
-    unheeding_kw: float | None = column("kW", "That of the part that does not. `kw` is their mixture.", None, ge=0)
+    answering_kw: float | None = column("kW", "Meters route: the subscription of its responsive homes.", None, ge=0)
+    unheeding_kw: float | None = column(
+        "kW", "The subscription of its other homes. `kw` is the weighted mean of the two.", None, ge=0
+    )
 
 
 class Tags(ChoiceRow, table="tags", scheme="colours"):
@@ -24,16 +26,16 @@ class Tags(ChoiceRow, table="tags", scheme="colours"):
     household: str = column("", "The home.")
     level: int = column("", "The colour's place; 1 goes off first.", ge=1)
     colour: str = column("", "Its name.")
-    uses_kwh_day: float = column("kWh/day", "Of its metered load.", ge=0)
-    heat_kwh_day: float = column("kWh/day", "Of what its heat pump takes.", ge=0)
-    charging_kwh_day: float = column("kWh/day", "Of what its car takes.", ge=0)
+    uses_kwh_day: float = column("kWh/day", "The metered load that has this tag.", ge=0)
+    heat_kwh_day: float = column("kWh/day", "The heat pump's load that has this tag.", ge=0)
+    charging_kwh_day: float = column("kWh/day", "The car's charging that has this tag.", ge=0)
 
 
 class PlansTaken(ChoiceRow, table="plans_taken"):
-    """With `menu.plans`: each home's plan. A home has two rows where only a part of its count answers."""
+    """With `menu.plans`: each home's plan. A home has two rows if only some of those it stands for respond."""
 
     household: str = column("", "The home.")
-    answers: bool = column("", "Whether this part answers.")
+    answers: bool = column("", "Whether these homes are responsive.")
     count: float = column("homes", "The homes that it stands for.", ge=0)
     plan: int = column("", "Its plan.", ge=1)
 
@@ -43,7 +45,7 @@ class Costs(ChoiceRow, table="costs"):
 
     household: str = column("", "The household type.")
     payment_eur_month: float = column(
-        "€/month", "For kW; on the meters route also for energy, without the fixed charge."
+        "€/month", "The payment for kW. On the meters route it includes energy, without the fixed charge."
     )
     shortage_eur_month: float = column("€/month", "The expected cost of lost load.", ge=0)
     total_eur_month: float = column("€/month", "Their sum.")
@@ -57,8 +59,8 @@ class Uptake(ChoiceRow, table="uptake"):
 
     level: int = column("", "The level.", ge=1)
     duration_h: float = column("h/day", "The duration.", gt=0, le=24)
-    designed_mw: float = column("MW", "The slices'.", ge=0)
-    bought_mw: float = column("MW", "All households'.", ge=0)
+    designed_mw: float = column("MW", "What the design expects its slices to subscribe.", ge=0)
+    bought_mw: float = column("MW", "What all households subscribe.", ge=0)
     designed_eur_month: float = column("€/month", "Revenue from the slices.", ge=0)
     bought_eur_month: float = column("€/month", "Revenue from households.", ge=0)
     designed_gwh_month: float = column("GWh/month", "The slices' MW × duration × reliability.", ge=0)
@@ -66,7 +68,7 @@ class Uptake(ChoiceRow, table="uptake"):
 
 
 class StoredCuts(ChoiceRow, table="policy"):
-    """psp and mdsp: cuts under the kWh that a home will still go without, given its subscription."""
+    """psp and mdsp: Benders cuts that bound a home's future lost load from below, given its subscription."""
 
     household: str = column("", "The household type.")
     day_type: str = column("", "The day type, and the sample day if it has several.")

@@ -17,7 +17,7 @@ class Menu(DesignRow, table="menu"):
     level: int = column("", "The level; 1 is the least reliable.", ge=1)
     colour: str = column("", "The level's name.")
     reliability: float = column("", "The promised share that is served.", ge=0, le=1)
-    duration_h: float = column("h/day", "The hours of credit that a kW brings.", gt=0, le=24)
+    duration_h: float = column("h/day", "The hours a day for which a subscribed kW may be used.", gt=0, le=24)
     price_eur_kw_month: float = column("€/kW-month", "The price.", ge=0)
     price_eur_mw_h: float = column("€/MW/h", "The same, for each hour of the contract.", ge=0)
     subscribed_mw: float = column("MW", "The slices that the design expects to choose it.", ge=0)
@@ -33,27 +33,33 @@ class ColourMenu(DesignRow, table="menu", scheme="colours"):
 
     level: int = column("", "The colour's place; 1 goes off first.", ge=1)
     colour: str = column("", "Its name.")
-    reliability: float = column("", "The share of the design's year for which it is on.", ge=0, le=1)
-    extra_eur_kwh: float = column("€/kWh", "On all that a home draws while this is the lowest colour that is on.", ge=0)
+    reliability: float = column("", "The share of the design year for which it is on.", ge=0, le=1)
+    extra_eur_kwh: float = column(
+        "€/kWh", "The extra charge on all that a home draws while this is the lowest colour that is on.", ge=0
+    )
 
 
 class Summary(DesignRow, table="summary"):
     """psp, mdsp and colours: one row. Except on the meters route, the figures are empty for a menu from a file."""
 
-    welfare_eur_h: float | None = column("€/h", "Benefit less production cost.", None)
+    welfare_eur_h: float | None = column("€/h", "Benefit minus production cost.", None)
     bound_eur_h: float | None = column(
         "€/h", "A proven upper bound on welfare, such as the ideal's; empty if none.", None
     )
-    gap: float | None = column("", "Bound less welfare, over production cost: the next two together.", None)
+    gap: float | None = column(
+        "", "The bound minus welfare, as a share of production cost. It is the sum of the next two.", None
+    )
     search_gap: float | None = column("", "The part by which the best menu found may miss the best there is.", None)
     given_up: float | None = column(
         "", "mdsp: the part given up on purpose, to price for households or to keep psp's levels and prices.", None
     )
     benefit_eur_h: float | None = column("€/h", "The value of the energy served.", None)
-    production_cost_eur_h: float | None = column("€/h", "The system's cost, less its cost without households.", None)
-    network_cost_eur_h: float | None = column("€/h", "With `[network]`: it comes off welfare and profit too.", None)
+    production_cost_eur_h: float | None = column("€/h", "The system's cost minus its cost without households.", None)
+    network_cost_eur_h: float | None = column(
+        "€/h", "With `[network]`: the cost of the streets' peaks, which also lowers welfare and profit.", None
+    )
     revenue_eur_h: float | None = column("€/h", "What subscribers pay.", None)
-    profit_eur_h: float | None = column("€/h", "Revenue less production cost.", None)
+    profit_eur_h: float | None = column("€/h", "Revenue minus production cost.", None)
     net_benefit_eur_h: float | None = column("€/h", "Consumers' benefit less what they pay.", None)
     max_regret_eur_mw_h: float | None = column("€/MW/h", "The most that a slice would gain by switching.", None)
     own_shapes_loss_eur_h: float | None = column("€/h", "Welfare lost because types do not move together.", None)
@@ -66,19 +72,24 @@ class Summary(DesignRow, table="summary"):
     energy_eur_kwh: float | None = column("€/kWh", "Meters route: the price of all energy, or its mean.", None)
     tariff: str | None = column("", "Meters route: the tariff that sets that price, if any.", None)
     street_hours_year: float | None = column(
-        "h/year", "With `[network]`: the promise. A street's limit holds a home for at most this long.", None, ge=0
+        "h/year",
+        "With `[network]`: the most hours for which a street's limit may curtail a home in the design year.",
+        None,
+        ge=0,
     )
     free_choice_eur_h: float | None = column("€/h", "With `menu.plans`: welfare if homes could choose freely.", None)
     fixed_eur_month: float | None = column(
-        "€/month", "A home's fixed or service charge, which holds profit; negative for a rebate.", None
+        "€/month", "A home's fixed or service charge, which keeps profit at its target; negative for a rebate.", None
     )
-    firm_kw: float | None = column("kW", "Meters route: what every home gets free of the top level.", None)
+    firm_kw: float | None = column(
+        "kW", "Meters route: the kW of the most reliable level that every home gets for free.", None
+    )
     reference_eur_h: float | None = column("€/h", "Meters route: welfare under the reference tariff.", None)
     share_of_gain: float | None = column(
-        "", "Meters route: the share won of the ideal's gain over the reference.", None
+        "", "Meters route: its saving over the reference, as a share of the ideal's.", None
     )
     cuts_mismatch: float | None = column(
-        "", "Meters route: how far the cuts that homes chose by differ from those that come, period by period.", None
+        "", "Meters route: how far the cuts that homes expected when they subscribed differ from the actual ones.", None
     )
     method: str = column("", "fast, milp, closed-form, admm, meters or file.")
     status: str = column("", "optimal (proven for the slices, within `solver.gap`), feasible (not proven so) or given.")
@@ -108,8 +119,8 @@ class DurationPrices(DesignRow, table="duration_prices"):
     """mdsp for households: each share α that was tried, in a short simulation of what households then buy."""
 
     kw_price_share: float = column("", "α. At 1, nobody buys a shorter duration.", ge=0, le=1)
-    total_cost_eur_month: float = column("€/month", "Production and shortage.")
-    profit_eur_month: float = column("€/month", "Payments less production cost.")
+    total_cost_eur_month: float = column("€/month", "Production cost plus the value of lost load.")
+    profit_eur_month: float = column("€/month", "Payments minus production cost.")
     chosen: bool = column("", "Whether the menu has it.")
 
 
@@ -120,11 +131,11 @@ class Comparison(DesignRow, table="comparison"):
     details = ("meter_annuity_eur_h",)
 
     policy: str = column("", "flat, psp, rtp, and today where the study gives today's tariff.")
-    welfare_eur_h: float = column("€/h", "Benefit less production cost.")
+    welfare_eur_h: float = column("€/h", "Benefit minus production cost.")
     benefit_eur_h: float = column("€/h", "The value of the energy served.")
-    production_cost_eur_h: float = column("€/h", "The system's cost, less its cost without households.")
+    production_cost_eur_h: float = column("€/h", "The system's cost minus its cost without households.")
     revenue_eur_h: float = column("€/h", "What consumers pay.")
-    profit_eur_h: float = column("€/h", "Revenue less production cost.")
+    profit_eur_h: float = column("€/h", "Revenue minus production cost.")
     net_benefit_eur_h: float = column("€/h", "Consumers' benefit less what they pay.")
     mean_price_eur_mwh: float | None = column("€/MWh", "Revenue over energy served.", None)
     share_of_gain: float | None = column(
@@ -159,7 +170,7 @@ class RevealedDemand(DesignRow, table="revealed_demand"):
     value_eur_mwh: float = column("€/MWh", "A slice's true value.")
     demand_mw: float = column("MW", "Mean demand of this value or more.", ge=0)
     revealed_eur_mwh: float | None = column("€/MWh", "Its class's value; empty if it does not subscribe.", None)
-    reliability: float | None = column("", "That of its level; 0 if it takes none.", None, ge=0, le=1)
+    reliability: float | None = column("", "The reliability of its level; 0 if it takes none.", None, ge=0, le=1)
     efficient_reliability: float | None = column(
         "", "The share of its demand that real-time pricing serves.", None, ge=0, le=1
     )
@@ -171,7 +182,7 @@ class Iterations(DesignRow, table="iterations"):
     method: str = column("", "cutting planes or admm.")
     iteration: int = column("", "From 1, within the method.", ge=1)
     bound_eur_h: float | None = column("€/h", "The best bound on welfare so far.", None)
-    welfare_eur_h: float | None = column("€/h", "That of the best menu so far that meets the target.", None)
+    welfare_eur_h: float | None = column("€/h", "The welfare of the best menu so far that meets the target.", None)
     primal_residual: float | None = column(
         "", "How far the blocks' totals lie from the agreed ones, scaled to 1.", None, ge=0
     )
@@ -184,9 +195,9 @@ class SampleDay(DesignRow, table="sample_day"):
     policy: str = column("", "The policy.")
     scenario: str = column("", "The scenario.")
     period: int = column("", "Its period.", ge=1)
-    renewable_mw: float = column("MW", "Wind and sun on offer.", ge=0)
+    renewable_mw: float = column("MW", "Available wind and solar power.", ge=0)
     generated_mw: float = column("MW", "The fleet's output.", ge=0)
-    storage_mw: float = column("MW", "Pumped hydro's.")
+    storage_mw: float = column("MW", "Pumped hydro's output.")
     demand_mw: float = column("MW", "Residential demand served.", ge=0)
 
 
@@ -209,7 +220,7 @@ class UnitProfits(DesignRow, table="unit_profits"):
 
 
 class ExpectedCuts(DesignRow, table="expected_cuts"):
-    """Meters route: published with the menu. When its levels are off in the design's year, for homes to choose by."""
+    """Meters route: published with the menu. When its levels are off in the design year, for homes to choose by."""
 
     timestamp: datetime = column("UTC", "The period's start.")
     levels_off: float = column("", "1.4 is level 1 off for all homes, and level 2 for 40 % of them.", ge=0)
@@ -222,8 +233,10 @@ class Streets(DesignRow, table="streets"):
     """A menu with `[network]`: the least limit that keeps the menu's promise on each street."""
 
     street: str = column("", "The street.")
-    homes: int = column("homes", "Those of the population on it.", ge=1)
-    limit_kw: float | None = column("kW", "On their net draw together; empty if the menu sets none.", None, ge=0)
+    homes: int = column("homes", "The number of simulated homes on it.", ge=1)
+    limit_kw: float | None = column(
+        "kW", "The limit on their combined net draw; empty if the menu sets none.", None, ge=0
+    )
 
 
 class Plans(DesignRow, table="plans"):
@@ -237,18 +250,20 @@ class Plans(DesignRow, table="plans"):
 
 
 class Tuned(DesignRow, table="tuned", scheme="tariffs"):
-    """tariffs: each key of a `tune`, at the least system cost that was found in the design's year."""
+    """tariffs: each key of a `tune`, at the least system cost that was found in the design year."""
 
     tariff: str = column("", "The tariff.")
     key: str = column("", "The key.")
-    value: float = column("", "What later stages use.")
-    given: float = column("", "What the study gives.")
+    value: float = column("", "The tuned value, which later stages use.")
+    given: float = column("", "The value that the study gives.")
 
 
 class CutStatistics(Row):
     level: int = column("", "The level.", ge=1)
     cuts_per_year: float = column("1/year", "Unbroken spells in which it is cut, in whole or in part.", ge=0)
-    hours_cut_per_year: float = column("h/year", "Their total length.", ge=0)
+    hours_cut_per_year: float = column(
+        "h/year", "Their total length. An hour counts in full even if only some homes are cut.", ge=0
+    )
     longest_cut_h: float = column("h", "The longest spell seen. A spell ends with its scenario or day.", ge=0)
 
 

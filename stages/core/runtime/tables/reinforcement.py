@@ -10,16 +10,18 @@ class ReinforcementRow(Row):
 class _PresentCosts(Row):
     present_cost_eur: float = column("€", "The four parts that follow, discounted to the first year.")
     energy_eur: float = column("€", "Energy, less what exports earn.")
-    lost_eur: float = column("€", "The value that homes lose.")
-    control_eur: float = column("€", "Being able to limit homes, in the years in which any is limited.", ge=0)
+    lost_eur: float = column("€", "The value of lost load.")
+    control_eur: float = column(
+        "€", "The cost of being able to limit homes, in the years in which any is limited.", ge=0
+    )
     network_eur: float = column("€", "The annuities of reinforcement that fall within the horizon.", ge=0)
 
 
 class _PolicyTotals(Row):
     policy: str = column("", "A tariff or a scheme.")
-    streets_reinforced: int = column("streets", "Those that are reinforced within the horizon.", ge=0)
-    streets_limited: int = column("streets", "Those whose homes are limited in some year of the plan.", ge=0)
-    saving_eur: float = column("€", "The reference's present cost less its own.")
+    streets_reinforced: int = column("streets", "The streets that are reinforced within the horizon.", ge=0)
+    streets_limited: int = column("streets", "The streets whose homes are limited in some year of the plan.", ge=0)
+    saving_eur: float = column("€", "The reference's present cost minus its own.")
     break_even_eur_year: float | None = column(
         "€/year",
         "The cost of control for a home at which it no longer beats the best policy without control, with every "
@@ -51,12 +53,12 @@ class _StreetDates(Row):
         "", "`overload_year` or an earlier one, whichever costs least. Empty if it is best left as built.", None
     )
     overload_year: int | None = column(
-        "", "The first in which it is overloaded as built, or passes `max_hours_year`. Empty if none is.", None
+        "", "The first year in which it is overloaded as built, or passes `max_hours_year`. Empty if none is.", None
     )
     overload_earliest_year: int | None = column(
-        "", "The earliest over all dealings of which homes get which device, and when. Empty if none has one.", None
+        "", "The earliest such year over all random assignments of devices to homes. Empty if none has one.", None
     )
-    overload_latest_year: int | None = column("", "The latest. Empty if some dealing has no overload.", None)
+    overload_latest_year: int | None = column("", "The latest. Empty if some assignment has no overload.", None)
 
 
 class StreetPlans(_PresentCosts, _StreetDates, ReinforcementRow, table="streets"):
@@ -75,9 +77,13 @@ class StreetYears(ReinforcementRow, table="years"):
     replayed: bool = column("", "Whether this year was replayed. The others are interpolated.")
     peak_kw: float = column("kW", "The most that it draws.", ge=0)
     export_peak_kw: float = column("kW", "The most that it exports.", ge=0)
-    limited_hours: float = column("h/year", "For which a home is limited for the street's sake, on average.", ge=0)
-    overloaded_hours: float = column("h/year", "Beyond its capacity, or with a grid by the power flow.", ge=0)
-    as_built_eur: float = column("€", "The year's energy, value lost and control, undiscounted.")
+    limited_hours: float = column(
+        "h/year", "The hours for which the average home is limited for the street's sake.", ge=0
+    )
+    overloaded_hours: float = column(
+        "h/year", "The hours beyond its capacity; with a grid, as the power flow finds them.", ge=0
+    )
+    as_built_eur: float = column("€", "The year's cost of energy, lost load and control, undiscounted.")
     reinforced_eur: float = column("€", "The same with no limit, and with the annuity of its reinforcement.")
 
 

@@ -25,14 +25,14 @@ class BatteryValues(ReportRow, table="batteries"):
     price_eur_kwh: float = column("€/kWh", "The installed price.", gt=0)
     rate: float = column("", "The discount rate.", ge=0)
     life_years: float = column("years", "The life.", gt=0)
-    saving_eur_month: float = column("€/month", "The fall in payment and shortage, if the promise holds.")
+    saving_eur_month: float = column("€/month", "The fall in the bill and in lost load, if the promise holds.")
     simulated_saving_eur_month: float = column("€/month", "The same in the rolling simulation.")
     annuity_eur_month: float = column("€/month", "A twelfth of the yearly annuity.", ge=0)
     pays: bool = column("", "Whether the saving under the promise covers the annuity.")
 
 
 class Standings(ReportRow, table="league"):
-    """Meters route: every policy, the cheapest for the system first. Gains are over the reference, at its profit."""
+    """Meters route: every policy, by rising system cost. Gains assume a saving handed back in equal shares."""
 
     foremost = (
         *("policy", "saving_eur_month", "saving_low_eur_month", "share_of_gain", "winners_share", "tuned"),
@@ -40,26 +40,35 @@ class Standings(ReportRow, table="league"):
     )
 
     policy: str = column("", "A tariff, a scheme or `ideal`.")
-    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
-    saving_eur_month: float | None = column("€/month", "The reference's system cost less its own.", None)
+    system_cost_eur_month: float = column("€/month", "The cost of production, lost load, the network and control.")
+    saving_eur_month: float | None = column("€/month", "The reference's system cost minus its own.", None)
     saving_low_eur_month: float | None = column(
         "€/month", "The low end of a 90 % interval for the meters, cars and years sampled; empty for one meter.", None
     )
     saving_high_eur_month: float | None = column("€/month", "Its high end.", None)
-    share_of_gain: float | None = column("", "0 for the reference and 1 for the ideal; empty if they are equal.", None)
+    share_of_gain: float | None = column(
+        "", "Its saving as a share of the ideal's; empty if the ideal saves nothing.", None
+    )
     tuned: bool = column("", "Whether it was designed or tuned for this study.", False)
     peak_mw: float = column("MW", "The most that homes draw, net of what they inject.")
-    network_cost_eur_month: float = column("€/month", "The part of the system's cost that streets' peaks make.", 0.0)
-    street_peak_kw: float | None = column("kW", "The streets' peaks, a home.", None)
-    cold_k_h_year: float | None = column("K·h/year", "The cold in a home with a heat pump.", None, ge=0)
+    network_cost_eur_month: float = column(
+        "€/month", "The part of the system cost that pays for the streets' peaks.", 0.0
+    )
+    street_peak_kw: float | None = column(
+        "kW", "The peak per home: the sum of the streets' peaks, divided by their homes.", None
+    )
+    cold_k_h_year: float | None = column(
+        "K·h/year", "Degree-hours below the set point, in the average home with a heat pump.", None, ge=0
+    )
     winners_share: float | None = column("", "The share of homes that gain at least half a cent.", None, ge=0, le=1)
     worst_loss_eur_month: float | None = column("€/month", "The most that any home loses.", None, ge=0)
-    low_gain_eur_month: float | None = column("€/month", "A tenth of homes gain less.", None)
-    median_gain_eur_month: float | None = column("€/month", "Half of them do.", None)
-    high_gain_eur_month: float | None = column("€/month", "A tenth gain more.", None)
+    low_gain_eur_month: float | None = column("€/month", "The 10th percentile of homes' gains.", None)
+    median_gain_eur_month: float | None = column("€/month", "The median of homes' gains.", None)
+    high_gain_eur_month: float | None = column("€/month", "The 90th percentile of homes' gains.", None)
     rebate_eur_month: float | None = column(
         "€/month",
-        "Off every bill, for the reference's profit; negative for a charge. It replaces a menu's fixed charge.",
+        "Taken off every bill so that profit equals the reference's; negative for a charge. It replaces a menu's "
+        "fixed charge.",
         None,
     )
     control_cost_eur_month: float = column("€/month", "The part that pays for being able to limit homes.", 0.0, ge=0)
@@ -69,9 +78,11 @@ class Margins(ReportRow, table="margins"):
     """Meters route: how far each policy is behind the best, on the same meters and years. The verdict rests on this."""
 
     policy: str = column("", "A tariff or a scheme.")
-    behind_eur_month: float = column("€/month", "Its system cost less the best policy's.")
+    behind_eur_month: float = column("€/month", "Its system cost minus the best policy's.")
     behind_low_eur_month: float | None = column(
-        "€/month", "The low end of its 90 % interval. Unless this is above 0, the two cannot be told apart.", None
+        "€/month",
+        "The low end of its 90 % interval. Unless this is above 0, the difference is within the uncertainty.",
+        None,
     )
     behind_high_eur_month: float | None = column("€/month", "Its high end.", None)
 
@@ -81,9 +92,11 @@ class Gains(ReportRow, table="gains"):
 
     policy: str = column("", "A tariff or a scheme.")
     household: str = column("", "The home.")
-    gain_eur_month: float = column("€/month", "The fall in its bill and its shortage, with the league's rebate.")
+    gain_eur_month: float = column("€/month", "The fall in its bill and its lost load, with the league's rebate.")
     shift_eur_month: float | None = column(
-        "€/month", "The part that comes only of a kWh's other mean price, which the fixed charge makes up for.", None
+        "€/month",
+        "The part that comes only from a different mean price of a kWh, which the fixed charge offsets.",
+        None,
     )
 
 
@@ -104,29 +117,41 @@ class TypicalHomes(ReportRow, table="typical_homes"):
     policy: str = column("", "A tariff or a scheme.")
     group: str = column("", "`all homes`, a group of `households.attributes`, or `no group`.")
     count: float = column("homes", "Its homes.", ge=0)
-    median_bill_eur_month: float = column("€/month", "Half of them pay less, with the league's rebate.")
-    mean_limited_hours_year: float | None = column("h/year", "For how long a home is limited or dark.", None, ge=0)
-    most_limited_hours_year: float | None = column("h/year", "The same for the home that is so longest.", None, ge=0)
-    mean_cuts_year: float | None = column("a year", "How often a home is, with whole turns.", None, ge=0)
+    median_bill_eur_month: float = column("€/month", "The median bill, after the league's rebate.")
+    mean_limited_hours_year: float | None = column(
+        "h/year", "The hours for which the average home is limited or blacked out.", None, ge=0
+    )
+    most_limited_hours_year: float | None = column(
+        "h/year", "The same for the home that is limited longest.", None, ge=0
+    )
+    mean_cuts_year: float | None = column("a year", "The number of cuts of the average home.", None, ge=0)
     longest_cut_h: float | None = column("h", "The longest cut of any of them.", None, ge=0)
 
 
 class ByResponse(ReportRow, table="response"):
-    """Meters route: each policy, with its prices held, as more homes answer."""
+    """Meters route: each policy, with its prices fixed, at several responsive shares."""
 
     policy: str = column("", "A tariff or a scheme.")
     responsive_share: float = column("", "0, 0.5, 1, the study's, or the London trial's.", ge=0, le=1)
-    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
-    share_of_gain: float | None = column("", "Of the ideal's gain over the reference at the same share.", None)
-    like_london: bool = column("", "Whether homes then cut what those of the Low Carbon London trial did.", False)
+    system_cost_eur_month: float = column("€/month", "The cost of production, lost load, the network and control.")
+    share_of_gain: float | None = column(
+        "", "Its saving as a share of the ideal's, both against the reference at that responsive share.", None
+    )
+    like_london: bool = column(
+        "", "Whether homes then reduce their load as much as in the Low Carbon London trial.", False
+    )
 
 
 class Gap(ReportRow, table="gap"):
-    """Meters route: the best policy's system cost less the ideal's, by cause. The rows add up to it."""
+    """Meters route: the best policy's system cost minus the ideal's, by cause. The rows add up to it."""
 
     policy: str = column("", "The best policy.")
-    cause: str = column("", "homes that do not answer, few plans, foresight or pooling, which is the rest.")
-    gap_eur_month: float = column("€/month", "Its part; negative where the policy does worse if all homes answer.")
+    cause: str = column(
+        "",
+        "`homes that do not answer` (do not respond), `few plans`, `foresight` (homes lack perfect foresight) or "
+        "`pooling` (the rest: prices and limits are too coarse).",
+    )
+    gap_eur_month: float = column("€/month", "Its part; negative where the policy does worse if all homes respond.")
     share_of_gain: float | None = column("", "The same, as a share of the ideal's gain.", None)
 
 
@@ -140,7 +165,7 @@ class GapCosts(ReportRow, table="gap_costs"):
 
 
 class Sensitivity(ReportRow, table="sensitivity"):
-    """Meters route: what each policy saves over the reference, with all that can be lost worth half and twice as much.
+    """Meters route: what each policy saves over the reference, with the value of lost load halved and doubled.
 
     Uses, cars' charge, cold and other load are scaled together. Menus are designed, and tariffs tuned, again.
     """
@@ -167,8 +192,8 @@ class Sweep(Row, table="sweep"):
     value: str = column("", "Its value, as typed.")
     scheme: str = column("", "The scheme; on the meters route, each policy of the league.")
     welfare_eur_h: float | None = column("€/h", "The design's welfare.", None)
-    share_of_gain: float | None = column("", "The share won of the most that can be gained.", None)
-    total_cost_eur_month: float | None = column("€/month", "Simulated production and shortage cost.", None)
+    share_of_gain: float | None = column("", "Its gain, as a share of the most that could be gained.", None)
+    total_cost_eur_month: float | None = column("€/month", "The simulated cost of production and lost load.", None)
     total_cost_eur_month_stderr: float | None = column("€/month", "Its standard error.", None)
     payment_eur_month: float | None = column("€/month", "What all households pay.", None)
     largest_miss: float | None = column("", "The most by which a level gets less than its promise.", None)

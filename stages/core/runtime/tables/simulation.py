@@ -17,7 +17,7 @@ def _stderr(unit: str) -> float | None:
 class SystemCosts(SimulationRow, table="system"):
     """psp and mdsp: one row for all households together."""
 
-    production_cost_eur_month: float = column("€/month", "The system's cost, less its cost without households.")
+    production_cost_eur_month: float = column("€/month", "The system's cost minus its cost without households.")
     production_cost_eur_month_stderr: float | None = _stderr("€/month")
     shortage_cost_eur_month: float = column("€/month", "The cost of households' lost load.", ge=0)
     shortage_cost_eur_month_stderr: float | None = _stderr("€/month")
@@ -32,7 +32,7 @@ class SystemCosts(SimulationRow, table="system"):
     other_load_shed_eur_month: float | None = column(
         "€/month", "For household types: the cost of other load shed.", None, ge=0
     )
-    network_cost_eur_month: float | None = column("€/month", "With `[network]`: that of the streets' peaks.", None)
+    network_cost_eur_month: float | None = column("€/month", "With `[network]`: the cost of the streets' peaks.", None)
     peak_mw: float | None = column("MW", "Meters route: the most that homes draw, net of what they inject.", None)
     rebound_mw: float | None = column(
         "MW", "Meters route: the most that they draw beyond their usual load in the 2 hours after a cut.", None, ge=0
@@ -44,7 +44,9 @@ class FlatSystem(SystemCosts, table="flat"):
 
     price_eur_mwh: float = column("€/MWh", "The flat price.")
     reliability: float = column("", "The share of asked energy that is served.", ge=0, le=1)
-    saving_eur_month: float = column("€/month", "Flat's total cost less the scheme's; negative if the scheme is worse.")
+    saving_eur_month: float = column(
+        "€/month", "The flat tariff's total cost minus the scheme's; negative if the scheme is worse."
+    )
     saving_eur_month_stderr: float | None = _stderr("€/month")
 
 
@@ -57,7 +59,12 @@ class Reliability(SimulationRow, table="reliability"):
     promised: float = column("", "The menu's reliability.", ge=0, le=1)
     delivered: float = column("", "The share of time on; for a demand curve, of energy served.", ge=0, le=1)
     delivered_stderr: float | None = _stderr("")
-    attainable: float = column("", "What the highest bid, for this level and those above, would deliver.", ge=0, le=1)
+    attainable: float = column(
+        "",
+        "The reliability that the supply could give this level if it were never curtailed to save money.",
+        ge=0,
+        le=1,
+    )
     shortfall: float = column("", "By how much the promise is beyond what is attainable.", ge=0, le=1)
 
 
@@ -66,8 +73,8 @@ class UsedBids(SimulationRow, table="bids"):
 
     level: int = column("", "The level.", ge=1)
     period: int = column("", "The period.", ge=1)
-    bid_eur_mwh: float = column("€/MWh", "The dearest supply that is run for the level.")
-    share_at_bid: float = column("", "The share served of what needs supply that costs just the bid.", ge=0, le=1)
+    bid_eur_mwh: float = column("€/MWh", "The highest cost of supply at which the level is still served.")
+    share_at_bid: float = column("", "The share that is served when the cost of supply equals the bid.", ge=0, le=1)
     rule: str = column("", "valuation, promise or marginal.")
 
 
@@ -76,7 +83,7 @@ class HouseholdResults(SimulationRow, table="households"):
 
     household: str = column("", "The household type.")
     payment_eur_month: float = column(
-        "€/month", "For kW; on the meters route also for energy, without the fixed charge."
+        "€/month", "The payment for kW. On the meters route it includes energy, without the fixed charge."
     )
     shortage_eur_month: float = column("€/month", "The cost of its lost load.", ge=0)
     shortage_eur_month_stderr: float | None = _stderr("€/month")
@@ -100,7 +107,10 @@ class SimulatedCuts(SimulationRow, CutStatistics, table="interruptions"):
     """psp and mdsp: each level's cuts."""
 
     hours_limited_per_year: float | None = column(
-        "h/year", "Meters route: for how long one home goes without the level, given the rotation.", None, ge=0
+        "h/year",
+        "Meters route: the hours for which the level is off for one home, counting only its own turns in a rotation.",
+        None,
+        ge=0,
     )
 
 
@@ -127,10 +137,12 @@ class MeterBills(SimulationRow, table="meters"):
     shortage_eur_month: float = column("€/month", "The cost of its lost load.", ge=0)
     flat_bill_eur_month: float = column("€/month", "Its bill at the flat price that raises as much from all meters.")
     flat_shortage_eur_month: float = column("€/month", "The cost of its lost load under that tariff.", 0.0, ge=0)
-    gain_eur_month: float = column("€/month", "Flat's bill and shortage less the scheme's.")
+    gain_eur_month: float = column(
+        "€/month", "Its bill and lost load under the flat tariff, minus those under the scheme."
+    )
     profile_bill_eur_month: float | None = column("€/month", "The bill that its profile's days predict.", None, ge=0)
     profile_shortage_eur_month: float | None = column(
-        "€/month", "The shortage that its profile's days predict.", None, ge=0
+        "€/month", "The value of lost load that its profile's days predict.", None, ge=0
     )
 
 
@@ -175,9 +187,9 @@ class Week(SimulationRow, table="week"):
     household: str = column("", "The home.")
     year: int = column("", "The weather's year.")
     timestamp: datetime = column("UTC", "The period's start.")
-    load_kw: float = column("kW", "Its uses, without the car.", ge=0)
+    load_kw: float = column("kW", "Its load, without the car.", ge=0)
     drawn_kw: float = column("kW", "What it draws.", ge=0)
-    lost_kw: float = column("kW", "The uses that it goes without.", ge=0)
+    lost_kw: float = column("kW", "The load that is curtailed.", ge=0)
     car_kw: float = column("kW", "What its car takes.", ge=0)
     stored_kwh: float = column("kWh", "Its battery's charge.", ge=0)
     levels_off: float = column("", "As in `dispatch`.", ge=0)
@@ -187,26 +199,44 @@ class Outcome(SimulationRow, table="outcome"):
     """Meters route: a scheme as the league takes it, averaged over the years."""
 
     tariff: str = column("", "The tariff, the scheme or `ideal`.")
-    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
-    production_cost_eur_month: float = column("€/month", "The system's cost, less its cost without households.")
-    shortage_cost_eur_month: float = column("€/month", "The value of the uses and charge lost, and of cold.", ge=0)
+    system_cost_eur_month: float = column("€/month", "The cost of production, lost load, the network and control.")
+    production_cost_eur_month: float = column("€/month", "The system's cost minus its cost without households.")
+    shortage_cost_eur_month: float = column(
+        "€/month", "The value of lost load: curtailed uses, missing car charge and cold homes.", ge=0
+    )
     payment_eur_month: float | None = column("€/month", "All bills, without a menu's fixed charge.", None)
     peak_mw: float = column("MW", "The most that homes draw, net of what they inject.")
     peak_hour: float = column("h", "The time of day at which that period starts.", ge=0, le=24)
-    blackout_hours_per_year: float | None = column("h/year", "For how long one home has no power at all.", None, ge=0)
-    network_cost_eur_month: float = column("€/month", "That of the streets' peaks.", 0.0, ge=0)
-    street_peak_kw: float | None = column("kW", "The streets' peaks, a home.", None)
-    limited_hours_per_year: float | None = column("h/year", "For how long one home is limited or dark.", None, ge=0)
-    unannounced_share: float | None = column("", "Of the periods in which the system cuts.", None, ge=0, le=1)
+    blackout_hours_per_year: float | None = column(
+        "h/year", "The hours for which the average home has no power at all.", None, ge=0
+    )
+    network_cost_eur_month: float = column("€/month", "The cost of the streets' peaks.", 0.0, ge=0)
+    street_peak_kw: float | None = column(
+        "kW", "The peak per home: the sum of the streets' peaks, divided by their homes.", None
+    )
+    limited_hours_per_year: float | None = column(
+        "h/year",
+        "The hours for which the lowest level is off, on average. `report/typical_homes` has the hours for which "
+        "homes are limited.",
+        None,
+        ge=0,
+    )
+    unannounced_share: float | None = column(
+        "", "The share of the system's cuts that were not announced a day ahead.", None, ge=0, le=1
+    )
     rebound_mw: float | None = column(
         "MW", "The most that homes draw beyond their usual load in the 2 hours after a cut.", None, ge=0
     )
-    cold_k_h_year: float | None = column("K·h/year", "The cold in a home with a heat pump.", None, ge=0)
+    cold_k_h_year: float | None = column(
+        "K·h/year", "Degree-hours below the set point, in the average home with a heat pump.", None, ge=0
+    )
     tuned: bool = column("", "Whether it was designed or tuned for this study.", False)
     foresight_eur_month: float | None = column(
-        "€/month", "The ideal: what homes lose against it at its own prices, each planning alone a day ahead.", None
+        "€/month",
+        "For the ideal: the value of perfect foresight, against homes that plan a day ahead at its prices.",
+        None,
     )
-    control_cost_eur_month: float = column("€/month", "That of being able to limit homes.", 0.0, ge=0)
+    control_cost_eur_month: float = column("€/month", "The cost of being able to limit homes.", 0.0, ge=0)
 
 
 class TariffSystem(Outcome, table="system", scheme="tariffs"):
@@ -218,26 +248,34 @@ class HomeOutcomes(SimulationRow, table="homes"):
 
     tariff: str = column("", "The tariff or the scheme.")
     household: str = column("", "The home.")
-    bill_eur_month: float = column("€/month", "As the tariff stands; without a menu's fixed charge.")
+    bill_eur_month: float = column("€/month", "Its bill, before the league's rebate and without a menu's fixed charge.")
     shortage_eur_month: float = column(
-        "€/month", "The value of the uses and charge that it loses, and of its cold.", ge=0
+        "€/month", "The value of its lost load: curtailed uses, missing car charge and cold.", ge=0
     )
     total_eur_month: float = column("€/month", "Their sum.")
     drawn_kwh_day: float = column("kWh/day", "Energy drawn.", ge=0)
     injected_kwh_day: float = column("kWh/day", "Energy injected.", ge=0)
     peak_kw: float = column("kW", "Its highest draw in a year.", ge=0)
     energy_eur_month: float | None = column("€/month", "The part of its bill that is the price of energy.", None)
-    cold_k_h_year: float | None = column("K·h/year", "With a heat pump: its cold.", None, ge=0)
+    cold_k_h_year: float | None = column(
+        "K·h/year", "With a heat pump: its degree-hours below the set point.", None, ge=0
+    )
     coldest_k: float | None = column("K", "The furthest that it falls below its set point.", None, ge=0)
-    extra_eur_month: float | None = column("€/month", "colours: the part of its bill that is extras.", None, ge=0)
-    dearest_day_eur: float | None = column("€", "colours: the most that it pays in extras on one day.", None, ge=0)
+    extra_eur_month: float | None = column(
+        "€/month", "colours: the part of its bill that is extra charges.", None, ge=0
+    )
+    dearest_day_eur: float | None = column(
+        "€", "colours: the most that it pays in extra charges on one day.", None, ge=0
+    )
     limited_hours_year: float | None = column(
         "h/year",
-        "For how long it is limited or dark. A share in rotation counts as that share of the time.",
+        "The hours for which it is limited or blacked out. In a rotation, only its own turns count.",
         None,
         ge=0,
     )
-    cuts_year: float | None = column("a year", "How often, with shares dealt out as whole turns.", None, ge=0)
+    cuts_year: float | None = column(
+        "a year", "The number of its cuts, if homes take turns of whole periods.", None, ge=0
+    )
     longest_cut_h: float | None = column("h", "The longest of those cuts in any year.", None, ge=0)
 
 
@@ -256,12 +294,17 @@ class StreetOutcomes(SimulationRow, table="streets"):
     tariff: str = column("", "The tariff or the scheme.")
     year: int = column("", "The year.")
     street: str = column("", "The street.")
-    homes: int = column("homes", "Those of the population on it.", ge=1)
+    homes: int = column("homes", "The number of simulated homes on it.", ge=1)
     peak_kw: float = column("kW", "Their highest net draw together.")
-    limited_hours: float = column("h/year", "For how long one that is not exempt is limited, for any cause.", ge=0)
+    limited_hours: float = column(
+        "h/year", "The hours for which a home that is not exempt is limited, for any cause.", ge=0
+    )
     export_peak_kw: float | None = column("kW", "Their highest net export together.", None, ge=0)
     overloaded_hours: float | None = column(
-        "h/year", "For how long it passes its capacity, either way; empty if it is built from nothing.", None, ge=0
+        "h/year",
+        "The hours for which its draw or export exceeds its capacity; empty if it has no capacity as built.",
+        None,
+        ge=0,
     )
 
 
@@ -270,8 +313,8 @@ class GridOutcomes(SimulationRow, table="grid"):
 
     tariff: str = column("", "The tariff or the scheme.")
     street: str = column("", "The street.")
-    lowest_voltage_pu: float | None = column("pu", "At homes, on their own phases.", None)
-    highest_voltage_pu: float | None = column("pu", "The same.", None)
+    lowest_voltage_pu: float | None = column("pu", "The lowest voltage at any home, on that home's phase.", None)
+    highest_voltage_pu: float | None = column("pu", "The highest such voltage.", None)
     cable_loading: float | None = column("", "The highest current in a cable, over its rating.", None, ge=0)
     transformer_loading: float | None = column("", "The same for its transformers.", None, ge=0)
     overloaded_hours: float = column(
@@ -293,11 +336,11 @@ class Feeders(SimulationRow, table="feeders"):
     highest_voltage_pu: float | None = column("pu", "On its highest phase, in the second.", None)
     has_home: bool = column("", "Whether a home is connected there.")
     x: float | None = column("", "Its coordinate in the file.", None)
-    y: float | None = column("", "The other one.", None)
+    y: float | None = column("", "Its second coordinate.", None)
 
 
 class StreetWeek(SimulationRow, table="street_week"):
-    """With `[network]`: the street with the highest peak when left alone, or the fullest, through that week."""
+    """With `[network]`: the fullest street, or the one with the highest peak if no home responds, in that week."""
 
     tariff: str = column("", "The tariff or the scheme.")
     street: str = column("", "The street.")
@@ -309,14 +352,14 @@ class StreetWeek(SimulationRow, table="street_week"):
 
 
 class ColourWeek(SimulationRow, table="colour_week", scheme="colours"):
-    """colours: the load of the street that is held longest, or else of all homes, through its tightest week."""
+    """colours: the load of the street that is limited longest, or else of all homes, through its tightest week."""
 
     street: str | None = column("", "The street.", None)
     year: int = column("", "The year.")
     timestamp: datetime = column("UTC", "The period's start, on the design's calendar.")
     level: int = column("", "The colour's place; 1 goes off first.", ge=1)
     served_kw: float = column("kW", "The load with that tag that is served.", ge=0)
-    held_kw: float = column("kW", "That which waits or goes without.", ge=0)
+    held_kw: float = column("kW", "The load with that tag that is postponed or curtailed.", ge=0)
 
 
 class ColdWeek(SimulationRow, table="cold_week"):
@@ -333,11 +376,11 @@ class ColdWeek(SimulationRow, table="cold_week"):
 
 
 class OtherValues(SimulationRow, table="other_values"):
-    """Meters route: the same years with other values of what is lost."""
+    """Meters route: the same years with other values of lost load."""
 
     tariff: str = column("", "The tariff or the scheme.")
-    factor: float = column("", "On those values.", gt=0)
-    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
+    factor: float = column("", "The factor on the values of lost load.", gt=0)
+    system_cost_eur_month: float = column("€/month", "The cost of production, lost load, the network and control.")
     scaled: str = column(
         "",
         "all: uses, cars' charge, cold and other load, with menus designed and tariffs tuned again. cold: that alone, "
@@ -347,12 +390,14 @@ class OtherValues(SimulationRow, table="other_values"):
 
 
 class OtherShares(SimulationRow, table="other_shares"):
-    """Meters route: the same years and prices, with other shares of homes that answer. Homes choose again."""
+    """Meters route: the same years and prices, with other responsive shares. Homes choose again."""
 
     tariff: str = column("", "The tariff or the scheme.")
     responsive_share: float = column("", "0, 0.5, 1, the study's, or the London trial's.", ge=0, le=1)
-    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
-    like_london: bool = column("", "Whether homes then cut what those of the Low Carbon London trial did.", False)
+    system_cost_eur_month: float = column("€/month", "The cost of production, lost load, the network and control.")
+    like_london: bool = column(
+        "", "Whether homes then reduce their load as much as in the Low Carbon London trial.", False
+    )
 
 
 class Replicates(SimulationRow, table="replicates"):
@@ -363,7 +408,7 @@ class Replicates(SimulationRow, table="replicates"):
 
     tariff: str = column("", "The tariff or the scheme.")
     replicate: int = column("", "The variant, from 1. It is the same for every policy.", ge=1)
-    system_cost_eur_month: float = column("€/month", "Production, value lost, the network and control.")
+    system_cost_eur_month: float = column("€/month", "The cost of production, lost load, the network and control.")
 
 
 class Months(SimulationRow, table="months"):
@@ -376,11 +421,11 @@ class Months(SimulationRow, table="months"):
 
 
 class PriceTest(SimulationRow, table="price_test", scheme="tariffs"):
-    """tariffs: how far homes cut their load when a price is multiplied from 17 to 23 h on every fifth day."""
+    """tariffs: how far homes reduce their load when a price is multiplied from 17 to 23 h on every fifth day."""
 
-    ratio: float = column("", "Of that price to the usual one.", gt=0)
+    ratio: float = column("", "The ratio of that price to the usual one.", gt=0)
     usual_eur_kwh: float = column("€/kWh", "The reference's mean price.")
-    cut_share: float = column("", "Of all that they draw then, at the study's share of homes that answer.")
+    cut_share: float = column("", "The reduction in their whole load in those hours, at the study's responsive share.")
     metered_cut_share: float = column("", "The same for the metered load alone, without cars, pumps and batteries.")
 
 

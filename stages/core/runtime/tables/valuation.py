@@ -16,13 +16,16 @@ class Shortage(ValuationRow, table="shortage"):
 
 
 class MarginalValues(ValuationRow, table="marginal_values"):
-    """What a little more fuse in one period is worth to a home."""
+    """What a slightly higher limit in one period is worth to a home."""
 
     household: str = column("", "The household type.")
     fuse_kw: float = column("kW", "The limit on its draw.", ge=0)
     period: int = column("", "The period.", ge=1)
     value_eur_mwh: float = column(
-        "€/MWh", "The expected dual of the period's limit; on the meters route, the dearest use dropped.", ge=0
+        "€/MWh",
+        "The expected dual of the period's limit; on the meters route, the value of the most valuable use that "
+        "is curtailed.",
+        ge=0,
     )
 
 

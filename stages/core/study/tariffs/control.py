@@ -8,23 +8,23 @@ from stages.core.study.base import Keys, key
 
 
 class Control(Keys):
-    """An operator's direct control, which acts where power is short or dear, or a street is full.
+    """An operator's direct control, which acts where power is short or expensive, or a street is full.
 
     Give `home_kw`, `device_kw` or both."""
 
-    home_kw: float | None = key(None, "Each home is held to this.", ge=0)
-    device_kw: float | None = key(None, "Each charger and heat pump is held to this; 0 switches them off.", ge=0)
+    home_kw: float | None = key(None, "The limit on each home.", ge=0)
+    device_kw: float | None = key(None, "The limit on each charger and heat pump; 0 switches them off.", ge=0)
     hours_year: float | None = key(
         None,
-        "On streets, the hours for which a home may be held, on average. A short system may take more.",
+        "On streets, the hours for which the average home may be limited. A shortage of power may add more.",
         ge=0,
         le=8784,
     )
     above_eur_mwh: float | None = key(
-        None, "Homes are also held while the system's marginal cost is above this, as a menu may hold them.", ge=0
+        None, "Homes are also limited while the system's marginal cost is above this, as under a menu.", ge=0
     )
     max_hours_day: float | None = key(
-        None, "A home is held for at most this long in a day, unless power is short. Then its street's peak rises.",
+        None, "A home is limited for at most this long in a day, unless power is short. Then its street's peak rises.",
         ge=0, le=24,
     )  # fmt: skip
     eur_year: float = key(0, "What it costs a year to be able to limit one home.", ge=0)

@@ -18,11 +18,11 @@ class PriceFiles(Source):
     """A price series, added to the price a kWh. `"system"` in its place takes the system's marginal costs."""
 
     unit: str | None = key(  # type: ignore[assignment]
-        None, 'Such as "EUR/MWh", "GBP/kWh" or "ct/kWh". A unit in the header outranks it.'
+        None, 'Such as "EUR/MWh", "GBP/kWh" or "ct/kWh". A unit in the header overrides it.'
     )
     synthetic: bool = key(False, "Generate synthetic day-ahead prices of 2020 to 2022 in place of `files`.")
     factor: float = key(1, "Multiplies the series, as for a tax or a supplier's margin.")
-    exchange_rate: float | None = key(None, "The study's currency for one of the series' own.", gt=0)
+    exchange_rate: float | None = key(None, "One unit of the series' currency, in the study's currency.", gt=0)
 
     @field_validator("unit")
     @classmethod

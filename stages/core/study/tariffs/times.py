@@ -19,7 +19,9 @@ _FULL_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday
 class Times(Keys):
     """Times at which all of these conditions hold."""
 
-    hours: tuple[Hour, Hour] = key((0, 24), "The start, included, and the end, not. It may pass midnight.")
+    hours: tuple[Hour, Hour] = key(
+        (0, 24), "The start hour, which is included, and the end hour, which is not. It may pass midnight."
+    )
     days: Literal["weekdays", "weekends"] | tuple[Weekday, ...] | None = key(None, "All days if absent.")
     months: Months | None = key(None, "From 1; all if absent.", min_length=1)
     dates: tuple[date, ...] | None = key(None, "Single days, such as critical ones.", min_length=1)
