@@ -36,7 +36,7 @@ def test_peak_windows_spikes_and_dear_rivals_are_allowed(study):
     peak = FLAT | {"windows": [{"hours": [12, 18], "energy_eur_kwh": 0.9}], "prices": SERIES}
     assert not study.run(tariffs=[peak, DEAR]).decisive
     long_peak = FLAT | {"windows": [{"hours": [6, 24], "energy_eur_kwh": 0.9, "days": "weekdays"}]}
-    assert "passes that 54% of the time" in study.run(tariffs=[long_peak]).decisive
+    assert "exceeds that 54% of the time" in study.run(tariffs=[long_peak]).decisive
 
 
 def test_the_menus_price_is_checked_where_it_is_used(study):

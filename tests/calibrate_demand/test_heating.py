@@ -44,7 +44,7 @@ def test_a_meter_that_follows_the_cold_is_named_before_it_gets_a_pump(study):
     study.write_meters({"home1": 0.4, "home2": 0.4 + 0.1 * (15 - rows["outdoor_c"].to_numpy())})
     said = heated(study, "3,0.2,20", households__heating=HEATING).warnings
     assert "1 of the 2 meters that get a heat pump already follows the cold" in said
-    assert "home2 (0.10 kW a kelvin)" in said
+    assert "home2 (0.10 kW for each degree)" in said
 
 
 def test_a_meter_of_another_year_is_judged_by_its_seasons():
@@ -57,7 +57,7 @@ def test_a_meter_of_another_year_is_judged_by_its_seasons():
 
 def test_cold_that_is_cheaper_than_heat_is_a_warning(study):
     run = heated(study, "3,0.3,20", households__heating=HEATING | {"cold_eur_k_h": 0.004})
-    assert "a kelvin of warmth costs some homes 0.005 € an hour" in run.decisive
+    assert "one degree of warmth costs some homes 0.005 € an hour" in run.decisive
 
 
 def test_a_fleet_carries_the_pumps_on_its_own_days(case, solve):

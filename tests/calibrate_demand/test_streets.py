@@ -43,7 +43,9 @@ def test_named_streets_keep_their_sizes_and_each_copy_is_a_street(study):
     sizes = homes.groupby("street", sort=False).size().to_dict()
     assert list(sizes.items()) == [("a #1", 1), ("a #2", 1), ("b #1", 3), ("b #2", 3), ("street-1", 4)]
     assert homes["group"].value_counts().to_dict() == {"rich": 6, "poor": 2}
-    assert "lacks 1 of the 6 meters, which get no group and are dealt their street and equipment: home6" in run.warnings
+    assert (
+        "lacks 1 of the 6 meters, which get no group and are assigned their street and equipment: home6" in run.warnings
+    )
     assert "names 1 meter that households.meters lacks: home9" in run.warnings
 
 

@@ -28,7 +28,7 @@ def meter_attributes(context: Context, inputs: Inputs) -> pd.DataFrame:
     if len(lacking):
         context.warn(
             f"households.attributes lacks {len(lacking):,} of the {len(used):,} meters, which get no group and are "
-            f"dealt their street and equipment: {some(lacking, 10)}"
+            f"assigned their street and equipment: {some(lacking, 10)}"
         )
     if len(unknown := given.index.difference([meter.name for meter in inputs.meters], sort=False)):
         context.warn(

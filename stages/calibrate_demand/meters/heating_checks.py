@@ -66,7 +66,8 @@ def warn_of_heated_meters(
     if heated := sorted((name for name in slopes if slopes[name] >= _HEATED_KW_K), key=lambda name: -slopes[name]):
         context.warn(
             f"The load of {len(heated):,} of the {len(slopes):,} meters that get a heat pump already follows the cold, "
-            f"as electric heating does: {some(f'{name} ({slopes[name]:.2f} kW a kelvin)' for name in heated)}. Their "
+            "as electric heating does: "
+            f"{some(f'{name} ({slopes[name]:.2f} kW for each degree)' for name in heated)}. Their "
             "heating may count twice. Give them equipment without a pump in households.attributes"
         )
 

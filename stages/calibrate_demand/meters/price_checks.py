@@ -42,8 +42,8 @@ def check_prices(
                 )
             elif (share := (price.eur_mwh >= value).mean()) > 0.5:
                 context.warn(
-                    f"{place}: {what} is worth {value:g} €/MWh, and {price.name} passes that {share:.0%} of the time. "
-                    "Homes that answer go without it then, and that loss weighs on the verdict",
+                    f"{place}: {what} is worth {value:g} €/MWh, and {price.name} exceeds that {share:.0%} of the time. "
+                    "Responsive homes go without it then, and that loss weighs on the verdict",
                     decisive=True,
                 )
         _warn_of_cheap_cold(context, keys, homes, years, price)
@@ -114,7 +114,8 @@ def _warn_of_cheap_cold(
         kw_k = homes["heat_loss_kw_k"].max() * holding_kw_per_loss(heating, outdoor_c).sum() / kelvin
         if heating.cold_eur_k_h <= (eur_k_h := kw_k * price.usual_eur_mwh / KW_PER_MW):
             context.warn(
-                f"households.heating.cold_eur_k_h is {heating.cold_eur_k_h:g}, and a kelvin of warmth costs some homes "
-                f"{eur_k_h:.2g} € an hour at {price.name}. Those that answer would not heat at all. Raise it",
+                f"households.heating.cold_eur_k_h is {heating.cold_eur_k_h:g}, and one degree of warmth costs "
+                "some homes "
+                f"{eur_k_h:.2g} € an hour at {price.name}. Responsive homes would not heat at all. Raise it",
                 decisive=True,
             )

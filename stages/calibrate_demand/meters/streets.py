@@ -98,6 +98,6 @@ def _equipped(context: Context, homes: pd.DataFrame, rows: pd.DataFrame) -> pd.D
     if homes["equipment"].isna().any() and len(
         unused := rows["equipment"][(rows["share"] > 0) & ~rows.index.isin(row_of_home)]
     ):
-        context.warn(f"The population is too small for any home to be dealt {some(unused)}. Raise households.copies")
+        context.warn(f"The population is too small for any home to be assigned {some(unused)}. Raise households.copies")
     kit = rows.loc[row_of_home].drop(columns=["share", "profile"]).set_axis(homes.index)
     return homes.drop(columns="equipment").join(kit)

@@ -81,9 +81,7 @@ def _unmatched_streets(context: Context, listed: GivenTable, streets: list[GridS
             f"network.streets: left out {counted(len(unknown), 'street')} without homes in the grid: {some(unknown)}"
         )
     if len(other := names[(listed.frame["homes"] - in_grid).abs() > 0]):
-        context.warn(
-            f'network.streets, column "homes": the grid has another number on {some(other)}, and the grid holds'
-        )
+        context.warn(f'network.streets, column "homes": the grid has another number on {some(other)}, which is used')
 
 
 def grid_capacities(context: Context, keys: GridKeys, power_factor: float, streets: list[GridStreet]) -> pd.DataFrame:

@@ -27,7 +27,7 @@ def write_growth(context: Context, growth: GivenTable, equipment: GivenTable | N
         if abs(shares.iloc[-1] - dealt) > max(_NOTICED_SHARE, 1 / len(homes)):
             context.warn(
                 f'reinforcement.growth ends with "{device}" in {shares.iloc[-1]:.0%} of homes, and {dealt:.0%} have '
-                f"{column}. Menus are designed on the latter, so let households.equipment describe the last year"
+                f"{column}. Menus are designed on the second share, so let households.equipment describe the last year"
             )
     if problems:
         raise InputError(problems)

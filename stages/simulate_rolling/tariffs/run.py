@@ -78,6 +78,6 @@ def _remark(context: Context, setting: Setting) -> None:
                 "them. Lower step_minutes, if the meters are finer"
             )
         if tariff.control and study.network and tariff.control.hours_year is None:
-            context.warn(f'"{tariff.name}" never holds a home for its street\'s sake. Give control.hours_year')
+            context.warn(f'"{tariff.name}" never limits a home for its street\'s sake. Give control.hours_year')
     for text in late_changes(study.compared_tariffs, setting.design.clock.day[-1]):
         context.warn(text)

@@ -83,7 +83,8 @@ def _bids(context: Context, simulator: Simulator, offer: Offer) -> BidRules:
         return kept
     lacks = np.isnan(given).any(axis=0)
     context.note(
-        f"Level {', '.join(map(str, np.flatnonzero(lacks) + 1))} has no value, so it bids what keeps its promise"
+        f"Level {', '.join(map(str, np.flatnonzero(lacks) + 1))} has no value, so it takes the lowest bid that "
+        "keeps its promise"
     )
     return replace(
         kept, eur_mwh=np.where(lacks, kept.eur_mwh, given), share_at_bid=np.where(lacks, kept.share_at_bid, 1)
