@@ -21,7 +21,7 @@ def show(
     rows: Annotated[int, typer.Option(min=0, metavar="N", help="Rows to print; 0 for all.")] = 40,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print every row as CSV.")] = False,
     to: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Export to a new .csv, .tsv or .parquet file.")
+        Path | None, typer.Option(metavar="FILE", help="Export to a new .csv, .tsv, .xlsx or .parquet file.")
     ] = None,
     as_json: options.Json = False,
     debug: options.Debug = False,
@@ -44,7 +44,7 @@ def show(
         if reason := staleness((out / name).parent, None, out):
             terminal.say(terminal.new_console(stderr=True), f"warning: {name} is stale: {reason}", "yellow")
         if to:
-            _export(stored, to, synthetic)
+            _export(stored, name, to, synthetic)
             terminal.say(terminal.new_console(stderr=True), f"Wrote {len(stored):,} rows of {name} to {to}")
         elif as_csv:
             print(presentation.as_csv(stored.to_pandas(), synthetic), end="")
@@ -57,7 +57,7 @@ def show(
             terminal.print_result(result, as_json, brief=False)
 
 
-def _export(stored: Any, path: Path, synthetic: bool) -> None:
+def _export(stored: Any, name: str, path: Path, synthetic: bool) -> None:
     import io
 
     import pyarrow.parquet as pq
@@ -69,10 +69,18 @@ def _export(stored: Any, path: Path, synthetic: bool) -> None:
     content, suffix = io.BytesIO(), path.suffix.lower()
     if suffix == ".parquet":
         pq.write_table(stored, content)
+    elif suffix == ".xlsx":
+        from stages.core.runtime.artifacts.workbook import MOST_ROWS, as_xlsx
+
+        if len(stored) > MOST_ROWS:
+            raise InputError(
+                f"--to {path}: {name} has {len(stored):,} rows, and a sheet holds {MOST_ROWS:,}. Use .csv or .parquet"
+            )
+        content.write(as_xlsx(stored, name.rpartition("/")[2], synthetic))
     elif suffix in _SEPARATORS:  # the mark tells a spreadsheet that it is UTF-8
         content.write(as_csv(stored.to_pandas(), synthetic, _SEPARATORS[suffix]).encode("utf-8-sig"))
     else:
-        raise InputError(f"--to {path}: end the name with .csv, .tsv or .parquet")
+        raise InputError(f"--to {path}: end the name with .csv, .tsv, .xlsx or .parquet")
     if path.exists() or path.is_symlink() or not path.parent.is_dir():
         raise InputError(
             f"--to {path}: {'exists already' if path.parent.is_dir() else 'has no folder'}. Choose another name"
