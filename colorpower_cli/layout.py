@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from stages.core.figures import CONFIDENCE, percent, span, supported
-from stages.core.runtime.artifacts.presentation import cells, heading
+from stages.core.runtime.artifacts.presentation import at_own_scale, cells, heading
 from stages.core.runtime.artifacts.row import Column, Row, columns_of
 
 Rows = list[dict[str, Any]]
@@ -72,7 +72,8 @@ def _summary(model: type[Row], rows: Rows) -> list[Shown]:
         for column in columns_of(model)
         if column.name not in model.details and any(row[column.name] not in (None, "") for row in rows)
     }
-    shown = {name: _shown(column, rows) for name, column in filled.items()}
+    scaled = at_own_scale(list(filled.values()), {name: [row[name] for row in rows] for name in filled})
+    shown = {each.name: Shown(each.name, heading(each), cells(each, own), each.kind is str) for each, own in scaled}
     for name, column in filled.items():
         low, high = (name.replace("_", f"_{end}_", 1) for end in ("low", "high"))
         if low != name and low in filled and high in filled:

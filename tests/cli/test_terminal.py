@@ -46,13 +46,24 @@ def test_a_narrow_screen_keeps_the_foremost_columns_and_a_wide_one_the_rest():
     narrow, wide = (drawn([layout.at_a_glance(Wide, ROWS, width)], width) for width in (56, 120))
     assert narrow.splitlines()[-3].split() == ["critical-peak-3", "12.3", "10.9", "to", "13.8", "2.25"]
     assert narrow.splitlines()[-2].split() == ["critical-peak-4", "0.0", "0.0", "2.25"]
-    assert "million" in narrow and "network" not in narrow and "network" in wide
-    assert not any(text in wide for text in ("rebate", "unused", " -0"))
+    assert "million" in narrow and "Network" not in narrow and "Network" in wide
+    assert not any(text in wide for text in ("Rebate", "Unused", " -0"))
 
 
 def test_a_glance_names_the_interval_and_spares_a_column_of_zeros():
     text = drawn([layout.at_a_glance(Wide, [row | {"network_cost_eur_month": 0.0} for row in ROWS], 120)], 120)
-    assert "90% interval" in text and "network" not in text
+    assert "90% interval" in text and "Network" not in text
+
+
+def test_a_streets_peak_is_shown_in_kw_and_a_countrys_in_mw():
+    class Peaks(Row):
+        policy: str = column("", "")
+        peak_mw: float = column("MW", "")
+
+    shown = [
+        drawn([layout.at_a_glance(Peaks, [{"policy": "a", "peak_mw": mw}], 80)], 80).split() for mw in (0.106, 9572)
+    ]
+    assert [(words[2], words[-1]) for words in shown] == [("(kW)", "106"), ("(MW)", "9,572")]
 
 
 @pytest.mark.parametrize("width", [60, 80, 120])

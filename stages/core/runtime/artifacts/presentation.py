@@ -1,11 +1,14 @@
 """How tables look to people: in the terminal, in the report and as CSV."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stages.core.figures import power_unit
+from stages.core.runtime.artifacts.headings import HEADINGS
 from stages.core.runtime.artifacts.row import Column
 from stages.core.runtime.artifacts.signs import signed
 
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SYNTHETIC_LABEL = "Synthetic data: these results describe a made-up system, not a real one."
+CHART_PREFIX = "chart-"  # of the SVG files beside a page
 _SHARES = {
     "reliability",
     "promised",
@@ -27,14 +31,28 @@ _SHARES |= {"share_of_gain", "utilisation", "overrun_share", "share_at_bid", "la
 _SHARES |= {"winners_share", "limited_share", "coverage", "efficient_reliability"}
 _FINE_SHARES = {"gap", "search_gap", "given_up", "delivered_stderr"}
 _ZERO = 5e-5
-_UNIT_WORDS = re.compile(r"(_(eur|gwh|mwh|kwh|mw|kw|month|day|years?|h|k|pu|per_year))+(?=_stderr$|$)")
+_UNIT_WORDS = re.compile(r"(_(eur|gwh|mwh|kwh|mw|kw|month|day|years?|h|k|pu|per_year))+$")
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def heading(column: Column) -> str:
-    words = _UNIT_WORDS.sub("", column.name).replace("_stderr", " s.e.").replace("_", " ")
-    words = {"kw": "power", "mw": "power", "kwh": "energy"}.get(words, words)
-    return f"{words} ({signed(column.unit)})" if column.unit and column.unit != words else words
+    words = HEADINGS.get(name := column.name.removesuffix("_stderr")) or _UNIT_WORDS.sub("", name).replace("_", " ")
+    words = words[0].upper() + words[1:] + " s.e." * (name != column.name)
+    return f"{words} ({signed(column.unit)})" if column.unit and column.unit != words.lower() else words
+
+
+def at_own_scale(
+    columns: Sequence[Column], values: "Mapping[str, Iterable[Any]] | pd.DataFrame"
+) -> list[tuple[Column, list[Any]]]:
+    """Each column with its values. A table's columns in MW turn to kW together, where all of them are small."""
+    own = [(column, list(values[column.name])) for column in columns]
+    unit = power_unit(*(mw for column, each in own if column.unit == "MW" for mw in each if mw is not None))
+    return [
+        (replace(column, unit=unit.name), [None if mw is None else mw / unit.size for mw in each])
+        if column.unit == "MW"
+        else (column, each)
+        for column, each in own
+    ]
 
 
 def printable(text: object) -> str:
