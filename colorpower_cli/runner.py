@@ -18,6 +18,7 @@ from colorpower_cli.run_folder import RunFolder
 from colorpower_cli.studies import Request
 from stages.core.errors import CpwError, InputError
 from stages.core.runtime.artifacts.manifest import Manifest, file_hash, read_manifest
+from stages.core.runtime.artifacts.presentation import CHART_PREFIX
 from stages.core.runtime.artifacts.signs import showing, signed
 from stages.core.runtime.artifacts.source_hash import source_hash
 from stages.core.runtime.parallel import Executor, open_executor
@@ -165,7 +166,8 @@ class Runner:
         executor = self.executor()
         checkpoints = executor.checkpoints = Checkpoints(folder.checkpoints(name))
         manifest = _execute(job, Context(wanted.study, job.step.scheme, folder.path, staging, executor, job.covers))
-        if undeclared := set(manifest.outputs) - set(outputs):
+        # Which charts a page has is known only once it is drawn.
+        if undeclared := {each for each in manifest.outputs if not each.startswith(CHART_PREFIX)} - set(outputs):
             raise ValueError(f"{name} wrote {sorted(undeclared)} without declaring it")
         set_aside = folder.publish(name, staging, manifest)
         result = _result(manifest, "ran", reason or "its manifest is damaged")

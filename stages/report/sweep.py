@@ -1,14 +1,16 @@
 """One table and one page for the runs of a sweep."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from stages.core.figures import power_unit
 from stages.core.league.ranking.standings import rank
 from stages.core.league.results import ALL_SCHEMES, MENU_SCHEMES, Results
 from stages.core.pages.drawing import chart, policy_line, short
-from stages.core.pages.page import Section, Tabulator, render
+from stages.core.pages.page import Section, Tabulator, chart_files, render
 from stages.core.runtime.artifacts.presentation import as_csv, heading
 from stages.core.runtime.artifacts.row import columns_of
 from stages.core.runtime.steps.context import Context
@@ -16,7 +18,7 @@ from stages.core.runtime.tables import design, simulation
 from stages.core.runtime.tables.reporting import Sweep
 
 OUTPUTS = ("sweep.parquet", "sweep.csv", "sweep.html")
-_CHARTED = {
+_CHARTED: dict[str, float] = {
     "welfare_eur_h": 1,
     "share_of_gain": 100,
     "total_cost_eur_month": 1,
@@ -39,10 +41,11 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
     styles = list(rows["scheme"].unique())
     for column in columns_of(Sweep):
         if column.name in _CHARTED and rows[column.name].notna().any():
-            scale = _CHARTED[column.name]
-            with chart(
-                section, column.meaning.rstrip("."), key, heading(column) + (" (%)" if scale > 1 else "")
-            ) as axes:
+            scale, axis = _CHARTED[column.name], heading(column)
+            if column.unit == "MW":
+                unit = power_unit(*rows[column.name])
+                scale, axis = 1 / unit.size, heading(replace(column, unit=unit.name))
+            with chart(section, column.meaning.rstrip("."), key, axis + " (%)" * (not column.unit)) as axes:
                 for scheme, own in rows.dropna(subset=column.name).groupby("scheme", sort=False):
                     errors = 2 * np.nan_to_num(own.get(f"{column.name}_stderr", 0))
                     axes.errorbar(
@@ -57,6 +60,8 @@ def write_sweep(context: Context, key: str, runs: dict[str, Context]) -> None:
     context.write(Sweep, rows)
     context.write_text("sweep.csv", as_csv(rows, synthetic))
     context.write_text("sweep.html", render(context.study.name, "", synthetic, None, [section]))
+    for name, svg in chart_files(synthetic, None, [section]).items():
+        context.write_text(name, svg)
 
 
 def _rows(results: Results) -> Iterator[dict[str, object]]:

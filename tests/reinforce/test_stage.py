@@ -105,7 +105,7 @@ def test_the_report_leads_with_the_verdict_and_a_chart_for_each_policy(small, cp
     said = cpw("reinforce", "--scheme", "tariffs").text
     assert "reinforce/league" in said and "Reinforce ash in 2034." in said
     page = Path(re.search(r"Report: (\S+)", said)[1]).read_text(encoding="utf-8")
-    front = page[: page.index("The verdict rests on this")]
+    front = page[: page.index("What the verdict rests on")]
     assert re.findall("<figcaption>(.*)<", front) == ["fuse: 1 street reinforced", "flat: 2 streets reinforced"]
     assert "£ a home a year" in front and "€" not in page + said
     assert "Nothing had changed" in cpw("reinforce", "--scheme", "tariffs").text

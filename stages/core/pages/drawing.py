@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
+from stages.core.figures import money_unit
 from stages.core.pages.page import Chart, Front, Section
 from stages.core.runtime.artifacts.presentation import printable
 from stages.core.runtime.artifacts.signs import signed
@@ -97,8 +98,8 @@ def short(name: object) -> str:
 
 def money_axis(amounts: Any) -> tuple[float, str]:
     """What to divide them by, and the unit that they then have."""
-    most = np.nan_to_num(np.abs(np.asarray(amounts, dtype=float))).max(initial=0)
-    return (1e6, "million €") if most >= 1e5 else (1.0, "€")
+    unit = money_unit(*np.asarray(amounts, dtype=float).ravel())
+    return unit.size, unit.name
 
 
 def level_colour(name: str) -> str:

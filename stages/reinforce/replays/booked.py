@@ -1,4 +1,4 @@
-"""tlou as a policy. Each home books for the year that it would have if it were left alone."""
+"""tlou as a policy. Each home books for the year that it would have if it did not respond."""
 
 import numpy as np
 

@@ -88,11 +88,11 @@ def costs_beside_energy(section: Section, outcome: Outcome) -> None:
     parts = {
         "reinforcement": (league["network_eur"], PAID),
         "control": (league["control_eur"], PALE),
-        "value lost": (league["lost_eur"] - league["lost_eur"].min(), LOST),
+        "lost load": (league["lost_eur"] - league["lost_eur"].min(), LOST),
         "energy": (league["energy_eur"] - league["energy_eur"].min(), {"color": GREY, "hatch": "////"}),
     }
     scale, unit = money_axis(sum(values for values, _ in parts.values()))
-    caption = "Energy and value lost are what a policy takes beyond the least of any policy."
+    caption = "For energy and lost load, a bar shows only the cost above that of the policy that spends least on each."
     with chart(section, "Where the policies' costs differ", f"Present cost ({unit})", "", caption, len(league)) as axes:
         stacked_bars(axes, list(league.index), {name: (own / scale, style) for name, (own, style) in parts.items()})
 

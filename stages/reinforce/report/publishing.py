@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stages.core.league.results import Results
-from stages.core.pages.page import Front, Section, Tabulator, render
+from stages.core.pages.page import Front, Section, Tabulator, chart_files, render
 from stages.core.runtime.artifacts.signs import signed
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.steps.stage import CALIBRATION
@@ -35,7 +35,8 @@ def publish_plan(context: Context, outcome: Outcome, keys: ReinforcementKeys, gr
     rows = [(topic, signed(text)) for topic, own in said.items() for text in own]
     context.write(tables.PlanFindings, pd.DataFrame(rows, columns=["topic", "finding"]))
     page = render(study.name, study.description, study.uses_synthetic_data, front, sections, warnings)
-    context.write_text("report.html", page)
+    for name, text in {"report.html": page, **chart_files(study.uses_synthetic_data, front, sections)}.items():
+        context.write_text(name, text)
 
 
 def _league(outcome: Outcome, table: Tabulator) -> Section:
@@ -55,8 +56,9 @@ def _streets(outcome: Outcome, table: Tabulator) -> Section:
     section = Section(
         "Street by street",
         "A street is reinforced once it is overloaded, or sooner if limiting its homes costs more than the annuity. "
-        "An empty year does not come within the horizon.",
+        "A year is left empty if it does not come within the horizon.",
         findings=list(words.on_dates(outcome)),
+        folded=True,
     )
     order = charts.streets_by_urgency(outcome)
     charts.strain_of(section, outcome, order[0])

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from stages.core.figures import counted, euros, percent
+from stages.core.figures import counted, euros, joined, percent
 from stages.core.inputs.readers.log import some
 from stages.core.league.results import ALL_SCHEMES
 from stages.core.study.reinforcement import ReinforcementKeys
@@ -47,7 +47,7 @@ def verdict(outcome: Outcome) -> str:
     what = f"{'Keep' if best is reference else 'Use'} {named(best)}{_works(best, outcome.years)}"
     if best is not reference:
         saving = euros(reference.cost_eur - best.cost_eur)
-        gain = f"that saves {saving} over {named(reference)} in present value"
+        gain = f"that saves {saving} in present value, compared with {named(reference)}"
     else:
         gain = "no other policy costs less" if len(outcome.plans) > 1 else "the study has no other policy"
     return f"{what}: {gain}{_turning_point(outcome)}."
@@ -69,11 +69,11 @@ def _turning_point(outcome: Outcome) -> str:
         return ""
     if outcome.best is not rival:
         if pd.isna(eur_year := break_even[outcome.best.name]):
-            return f", and it beats {named(rival)} whatever control costs"
-        return f", and it beats {named(rival)} until control costs {_a_home(eur_year)}"
+            return f". It beats {named(rival)} whatever control costs"
+        return f". It beats {named(rival)} until control costs {_a_home(eur_year)}"
     if not break_even.max() > 0:
-        return ", and control would not pay even if it were free"
-    return f", and control would pay only below {_a_home(break_even.max())}"
+        return ". Control would not pay even if it were free"
+    return f". Control would pay only below {_a_home(break_even.max())}"
 
 
 def _a_home(eur_year: float) -> str:
@@ -89,8 +89,8 @@ def particulars(outcome: Outcome) -> Iterator[str]:
     if rival and best is not rival:
         reinforced = counted(rival.streets["reinforce_year"].count(), "street")
         yield (
-            f"With control at {_a_home(best.control_eur_year or 0)}, the lead is "
-            f"{euros(rival.cost_eur - best.cost_eur)} over {named(rival)}, which reinforces {reinforced}."
+            f"Control is assumed to cost {_a_home(best.control_eur_year or 0)}. At that cost, {named(best)} saves "
+            f"{euros(rival.cost_eur - best.cost_eur)} more than {named(rival)}, which reinforces {reinforced}."
         )
 
 
@@ -107,16 +107,19 @@ def on_dates(outcome: Outcome) -> Iterator[str]:
         if width.any():
             earliest, latest = streets.loc[width.idxmax(), ["overload_earliest_year", "overload_latest_year"]]
             yield (
-                f"Under {named(plan)}, the date that is least sure is that of {width.idxmax()}: {earliest} to "
-                f"{f'after {years[-1]}' if pd.isna(latest) else latest}, by which homes get which device and when."
+                f"Under {named(plan)}, the least certain overload year is that of {width.idxmax()}: {earliest} to "
+                f"{f'after {years[-1]}' if pd.isna(latest) else latest}, depending on which homes get which "
+                "device and when."
             )
 
 
 def assumptions(outcome: Outcome, keys: ReinforcementKeys, growth: pd.DataFrame) -> Iterator[str]:
     first, last = growth.iloc[0], growth.iloc[-1]
-    devices = {"ev": "a car", "heat_pump": "a heat pump", "pv": "panels", "battery": "a battery"}
-    if shares := [f"{percent(last[name])} {word}" for name, word in devices.items() if pd.notna(last[name])]:
-        yield f"By {outcome.years[-1]}, homes have these: {', '.join(shares)}."
+    devices = {"ev": "a car", "heat_pump": "a heat pump", "pv": "solar panels", "battery": "a battery"}
+    if shares := [
+        f"{percent(last[name])} of homes have {word}" for name, word in devices.items() if pd.notna(last[name])
+    ]:
+        yield f"By {outcome.years[-1]}, {joined(shares)}."
     if change := last["load_factor"] / first["load_factor"] - 1:
         yield f"Metered load {'grows' if change > 0 else 'falls'} by {percent(abs(change))} over the horizon."
     yield (
