@@ -11,7 +11,7 @@ _SUSPECT_TIME, _SUSPECT_ENERGY = 0.4, 0.15
 
 
 def check_home_count(context: Context, count: float, fleet: Fleet, homes_mw: Floats) -> None:
-    """`homes_mw` [slot] is their net load when left alone."""
+    """`homes_mw` [slot] is their net load if none responds."""
     wanted_mw, left_mw = homes_mw.clip(min=0), merit_order(fleet).unshed_mw.clip(min=0)
     unserved_mw = (wanted_mw - left_mw).clip(min=0)
     if not unserved_mw.any():

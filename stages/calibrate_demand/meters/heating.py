@@ -1,4 +1,4 @@
-"""Heat pumps that are left alone."""
+"""The load of heat pumps that do not respond to prices or cuts."""
 
 import numpy as np
 import pandas as pd

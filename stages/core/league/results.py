@@ -27,6 +27,7 @@ ALL_SCHEMES: tuple[Scheme, ...] = (*MENU_SCHEMES, "tlou")
 @dataclass
 class Results:
     context: Context
+    hidden: tuple[Scheme, ...] = ()  # Schemes whose results would only repeat those of another.
     _read: dict[tuple[type[Row], Scheme | None], pd.DataFrame] = field(default_factory=dict)
 
     @property
@@ -40,7 +41,9 @@ class Results:
     def get(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame | None:
         """None unless the report covers the table's step, so that results left from an older study never show."""
         step = "/".join(filter(None, (table.stage_name, scheme or table.only_scheme)))
-        covered = step in map(str, self.context.covers) and self.context.has(table, scheme)
+        covered = (
+            step in map(str, self.context.covers) and scheme not in self.hidden and self.context.has(table, scheme)
+        )
         return self.read(table, scheme) if covered else None
 
     def read(self, table: type[Row], scheme: Scheme | None = None) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Replay every tariff, as tuned, with a share of homes answering to it."""
+"""Replay every tariff, as tuned, with a share of homes responding to it."""
 
 from functools import partial
 

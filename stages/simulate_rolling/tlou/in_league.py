@@ -1,4 +1,4 @@
-"""tlou for the league. Each home books on its own year, and those that answer keep within a booking where it pays."""
+"""tlou for the league. Each home books on its own year, and responsive homes keep within a booking where it pays."""
 
 from functools import partial
 

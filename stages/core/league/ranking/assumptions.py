@@ -1,4 +1,4 @@
-"""The league under other assumptions: other values of what is lost, other shares that answer, the design's year."""
+"""The league under other assumptions: other values of what is lost, other responsive shares, or the design year."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class AsDesigned(NamedTuple):
 
 
 def as_designed(results: Results, league: League) -> AsDesigned | None:
-    """One or two unseen years cannot show how far years differ, as in their prices. The design's is one more."""
+    """One or two unseen years cannot show how far years differ, as in their prices. The design year adds one."""
     if not (league.samples.years and (menu := best_menu(league))):
         return None
     summary, replayed = results.read(design.Summary, menu).iloc[0], league.saving(menu)
@@ -46,7 +46,7 @@ def sensitivity(results: Results, league: League) -> pd.DataFrame:
 
 
 def response(results: Results, league: League) -> pd.DataFrame:
-    """A share of the gain is over the reference with as many homes answering."""
+    """A share of the gain is over the reference with the same responsive share."""
     rows = of_every_policy(results, simulation.OtherShares).rename(columns={"tariff": "policy"})
     shares = pd.Series(index=rows.index, dtype=float)
     for _, own in rows.groupby("responsive_share"):
@@ -69,7 +69,7 @@ def like_london(results: Results, league: League) -> tuple[float, pd.Series] | N
 
 
 def first_by_share(results: Results, league: League) -> pd.Series:
-    """By the share of homes that answer: the simplest policy within a point of the best."""
+    """By the responsive share of homes: the simplest policy within a point of the best."""
     shares = response(results, league).fillna({"share_of_gain": 0})
     near_best = shares["share_of_gain"] > shares.groupby("responsive_share")["share_of_gain"].transform("max") - A_POINT
     ranked = shares[near_best].sort_values("system_cost_eur_month", kind="stable")

@@ -44,7 +44,7 @@ def by_cost(league: League) -> pd.DataFrame:
 
 
 def plans_eur_month(results: Results, policy: str) -> float | None:
-    """What a menu's plans give up against free choice, in the design's year. None without plans."""
+    """What a menu's plans give up against free choice, in the design year. None without plans."""
     summary = results.read(design.Summary, policy).iloc[0] if policy in STRIP_SCHEMES else None
     if summary is None or pd.isna(summary["free_choice_eur_h"]):
         return None

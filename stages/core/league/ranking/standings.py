@@ -127,7 +127,7 @@ def _samples(results: Results, cost: pd.Series) -> Samples:
 
 def _savings(samples: Samples, reference: str) -> pd.DataFrame:
     savings = {policy: samples.saving(policy, reference) for policy in samples.cost.index}
-    # The ideal is too dear to solve again. It moves with the best policy, or if that wins little, with the whole cost.
+    # The ideal is too slow to solve again. It moves with the best policy or, if that saves little, the whole cost.
     ideal, best = savings["ideal"].value, savings[samples.cost.drop("ideal").idxmin()]
     savings["ideal"] = (best if best.value > _TELLING_SHARE * ideal else samples.cost_of(reference)).scaled_to(ideal)
     return pd.DataFrame(savings.values(), list(savings), SAVING)

@@ -1,4 +1,4 @@
-"""Which policy to name: the simplest that cannot be told from the best, on paired differences."""
+"""Which policy to name: the simplest whose paired difference from the best is within the uncertainty."""
 
 from collections.abc import Iterable
 
@@ -29,7 +29,7 @@ def menus(league: League) -> list[Scheme]:
 
 
 def best_menu(league: League) -> Scheme | None:
-    """Strips must surely beat colours to take their place."""
+    """A subscription menu is preferred to colours only if it surely beats them."""
     strips = best_strips(league)
     return (
         "colours" if "colours" in menus(league) and not (strips and league.surely_beats(strips, "colours")) else strips
@@ -37,7 +37,7 @@ def best_menu(league: League) -> Scheme | None:
 
 
 def best_strips(league: League) -> Scheme | None:
-    """Durations must earn their place."""
+    """The menu with durations is preferred only if it surely beats priority service."""
     entered = [scheme for scheme in STRIP_SCHEMES if scheme in league.policies]
     return "mdsp" if len(entered) == 2 and league.surely_beats("mdsp", "psp") else next(iter(entered), None)
 
@@ -45,7 +45,7 @@ def best_strips(league: League) -> Scheme | None:
 def leader(league: League) -> str:
     """The policy that the verdict is about. It is the reference only if no other saves anything."""
     first, saving = best(league), league.table["saving_eur_month"]
-    # An unsure best cannot be told from anything, so a small but sure saving must not take its place.
+    # An uncertain best is within the uncertainty of anything, so a small but sure saving must not take its place.
     least = 0 if league.surely_beats(first, league.reference) else _NEARLY_AS_MUCH * saving[first]
     as_good = [
         policy
@@ -61,7 +61,7 @@ def leader(league: League) -> str:
 
 
 def level_with(league: League, policy: str) -> str | None:
-    """The best of the more complex policies, unless this one surely beats it. Idle durations are no other policy."""
+    """The best of the more complex policies, unless this one surely beats it. An mdsp that equals psp is skipped."""
     others = [each for each in league.challengers if league.complexity[each] > league.complexity[policy]]
     others = [each for each in others if each != "mdsp" or "psp" not in league.policies or league.beats(each, "psp")]
     return next((each for each in others[:1] if not league.surely_beats(policy, each)), None)

@@ -33,7 +33,7 @@ def mean_homes(years: list[Replay]) -> pd.DataFrame:
 
 
 def rebound_mw(setting: Setting, years: list[Replay]) -> float:
-    """The most that homes draw beyond what they would when left alone, soon after any street's cut."""
+    """The most that homes draw beyond their usual load, soon after any street's cut."""
     most_mw, lags = 0.0, range(1, max(round(_REBOUND_H / setting.population.step_h), 1) + 1)
     for each in years:
         is_cut = each.market.schedule.levels_off > 0

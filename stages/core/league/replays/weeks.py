@@ -48,7 +48,7 @@ def write_weeks(context: Context, setting: Setting, entrants: list[Entrant], rep
 
 
 def _street_week(setting: Setting, entrants: list[Entrant], replays: dict[str, list[Replay]]) -> Iterator[pd.DataFrame]:
-    """Of the street with the highest peak when left alone, around that peak. If all are rated, of the fullest."""
+    """The week of the highest street peak if no home responds. If all streets are rated, that of the fullest."""
     (of_all, sample), net_kw = setting.population.sample, []
     for year in setting.years:
         population = sample.in_year(year.at)
