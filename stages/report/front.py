@@ -1,4 +1,4 @@
-"""The parts of the first screen that routes share."""
+"""The parts of the first page that routes share."""
 
 from collections.abc import Iterator
 
@@ -20,15 +20,15 @@ def add_offer(front: Front, results: Results, scheme: Scheme) -> None:
     menu, summary = results.read(design.Menu, scheme), results.read(design.Summary, scheme)
     front.offer, plans = f"The menu of {SCHEME_NAMES[scheme]}, as a customer sees it", plans_on_offer(results, scheme)
     for name, rows in menu[::-1].groupby("colour", sort=False):
-        rows = rows.drop_duplicates("price_eur_kw_month")[::-1]  # a shorter option at the same price is no offer
+        rows = rows.drop_duplicates("price_eur_kw_month")[::-1]  # Nobody buys a shorter option at that price.
         prices = [
             (euros(row.price_eur_kw_month) if row.price_eur_kw_month else "free")
             + ("" if row.duration_h == HOURS_PER_DAY and len(rows) == 1 else f" for {row.duration_h:g} h a day")
             for row in rows.itertuples()
         ]
-        promise = f"on {percent(rows['reliability'].iloc[0], 1)} of the time"
+        promise = f"promised {percent(rows['reliability'].iloc[0], 1)} of the time"
         front.levels.append(Level(name, level_colour(name), promise, prices if plans.empty else []))
-    terms = ["Prices are for a kW and a month."]
+    terms = ["Prices are per kW and month."]
     if len(plans):
         terms = [". ".join(f"{level.name.capitalize()} is {level.promise}" for level in front.levels) + "."]
         terms += [f"These are {_MOST_PLANS} of {len(plans)} plans."] * (len(plans) > _MOST_PLANS)
@@ -46,9 +46,9 @@ def other_terms(summary: pd.Series) -> Iterator[str]:
     elif summary.get("energy_eur_kwh"):
         yield f"Every kWh costs {price}."
     if "firm_kw" in summary:
-        yield "A free level has no limit."
+        yield "A level that is free has no limit in kW."
     if summary.get("firm_kw"):
-        yield f"Every home has {summary['firm_kw']:g} kW of the top level free."
+        yield f"Every home gets {summary['firm_kw']:g} kW of the most reliable level for free."
     if abs(fixed := summary.get("fixed_eur_month", 0)) >= HALF_A_CENT:
         yield f"Every home {'pays a fixed' if fixed > 0 else 'gets a rebate of'} {euros(abs(fixed))} a month."
 
@@ -72,5 +72,9 @@ def fleet_assumption(results: Results) -> list[str]:
     if not (system := results.study.system):
         return []
     share = system.availability
-    part = f"{percent(share * (1 - system.forced_outage_rate))}" if isinstance(share, float) else "A listed share"
+    part = (
+        f"{percent(share * (1 - system.forced_outage_rate))}"
+        if isinstance(share, float)
+        else "A share that the study lists"
+    )
     return [f"{part} of the fleet's capacity is available. A menu gains most where power is short."]

@@ -1,21 +1,39 @@
-"""Write the findings and report.html."""
+"""Write the findings, report.html and its charts."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from stages.core.league.results import Results
-from stages.core.pages.page import Front, Section, Tabulator, render
+from stages.core.league.results import STRIP_SCHEMES, Results
+from stages.core.pages.page import Front, Section, Tabulator, chart_files, render
 from stages.core.runtime.artifacts.manifest import Manifest, kind_of_warning
+from stages.core.runtime.artifacts.row import Row
 from stages.core.runtime.artifacts.signs import signed
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.steps.stage import CALIBRATION
-from stages.core.runtime.tables import calibration
+from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.runtime.tables import reporting as tables
 
+_SAME_RESULT = 1e-6
 _REPORT = tables.ReportRow.stage_name
 Told = tuple[Section | None, *tuple[str, ...]]  # a section, and the topics whose findings open it
+
+
+def without_twin(results: Results) -> Results:
+    """Hides an mdsp whose results are those of psp, so that the page does not give them twice."""
+    if results.study.route() == "meters":
+        figures: list[tuple[type[Row], str]] = [(simulation.Outcome, "system_cost_eur_month")]
+    else:
+        figures = [(design.Summary, "welfare_eur_h"), (simulation.SystemCosts, "total_cost_eur_month")]
+    pairs = [
+        [float(rows[column].astype(float)[0]) for rows in found.values()]
+        for table, column in figures
+        if len(found := results.by_scheme(table)) == len(STRIP_SCHEMES)
+    ]
+    is_twin = pairs and all(math.isclose(*pair, rel_tol=_SAME_RESULT) for pair in pairs)
+    return replace(results, hidden=("mdsp",)) if is_twin else results
 
 
 def tabulator(results: Results) -> Tabulator:
@@ -41,10 +59,12 @@ def publish(
         for at, (section, *told) in enumerate([*shown, *folded])
         if section
     ]
+    sections = [each for each in sections if each.findings or each.tables or each.charts]
     if rest := [text for own in found.values() for text in own]:
-        sections.append(Section("Findings that have no chart", findings=rest, folded=True))
+        sections.append(Section("Other findings", findings=rest, folded=True))
     page = render(study.name, study.description, study.uses_synthetic_data, front, sections, _warnings(context))
-    context.write_text("report.html", page)
+    for name, text in {"report.html": page, **chart_files(study.uses_synthetic_data, front, sections)}.items():
+        context.write_text(name, text)
 
 
 def _capital(text: str) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.figures import percent
+from stages.core.figures import euros, percent
 from stages.core.league.results import Results
 from stages.core.runtime.tables import design
 from stages.core.units import HOURS_PER_YEAR
-from stages.report.findings import euros, moves
+from stages.report.findings import moves, yearly_unit
 
 
 def welfare(results: Results) -> Iterator[str]:
@@ -20,11 +20,12 @@ def welfare(results: Results) -> Iterator[str]:
     for other, name in (("flat", "the best flat tariff"), ("today", "today's tariff")):
         if other in rows.index:
             change = own - rows.loc[other]
-            sentence = f"Against {name}, priority service {moves('welfare', change['welfare_eur_h'])}"
+            unit = yearly_unit(*change[["welfare_eur_h", "net_benefit_eur_h", "profit_eur_h"]])
+            sentence = f"Compared with {name}, priority service {moves('welfare', change['welfare_eur_h'], unit)}"
             if other == "flat" and own["share_of_gain"] > 0:
-                sentence += f", which is {percent(own['share_of_gain'], 1)} of what real-time pricing would add"
-            consumers = moves("consumers' net benefit", change["net_benefit_eur_h"])
-            yield f"{sentence}. It {consumers}, and {moves('profit', change['profit_eur_h'])}."
+                sentence += f", which is {percent(own['share_of_gain'])} of what real-time pricing would add"
+            consumers = moves("consumers' net benefit", change["net_benefit_eur_h"], unit)
+            yield f"{sentence}. It {consumers}, and {moves('profit', change['profit_eur_h'], unit)}."
     if annuity := own["meter_annuity_eur_h"]:
         gain = own["welfare_eur_h"] - rows["welfare_eur_h"].get("today", rows["welfare_eur_h"]["flat"])
         verdict = "less" if annuity < gain else "more"
@@ -34,9 +35,9 @@ def welfare(results: Results) -> Iterator[str]:
     summary = results.read(design.Summary, "psp").iloc[0]
     if pd.notna(charge := summary["service_charge_eur_h"]):
         each = (
-            f", or {euros(abs(summary['fixed_eur_month']))} a month a home"
+            f" That is {euros(abs(summary['fixed_eur_month']))} a month for each home."
             if pd.notna(summary["fixed_eur_month"])
             else ""
         )
         verb = "raises" if charge >= 0 else "pays back"
-        yield f"A service charge {verb} {euros(abs(charge) * HOURS_PER_YEAR)} a year{each}."
+        yield f"A service charge {verb} {euros(abs(charge) * HOURS_PER_YEAR)} a year.{each}"

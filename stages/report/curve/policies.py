@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stages.core.figures import figure
+from stages.core.figures import Unit, euros, figure, power_unit
 from stages.core.league.results import SCHEME_NAMES, Results
 from stages.core.pages.drawing import INK, MOST_BARS, chart, grouped_bars, line_style, series_fill, series_line, short
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import choice, design
 from stages.core.units import KW_PER_MW
-from stages.report.findings import euros, moves
+from stages.report.findings import moves
 
 
 def policies(results: Results, table: Tabulator) -> Section | None:
@@ -17,13 +17,13 @@ def policies(results: Results, table: Tabulator) -> Section | None:
         return None
     section = Section(
         "Against other ways of pricing",
-        "Welfare is consumers' benefit less production cost. Net benefit is benefit less what they pay.",
+        "Welfare is consumers' benefit minus production cost. Their net benefit is their benefit minus what they pay.",
     )
     rows = comparison.set_index("policy")
     over_flat = (rows - rows.loc["flat"]).drop("flat")
     with chart(
         section,
-        f"Over flat, priority service {moves('net benefit', over_flat['net_benefit_eur_h']['psp'])}",
+        f"Compared with a flat tariff, priority service {moves('net benefit', over_flat['net_benefit_eur_h']['psp'])}",
         "Change (€ an hour)",
         bars=3 * len(over_flat) + 1,
     ) as axes:
@@ -35,37 +35,41 @@ def policies(results: Results, table: Tabulator) -> Section | None:
         )
         axes.axvline(0, color=INK, linewidth=0.8)
     revealed = results.by_scheme(design.RevealedDemand)["psp"]
+    curves = results.by_scheme(design.DurationCurves)["psp"]
+    unit = power_unit(*curves["demand_mw"])
     with chart(
-        section, "Subscriptions reveal the demand curve in steps, one a level", "Mean demand (MW)", "Value (€/MWh)"
+        section,
+        "Subscriptions reveal the demand curve, with one step for each level",
+        f"Mean demand ({unit.name})",
+        "Value (€/MWh)",
     ) as axes:
-        edges = np.r_[0, revealed["demand_mw"]]
+        edges = np.r_[0, revealed["demand_mw"]] / unit.size
         for at, (label, column) in enumerate((("true", "value_eur_mwh"), ("revealed by level", "revealed_eur_mwh"))):
             axes.stairs(revealed[column], edges, baseline=None, label=label, **line_style(at))
         axes.set_ylim(0, None)
     with chart(section, "Demand that is worth more is served more often", "Value (€/MWh)", "Reliability (%)") as axes:
         for name, column in (("psp", "reliability"), ("rtp", "efficient_reliability")):
             axes.plot(revealed["value_eur_mwh"], 100 * revealed[column], label=SCHEME_NAMES[name], **series_line(name))
-    _sample_day(section, results)
-    curves = results.by_scheme(design.DurationCurves)["psp"]
-    own_curves = curves[curves["policy"] == "psp"]
+    _sample_day(section, results, unit)
+    own_curves, drawn = curves[curves["policy"] == "psp"], curves.assign(demand_mw=curves["demand_mw"] / unit.size)
     for title, column, label in (
         (
-            f"Under priority service homes draw up to {figure(own_curves['demand_mw'].max())} MW",
+            f"Under priority service, homes draw up to {unit(own_curves['demand_mw'].max())}",
             "demand_mw",
-            "Demand served (MW)",
+            f"Demand served ({unit.name})",
         ),
         (
-            f"Its market price is above {figure(own_curves['price_eur_mwh'].median())} €/MWh at most half of the time",
+            f"Under priority service, the median market price is {figure(own_curves['price_eur_mwh'].median())} €/MWh",
             "price_eur_mwh",
             "Market price (€/MWh)",
         ),
     ):
         with chart(section, title, "Share of time (%)", label) as axes:
-            for name, own in curves.groupby("policy", sort=False):
+            for name, own in drawn.groupby("policy", sort=False):
                 axes.plot(100 * own["share_of_time"], own[column], label=SCHEME_NAMES[name], **series_line(name))
-            usual = 1.3 * curves.loc[curves["share_of_time"] > 0, column].max()
+            usual = 1.3 * drawn.loc[drawn["share_of_time"] > 0, column].max()
             axes.set_ylim(
-                min(0, curves[column].min()), min(axes.get_ylim()[1], usual) if usual > 0 else None
+                min(0, drawn[column].min()), min(axes.get_ylim()[1], usual) if usual > 0 else None
             )  # shedding would flatten the rest
     section.tables.append(table("Policies compared", comparison, design.Comparison))
     _self_selection(section, results, table)
@@ -74,31 +78,33 @@ def policies(results: Results, table: Tabulator) -> Section | None:
     return section
 
 
-def _sample_day(section: Section, results: Results) -> None:
+def _sample_day(section: Section, results: Results, unit: Unit) -> None:
     if (sample := results.get(design.SampleDay, "psp")) is None:
         return
     days = dict(iter(sample.groupby("policy", sort=False)))
-    own, caption = days["psp"], "The day on which real-time pricing moves demand most."
+    own, caption = days["psp"], "This is the day on which real-time pricing moves demand most."
     edges = np.arange(len(own) + 1) * results.study.step_h
     with chart(
         section,
-        f"On one day, priority service moves demand by {figure(np.ptp(own['demand_mw']))} MW",
+        f"On one day, priority service moves demand by {unit(np.ptp(own['demand_mw']))}",
         "Hour of the day",
-        "Demand served (MW)",
+        f"Demand served ({unit.name})",
         caption,
     ) as axes:
         for name, rows in days.items():
-            axes.stairs(rows["demand_mw"], edges, baseline=None, label=SCHEME_NAMES[name], **series_line(name))
+            axes.stairs(
+                rows["demand_mw"] / unit.size, edges, baseline=None, label=SCHEME_NAMES[name], **series_line(name)
+            )
     with chart(
         section,
-        f"That day, wind and sun move by {figure(np.ptp(own['renewable_mw']))} MW",
+        f"That day, wind and sun move by {unit(np.ptp(own['renewable_mw']))}",
         "Hour of the day",
-        "Output (MW)",
+        f"Output ({unit.name})",
     ) as axes:
         for at, (label, column) in enumerate(
             (("fleet", "generated_mw"), ("wind and sun", "renewable_mw"), ("pumped hydro", "storage_mw"))
         ):
-            axes.stairs(own[column], edges, baseline=None, label=label, **line_style(at))
+            axes.stairs(own[column] / unit.size, edges, baseline=None, label=label, **line_style(at))
 
 
 def convergence(results: Results, table: Tabulator) -> Section | None:
@@ -138,13 +144,15 @@ def _self_selection(section: Section, results: Results, table: Tabulator) -> Non
 def _unit_profits(section: Section, results: Results, table: Tabulator) -> None:
     rows = results.by_scheme(design.UnitProfits)["psp"]
     profit = rows.pivot_table("profit_eur_mw_h", "generator", "policy", sort=False).sort_values("psp", ascending=False)
-    caption = f"{MOST_BARS} units spread over the fleet; the table has all." if len(profit) > MOST_BARS else ""
+    caption = (
+        f"These are {MOST_BARS} units spread over the fleet; the table has all." if len(profit) > MOST_BARS else ""
+    )
     profit = profit.iloc[np.unique(np.linspace(0, len(profit) - 1, MOST_BARS).round().astype(int))]
     investment = rows.groupby("generator")["investment_eur_mw_h"].first()[profit.index]
     with chart(
         section,
         f"At market prices, {short(profit.index[0])} earns most for each MW",
-        "Profit (€ a MW and hour)",
+        "Profit (€ per MW and hour)",
         caption=caption,
         bars=len(profit) * 3 // 2,
     ) as axes:

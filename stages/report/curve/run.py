@@ -1,6 +1,7 @@
 """The findings and sections of this route, in the order of the page."""
 
 from stages.core.league.results import Results
+from stages.core.pages.page import Section
 from stages.core.runtime.steps.context import Context
 from stages.report.curve.findings import welfare
 from stages.report.curve.front import first_screen
@@ -22,12 +23,11 @@ def run(context: Context) -> None:
         "optimality": optimality(results),
     }
     years = ", on years that its design did not see" if context.study.history else ""
-    shown: list[Told] = [
-        (policies(results, table), "welfare"),
-        (reliability.promise(results, table, f"The menu is dispatched by its own rule{years}."), "promise"),
-        (system.system(results, table),),
-    ]
+    shown: list[Told] = [(Section("Main findings"), "welfare", "promise")]
     folded: list[Told] = [
+        (policies(results, table),),
+        (reliability.promise(results, table, f"The menu is dispatched by its own rule{years}."),),
+        (system.system(results, table),),
         (menus.menus(results, table),),
         (tariff(results, table), "tlou"),
         (reliability.interruptions(results, table),),

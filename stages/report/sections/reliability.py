@@ -7,7 +7,7 @@ import pandas as pd
 
 from stages.core.figures import counted
 from stages.core.inputs.day_types import DAY_TYPES, day_type_of
-from stages.core.league.results import Results
+from stages.core.league.results import SCHEME_NAMES, Results
 from stages.core.pages.drawing import (
     INK,
     chart,
@@ -34,14 +34,18 @@ def promise(results: Results, table: Tabulator, rule: str) -> Section | None:
     found = results.by_scheme(simulation.Reliability)
     if not found:
         return None
-    section = Section("Promised and delivered", f"{rule} Attainable is what the highest bid would deliver.")
+    section = Section(
+        "Promised and delivered",
+        f"{rule} Reliability is the share of time for which a level is on. The attainable reliability is the most "
+        "that the supply could give a level, if it were never curtailed to save money.",
+    )
     for scheme, rows in found.items():
         names, kept = results.level_names(scheme), sum(rows["promised"] - rows["delivered"] <= PROMISE_POINTS)
         with chart(
             section,
-            f"Under {scheme}, {kept} of {len(rows)} levels get their promise, within a point",
+            f"Under {SCHEME_NAMES[scheme]}, the promise is kept for {kept} of {counted(len(rows), 'level')}",
             "Reliability (%)",
-            caption="Bars are what is delivered.",
+            caption="Bars show the delivered reliability. A promise counts as kept to within one percentage point.",
             bars=len(names) + 2,
         ) as axes:
             for at, colour in enumerate(names):
@@ -89,14 +93,17 @@ def interruptions(results: Results, table: Tabulator) -> Section | None:
         section.tables.append(
             table("Cuts in the design's scenarios", results.get(design.Interruptions, "psp"), design.Interruptions)
         )
-    section.tables.append(
-        table("Cuts in the simulation", results.stacked(simulation.SimulatedCuts), simulation.SimulatedCuts)
-    )
+    # A level's spells count a rotation's every hour in full. The league gives each home's own hours instead.
+    if results.study.route() != "meters":
+        cuts = results.stacked(simulation.SimulatedCuts)
+        section.tables.append(table("Cuts in the simulation", cuts, simulation.SimulatedCuts))
     return section
 
 
 def _hour_lines(section: Section, scheme: Scheme, names: list[str], off: np.ndarray) -> None:
-    title = f"Under {scheme}, " + (f"cuts are likeliest at {peak_time(off[0])}" if off.any() else "no level is cut")
+    title = f"Under {SCHEME_NAMES[scheme]}, " + (
+        f"cuts are likeliest at {peak_time(off[0])}" if off.any() else "no level is cut"
+    )
     with chart(section, title, "Hour of the day", "Share of the level cut (%)") as axes:
         for at, colour in enumerate(names):
             day_steps(axes, 100 * off[at], label=colour, **line_style(at, level_colour(colour)))
@@ -107,7 +114,7 @@ def _by_day_type(
     section: Section, results: Results, scheme: Scheme, rows: pd.DataFrame, scenarios: pd.DataFrame | None
 ) -> None:
     names, day_types = results.level_names(scheme), rows["day_type"].unique()
-    if scenarios is None:  # without a fleet, the days are those of the calendar
+    if scenarios is None:  # Without a fleet, the days are those of the calendar.
         kinds = np.array(DAY_TYPES)[day_type_of(pd.DatetimeIndex(results.read(calibration.Years)["day"]))]
         chance = pd.Series(kinds).value_counts(normalize=True)[day_types].to_numpy()
     else:
@@ -116,7 +123,7 @@ def _by_day_type(
     _hour_lines(section, scheme, names, np.einsum("d,ldp->lp", chance, off))
     with chart(
         section,
-        f"Under {scheme}, {names[0]} is cut most on {short(day_types[off[0].mean(axis=1).argmax()])}",
+        f"Under {SCHEME_NAMES[scheme]}, {names[0]} is cut most on {short(day_types[off[0].mean(axis=1).argmax()])}",
         "Hour of the day",
     ) as axes:
         heat_map(

@@ -2,36 +2,36 @@
 
 import pandas as pd
 
-from stages.core.league.results import Results
+from stages.core.figures import money_unit
+from stages.core.league.results import SCHEME_NAMES, Results
 from stages.core.pages.drawing import INK, LOST, PAID, chart, stacked_bars
 from stages.core.pages.page import Front, Section, Tabulator
 from stages.core.runtime.steps.keys import every_key, holds_sections, key_values
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.study.base import Keys
 
-_MILLION = 1e6
-
 
 def cost_chart(front: Front, results: Results) -> None:
     rows, flat = results.stacked(simulation.SystemCosts), results.by_scheme(simulation.FlatSystem)
     shown = pd.concat([next(iter(flat.values())).assign(scheme="flat"), rows]).sort_values("total_cost_eur_month")
-    caption = "Whiskers are two standard errors of the total."
+    caption, unit = "Whiskers are two standard errors of the total.", money_unit(*shown["total_cost_eur_month"])
+    names = [SCHEME_NAMES[scheme] for scheme in shown["scheme"]]
     with chart(
         front,
-        f"The system costs least under {shown['scheme'].iloc[0]}",
-        "Cost (million € a month)",
+        f"The system costs least under {'the ' * (names[0] == SCHEME_NAMES['flat'])}{names[0]}",
+        f"Cost ({unit.name} a month)",
         caption=caption,
         bars=len(shown) + 4,
     ) as axes:
         parts = {
-            "production": (shown["production_cost_eur_month"] / _MILLION, PAID),
-            "shortage": (shown["shortage_cost_eur_month"] / _MILLION, LOST),
+            "production": (shown["production_cost_eur_month"] / unit.size, PAID),
+            "lost load": (shown["shortage_cost_eur_month"] / unit.size, LOST),
         }
-        ends = stacked_bars(axes, list(shown["scheme"]), parts)
+        ends = stacked_bars(axes, names, parts)
         axes.errorbar(
             ends,
             range(len(shown)),
-            xerr=2 * shown["total_cost_eur_month_stderr"].fillna(0) / _MILLION,
+            xerr=2 * shown["total_cost_eur_month_stderr"].fillna(0) / unit.size,
             fmt="none",
             color=INK,
             capsize=4,
@@ -41,7 +41,9 @@ def cost_chart(front: Front, results: Results) -> None:
 def system(results: Results, table: Tabulator) -> Section | None:
     if not results.by_scheme(simulation.SystemCosts):
         return None
-    section = Section("System results", "Production cost is the system's cost less its cost without households.")
+    section = Section(
+        "System results", "Production cost is what serving the households adds to the cost of the system."
+    )
     rows = results.stacked(simulation.SystemCosts)
     flat = results.by_scheme(simulation.FlatSystem)
     section.tables.append(table("Simulated system results", rows, simulation.SystemCosts))
@@ -71,15 +73,18 @@ def gaps(results: Results, table: Tabulator) -> Section | None:
         return None
     section = Section(
         "How near to optimal",
-        "A menu's gap is its bound less its welfare, over production cost. The bound of the fast method on valuations "
-        "lets every slice have its own reliability, so part of that gap is the price of having few levels.",
+        "A menu's gap is how far its welfare lies below a proven upper bound, as a share of production cost. The fast "
+        "method's bound lets every slice of demand have its own reliability, so part of its gap comes only from "
+        "having few levels.",
     )
     section.tables.append(table("Menu designs", results.stacked(design.Summary), design.Summary))
     return section
 
 
 def assumptions(results: Results, table: Tabulator) -> Section:
-    section = Section("Assumptions and data", "Below the tables are the stages' notes.")
+    section = Section(
+        "Assumptions and data", "These are the inputs of the study. The notes of each stage follow the tables."
+    )
     private = () if results.study.report.meter_names else ("households.meters", "households.ev")
     sources = results.read(calibration.Sources)
     sources = sources.assign(

@@ -15,7 +15,7 @@ def bookings(results: Results) -> Iterator[str]:
         change = bills["bill_eur_month"] @ bills["days"] / plain - 1
         overruns = np.average(bills["overrun_share"], weights=bills["days"])
         yield (
-            f"With its profile's time-and-level-of-use bookings, a home pays {percent(abs(change), 1)} "
-            f"{'more' if change > 0 else 'less'} than plain time-of-use on unseen days, and overruns in "
+            f"Under time-and-level-of-use, a home pays {percent(abs(change), 1)} {'more' if change > 0 else 'less'} "
+            f"than under plain time-of-use on days that the design did not see, and exceeds its booking in "
             f"{percent(overruns)} of booked periods."
         )

@@ -33,7 +33,7 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
     busiest = day.loc[day["capacity_kwh"].idxmax()]
     minutes = 60 * HOURS_PER_DAY / len(day) * (busiest["period"] - np.array([1, 0]))
     start, end = (f"{round(each) // 60:02}:{round(each) % 60:02}" for each in minutes)
-    when = f"For {name}, from {start} to {end}."
+    when = f"This is the tariff for {name} from {start} to {end}."
     _tariff_charts(
         section,
         tariffs_from(published)[name, busiest["period"]],
@@ -44,7 +44,7 @@ def tariff(results: Results, table: Tabulator) -> Section | None:
         _booking_chart(section, name, day, consumption[consumption["profile"] == name])
     with chart(
         section,
-        "Smoothness trades against the size of the bookings",
+        "The trade-off between the size of bookings and their variation",
         "Mean booking (kWh)",
         "Variation over the day (kWh)",
         "A mark is the best profile for one weight. Weights that give the same profile share a mark.",

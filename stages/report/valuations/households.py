@@ -25,21 +25,23 @@ def _charted(results: Results) -> tuple[list[str], str]:
     """The types that charts have room for, and what to say of the rest."""
     homes = results.read(calibration.HouseholdTypes)
     names = list(homes.nlargest(MOST_BARS, "count").sort_index()["household"])
-    return names, f" The {MOST_BARS} commonest types; the table has all." if len(homes) > MOST_BARS else ""
+    return names, f" These are the {MOST_BARS} commonest types; the table has all." if len(homes) > MOST_BARS else ""
 
 
 def subscriptions(results: Results, table: Tabulator) -> Section | None:
     found = results.by_scheme(choice.Subscriptions)
     if not found:
         return None
-    section = Section("Subscriptions", "What one home of each type buys, trusting the promised reliability.")
+    section = Section(
+        "Subscriptions", "This is what one home of each type buys, if it trusts the promised reliability."
+    )
     names, rest = _charted(results)
     for scheme, rows in found.items():
         kw = rows.pivot_table("kw", "household", "level", "sum").loc[names]
         caption = f"Durations are added together.{rest}" if rows["duration_h"].nunique() > 1 else rest
         with chart(
             section,
-            f"Under {scheme}, {short(kw.sum(axis=1).idxmax())} subscribes most",
+            f"Under {SCHEME_NAMES[scheme]}, {short(kw.sum(axis=1).idxmax())} subscribes to the most kW",
             "Subscription (kW a home)",
             caption=caption,
             bars=len(names),
@@ -64,7 +66,7 @@ def costs(results: Results, table: Tabulator) -> Section | None:
     if not found:
         return None
     section = Section(
-        "Household costs", "Shortage is the value of the energy that a home goes without, in the rolling simulation."
+        "Household costs", "A home's cost is its bill plus the value of its lost load, in the simulation."
     )
     names, rest = _charted(results)
     least = results.stacked(simulation.HouseholdResults)["utilisation"].fillna(1).min()
@@ -73,10 +75,10 @@ def costs(results: Results, table: Tabulator) -> Section | None:
         own = rows.set_index("household").loc[names]
         flat = own["flat_bill_eur_month"] + own["flat_shortage_eur_month"]
         worse = sum(own["total_eur_month"] > flat + HALF_A_CENT)
-        caption = f"The flat tariff raises the same revenue as {scheme}.{rest}"
+        caption = f"The flat tariff raises the same revenue as {SCHEME_NAMES[scheme]}.{rest}"
         with chart(
             section,
-            f"Under {SCHEME_NAMES[scheme]}, {worse} of {len(own)} types do worse than under flat",
+            f"Under {SCHEME_NAMES[scheme]}, {worse} of {len(own)} types do worse than under a flat tariff",
             "Cost (€ a month)",
             caption=caption,
             bars=len(names),
@@ -84,16 +86,16 @@ def costs(results: Results, table: Tabulator) -> Section | None:
             stacked_bars(
                 axes,
                 names,
-                {"payment": (own["payment_eur_month"], PAID), "shortage": (own["shortage_eur_month"], LOST)},
+                {"bill": (own["payment_eur_month"], PAID), "lost load": (own["shortage_eur_month"], LOST)},
             )
             axes.plot(
-                flat, range(len(names)), "D", color=INK, markerfacecolor="white", markersize=5, label="total if flat"
+                flat, range(len(names)), "D", color=INK, markerfacecolor="white", markersize=5, label="flat tariff"
             )
             axes.set_xlim(0, max(most, 1.05 * flat.max(), 1e-6))
     with chart(
         section,
-        f"Some homes draw only {percent(least)} of the energy that they subscribe",
-        "Drawn over subscribed (%)",
+        f"Some homes draw only {percent(least)} of the energy that they subscribe to",
+        "Share of subscribed energy that is drawn (%)",
         caption=rest,
         bars=len(names) * len(found) * 3 // 4,
     ) as axes:
@@ -116,7 +118,8 @@ def batteries(rows: pd.DataFrame, table: Tabulator) -> Section | None:
     if rows.empty:
         return None
     section = Section(
-        "Batteries", "A battery's saving is the fall in payment and shortage against the same home without one."
+        "Batteries",
+        "A battery's saving is the fall in the bill and in lost load, compared with the same home without one.",
     )
     names = list(rows["household"].unique()[:MOST_BARS])
     saving = rows.pivot_table("saving_eur_month", "household", "scheme", sort=False).loc[names]

@@ -1,10 +1,11 @@
 """The findings and sections of this route, in the order of the page."""
 
 from stages.core.league.results import Results
+from stages.core.pages.page import Section
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import choice, reporting
 from stages.report.findings import optimality, promise
-from stages.report.publishing import Told, publish, tabulator
+from stages.report.publishing import Told, publish, tabulator, without_twin
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.findings import bookings
 from stages.report.tlou.section import tariff
@@ -15,7 +16,10 @@ from stages.report.valuations.front import first_screen
 
 def run(context: Context) -> None:
     results = Results(context)
-    batteries, table = battery_table(results), tabulator(results)
+    if not (batteries := battery_table(results)).empty:
+        context.write(reporting.BatteryValues, batteries)
+    results, table = without_twin(results), tabulator(results)
+    batteries = batteries[~batteries["scheme"].isin(results.hidden)]
     topics = {
         "system": findings.against_flat(results),
         "durations": findings.durations(results),
@@ -30,16 +34,13 @@ def run(context: Context) -> None:
     gaps = system.gaps(results, table)
     if gaps and results.by_scheme(choice.Costs):
         gaps.tables.append(table("Subscriptions against their bounds", results.stacked(choice.Costs), choice.Costs))
-    shown: list[Told] = [
-        (single_meters.winners_and_losers(results, table), "homes", "mean profile"),
-        (households.costs(results, table), "durations"),
-        (
-            reliability.promise(results, table, f'The utility bids by the rule "{context.study.simulation.bids}".'),
-            "promise",
-        ),
-        (system.system(results, table), "system"),
-    ]
+    rule = f'The utility bids for its customers by the rule "{context.study.simulation.bids}" (simulation.bids).'
+    shown: list[Told] = [(Section("Main findings"), "system", "homes", "durations", "promise")]
     folded: list[Told] = [
+        (single_meters.winners_and_losers(results, table), "mean profile"),
+        (households.costs(results, table),),
+        (reliability.promise(results, table, rule),),
+        (system.system(results, table),),
         (menus.menus(results, table),),
         (menus.valuations(results, table),),
         (households.subscriptions(results, table), "uptake"),
@@ -49,6 +50,4 @@ def run(context: Context) -> None:
         (gaps, "optimality"),
         (system.assumptions(results, table),),
     ]
-    if not batteries.empty:
-        context.write(reporting.BatteryValues, batteries)
     publish(context, first_screen(results), topics, shown, folded)

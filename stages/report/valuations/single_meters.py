@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.figures import percent
-from stages.core.league.results import ALL_SCHEMES, Results
+from stages.core.league.results import ALL_SCHEMES, SCHEME_NAMES, Results
 from stages.core.pages.drawing import INK, PAID, chart, grouped_bars, series_line
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import simulation
@@ -21,18 +21,19 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
         return None
     section = Section(
         "Winners and losers",
-        "Each metered home takes the subscription or booking that suits it, and lives its own days. Its gain is "
-        "against a flat tariff that raises as much from these homes together, and counts shortage as well as the bill.",
+        "Each metered home takes the subscription or booking that suits it, and is simulated on its own days. "
+        "It is compared with a flat tariff that raises the same revenue from these homes. Its gain counts its lost "
+        "load as well as its bill.",
     )
     first, bills = next(iter(found.items()))
     for column, (name, label) in _AXES.items():
         rises = np.cov(bills[column], bills["gain_eur_month"], bias=True)[0, 1] > 0
         with chart(
             section,
-            f"Under {first}, the gain {'rises' if rises else 'does not rise'} with {name}",
+            f"Under {SCHEME_NAMES[first]}, the gain {'rises' if rises else 'does not rise'} with {name}",
             label,
-            "Gain over flat (€ a month)",
-            "A mark is a home. Below the line, it loses.",
+            "Gain over a flat tariff (€ a month)",
+            "Each mark is a home. Those below the line lose.",
         ) as axes:
             axes.axhline(0, color=INK, linewidth=0.8)
             for scheme, rows in found.items():
@@ -53,12 +54,12 @@ def winners_and_losers(results: Results, table: Tabulator) -> Section | None:
     caption = "A profile's load is smoother than any home's. Pale bars are what it predicts."
     with chart(
         section,
-        f"Profiles predict {percent(seen)} of a home's cost under {first}",
+        f"Profiles predict {percent(seen)} of a home's cost under {SCHEME_NAMES[first]}",
         "Mean over homes (€ a month)",
         caption=caption,
         bars=4 * len(means),
     ) as axes:
-        names = [f"{scheme} {what}" for scheme in means.index for what in ("bill", "shortage")]
+        names = [f"{scheme} {what}" for scheme in means.index for what in ("bill", "lost load")]
         real, predicted = means.to_numpy().reshape(-1, 2).T
         used = real > 0
         names, real, predicted = list(np.array(names)[used]), real[used], predicted[used]
