@@ -88,22 +88,3 @@ def counted(count: float, noun: str, decimals: int = 0) -> str:
 def span(low: float, high: float, form: Callable[[float], str] = figure) -> str:
     """Such as "3 to 5", or one figure where both ends read the same."""
     return " to ".join(dict.fromkeys(map(form, (low, high))))
-
-
-def euros_within(amount: float, width: float) -> str:
-    """As `euros`, to the digits that an interval of that width supports."""
-    if not width > 0:
-        return euros(amount)
-    scale, word = _scale(width)
-    return f"{supported(amount, width, scale)}{word} €"
-
-
-def interval(low: float, high: float) -> str:
-    """Such as "-1.5 to 6.0 million €"."""
-    if not (width := high - low) > 0:
-        return euros(low)
-    return f"{supported(low, width, _scale(width)[0])} to {euros_within(high, width)}"
-
-
-def _scale(width: float) -> tuple[float, str]:
-    return (1e6, " million") if width >= 1e5 else (1, "")

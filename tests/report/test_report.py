@@ -1,7 +1,9 @@
 import base64
+import html
 import io
 import re
 import shutil
+from xml.etree import ElementTree
 
 import matplotlib
 import pandas as pd
@@ -61,16 +63,41 @@ def test_the_page_is_legible_offline_and_without_errors(browser, reports, name, 
 
 
 @pytest.mark.parametrize("name", ["homes", "meters", "curve", "slices", "tlou"])
-def test_the_first_screen_holds_the_verdict_the_league_the_menu_and_the_assumptions(browser, reports, name):
+def test_the_first_screen_holds_the_verdict_the_league_and_the_menu(browser, reports, name):
     page = browser.new_page(viewport={"width": 1280, "height": 800})
     page.goto(reports[name].as_uri())
     verdict = load_table(reports[name].parents[1], "findings")["finding"][0]
     assert page.locator(".verdict").text_content() == verdict and ". " not in verdict
-    assert 2 <= page.locator(".assumptions li").count() <= 3
-    for part in (".verdict", ".assumptions", *(() if name == "tlou" else (".front svg", ".offer"))):
+    assert 2 <= page.locator(".assumptions li").count() <= 5
+    for part in (".verdict", *(() if name == "tlou" else (".front svg", ".offer"))):
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= 800
     assert page.locator("details.fold").count() and not page.locator("details.fold[open]").count()
+
+
+@pytest.mark.parametrize("name", ["homes", "meters", "curve", "slices", "tlou"])
+def test_the_report_prints_on_two_pages_of_a4_until_a_section_is_opened(browser, reports, name):
+    page = browser.new_page()
+    page.goto(reports[name].as_uri())
+    closed = len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True)))
+    page.locator("details.fold").first.evaluate("each => each.open = true")
+    page.emulate_media(media="print")
+    assert 1 <= closed <= 2 and page.locator("details.fold:visible").count() == 1
+
+
+@pytest.mark.parametrize("name", ["homes", "meters", "curve"])
+def test_each_chart_is_an_svg_file_with_its_title(reports, name):
+    titles = map(html.unescape, re.findall(r"<figcaption>(.*?)</figcaption>", reports[name].read_text()))
+    files = [ElementTree.parse(path).getroot() for path in reports[name].parent.glob("chart-*.svg")]
+    assert sorted(each.findtext("{http://www.w3.org/2000/svg}title") for each in files) == sorted(titles) != []
+    assert {"Synthetic" in " ".join(each.itertext()) for each in files} == {name != "curve"}
+
+
+def test_an_mdsp_that_equals_psp_is_stored_but_not_shown_twice(toy_run):
+    page = (toy_run / "report/report.html").read_text()
+    costs = [load_table(toy_run, f"{scheme}/system")["total_cost_eur_month"][0] for scheme in ("psp", "mdsp")]
+    assert costs[0] == pytest.approx(costs[1]) and "mdsp" in load_table(toy_run, "batteries")["scheme"].tolist()
+    assert "gives the same results as priority service" in page and "<td>mdsp</td>" not in page
 
 
 def test_on_a4_nothing_is_wider_or_taller_than_the_page(browser, reports):
@@ -129,7 +156,7 @@ def test_findings_are_computed_from_the_tables(toy_run):
         load_table(toy_run, "psp/reliability").iloc[0],
     )
     assert f"Priority service does {'better' if saving > 0 else 'worse'} than a flat tariff" in findings
-    assert f"green gets {green['delivered']:.1%} where {green['promised']:.1%} is promised" in findings
+    assert f"green is on {green['delivered']:.1%} of the time, against a promise of {green['promised']:.1%}" in findings
     assert "Synthetic data" in (toy_run / "report/report.html").read_text()
 
 
@@ -143,7 +170,7 @@ def test_a_battery_is_set_against_the_same_home_without_one(toy_run):
 def test_a_report_for_one_scheme_leaves_out_older_results(cpw, toy_run, tmp_path):
     out = shutil.copytree(toy_run, tmp_path / "out")
     cpw("report", "--config", "toy", "--out", out, "--scheme", "psp")
-    assert "The mdsp menu" not in (out / "report/report.html").read_text()
+    assert "multilevel demand subscription" not in (out / "report/report.html").read_text().lower()
 
 
 @pytest.mark.slow

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.figures import HALF_A_CENT, counted, euros, percent
+from stages.core.figures import HALF_A_CENT, euros, percent, power_unit
 from stages.core.league.ranking.standings import League, losers_share
 from stages.core.league.results import Results
 from stages.core.pages.drawing import PAID, chart, level_colour, level_fill, short, stacked_bars, week_steps
 from stages.core.pages.page import Front, Level, Section, Tabulator
 from stages.core.runtime.tables import choice, design, simulation
-from stages.core.units import HOURS_PER_YEAR, KW_PER_MW
+from stages.core.units import KW_PER_MW
 from stages.report.front import other_terms
 from stages.report.meters.words import day_of, named
 
@@ -22,17 +22,23 @@ _KINDS = {"uses_kwh_day": "household uses", "heat_kwh_day": "heat pumps", "charg
 def offer(results: Results) -> pd.DataFrame:
     """By colour, in a customer's words: when it goes off, and what it costs."""
     menu = results.read(design.ColourMenu)
-    names, hours = list(menu["colour"]), [counted((1 - each) * HOURS_PER_YEAR, "hour") for each in menu["reliability"]]
-    cause = "the street is full or power is short" if results.study.network else "power is short or dear"
-    goes_off = [f"first, when {cause}", *(f"when {name} is not enough" for name in names[:-2]), "only in a blackout"]
+    names, on = list(menu["colour"]), [percent(each, 1) for each in menu["reliability"]]
+    cause = "the street is full or power is short" if results.study.network else "power is short or expensive"
+    goes_off = [
+        f"first when {cause}",
+        *(f"when cutting {name} is not enough" for name in names[:-2]),
+        "only in a blackout",
+    ]
     extras = zip(menu["extra_eur_kwh"][1:], names, strict=False)
     return pd.DataFrame(
         {
             "colour": names,
-            "goes_off": [f"{when}: {own} a year" for when, own in zip(goes_off, hours, strict=True)],
+            "supply": [
+                f"is on {own} of the design year, and goes off {when}" for own, when in zip(on, goes_off, strict=True)
+            ],
             "costs": [
                 "the price of energy",
-                *(f"{extra:g} € a kWh more, only while {below} is off" for extra, below in extras),
+                *(f"an extra {extra:g} € a kWh, only while {below} is off" for extra, below in extras),
             ],
         }
     )
@@ -41,15 +47,13 @@ def offer(results: Results) -> pd.DataFrame:
 def add_colours(front: Front, results: Results) -> None:
     front.offer = "The colours, as a customer sees them"
     for row in offer(results).itertuples():
-        front.levels.append(
-            Level(row.colour, level_colour(row.colour), f"goes off {row.goes_off}", [f"Costs {row.costs}"])
-        )
+        front.levels.append(Level(row.colour, level_colour(row.colour), f"{row.supply}.", [f"It costs {row.costs}."]))
     terms = other_terms(results.read(design.Summary, "colours").iloc[0].dropna())
     front.terms = " ".join(["There is nothing to subscribe to, and no limit in kW.", *terms])
 
 
 def _payers(results: Results, league: League) -> pd.DataFrame:
-    """A row a home, from the highest extras."""
+    """A row for each home, with the highest extra charges first."""
     lived = results.read(simulation.HomeOutcomes, "colours")[["extra_eur_month", "dearest_day_eur"]]
     homes = league.homes[["household", "equipment", "kwh_day", "count"]].join(lived)
     homes = homes.assign(gain_eur_month=league.gains["colours"])[homes["count"] > 0]
@@ -61,12 +65,13 @@ def findings(results: Results, league: League) -> Iterator[str]:
         return
     homes = _payers(results, league)
     if homes["extra_eur_month"].max() < HALF_A_CENT:
-        yield "No colour goes off for long enough that any home pays extras."
+        yield "No colour goes off for long enough that any home pays an extra charge."
         return
     yield (
-        f"Under {named('colours')} a home pays {euros(np.average(homes['extra_eur_month'], weights=homes['count']))} a "
-        f"month in extras on average, and at most {euros(homes['extra_eur_month'].max())}. The dearest day costs one "
-        f"home {euros(homes['dearest_day_eur'].max())}. Extras go back to all homes through the fixed charge."
+        f"Under {named('colours')}, the average home pays "
+        f"{euros(np.average(homes['extra_eur_month'], weights=homes['count']))} a month in extra charges, and none "
+        f"pays more than {euros(homes['extra_eur_month'].max())}. The most that a home pays on one day is "
+        f"{euros(homes['dearest_day_eur'].max())}. The money goes back to all homes through the fixed charge."
     )
     tags = results.read(choice.Tags).groupby("household")[["heat_kwh_day", "charging_kwh_day"]].sum().sum(axis=1)
     has_device = homes["household"].map(tags) > 0
@@ -75,8 +80,8 @@ def findings(results: Results, league: League) -> Iterator[str]:
         paid = np.average(plain["extra_eur_month"], weights=plain["count"])
         losers = losers_share(league.gains.loc[plain.index], plain)["colours"]
         yield (
-            f"Homes without a car or a heat pump pay {euros(paid)} "
-            f"a month in extras, which their neighbours' devices partly cause. All told, {percent(losers)} of them are "
+            f"Homes without a car or a heat pump pay {euros(paid)} a month in extra charges, which their "
+            f"neighbours' devices partly cause. Counting everything, {percent(losers)} of them are "
             f"worse off than under {named(league.reference)}."
         )
 
@@ -87,7 +92,7 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
     section = Section(
         "Colours",
         "Homes tag their load by what it is worth to them. While a colour is off, they draw only what is worth the "
-        "next colour's extra. A home that does not respond keeps default tags, with its car on green.",
+        "next colour's extra charge. A home that does not respond keeps the default tags, with its car on green.",
     )
     names = list(results.read(design.ColourMenu)["colour"])
     _week(section, results, names)
@@ -100,24 +105,27 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
     if (payers := _payers(results, league).head(_MOST_PAYERS))["extra_eur_month"].max() >= HALF_A_CENT:
         if not results.study.report.meter_names:
             payers["household"] = [f"home {at}" for at in range(1, len(payers) + 1)]
-        with chart(section, "The homes that pay most in extras", "Extras (€ a month)", bars=len(payers) + 1) as axes:
+        with chart(
+            section, "The homes that pay most in extra charges", "Extra charges (€ a month)", bars=len(payers) + 1
+        ) as axes:
             labels = [f"{short(row.household)} ({short(row.equipment)})" for row in payers.itertuples()]
             stacked_bars(axes, labels, {"_": (payers["extra_eur_month"], PAID)})
-        section.tables.append(table("The homes that pay most in extras", payers.drop(columns="count").round(2)))
+        section.tables.append(table("The homes that pay most in extra charges", payers.drop(columns="count").round(2)))
     return section
 
 
 def _week(section: Section, results: Results, names: list[str]) -> None:
     week = results.read(simulation.ColourWeek)
     first, step_h = week.iloc[0], results.study.step_h
-    scale, unit = (KW_PER_MW, "MW") if week["served_kw"].max() >= 10 * KW_PER_MW else (1, "kW")
+    unit = power_unit(week["served_kw"].max() / KW_PER_MW)
+    scale = unit.size * KW_PER_MW
     served = week["served_kw"].to_numpy().reshape(len(names), -1) / scale
     with chart(
         section,
         f"{short(first['street']) if pd.notna(first['street']) else 'All homes'} through the tightest week, by colour",
         "Day",
-        f"Load ({unit})",
-        f"From {day_of(first, results.study.timezone)}. The line is what homes would take if every colour were on.",
+        f"Load ({unit.name})",
+        f"The week begins on {day_of(first, results.study.timezone)}. The line is the load with every colour on.",
     ) as axes:
         below = np.zeros(served.shape[1])
         for name, own in zip(names[::-1], served[::-1], strict=True):

@@ -4,36 +4,40 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.figures import HALF_A_CENT, counted, euros, euros_within, figure, percent
+from stages.core.figures import HALF_A_CENT, Unit, euros, figure, joined, percent
 from stages.core.league.ranking.assumptions import as_designed, sensitivity
+from stages.core.league.ranking.groups import worst_groups
+from stages.core.league.ranking.per_home import cuts_at_home
 from stages.core.league.ranking.shift import paid_eur_kwh, shifts
 from stages.core.league.ranking.standings import League, winners_share
-from stages.core.league.ranking.verdict import best_menu, best_strips, leader, menus
+from stages.core.league.ranking.verdict import best_menu, leader, menus
 from stages.core.league.results import MENU_SCHEMES, STRIP_SCHEMES, Results
 from stages.core.pages.drawing import clock
-from stages.core.runtime.tables import calibration, design, simulation
+from stages.core.runtime.tables import calibration, design
 from stages.core.units import KW_PER_MW
 from stages.report.findings import gains
-from stages.report.meters.words import listed, monthly, named, unseen_years
+from stages.report.meters.words import hours, listed, load_unit, monthly, named, savings_unit, unseen_years
 
 _NEW_PEAK = 1.05
-_OTHER_PRICE_LEVEL = 0.25  # of the design year's
+_OTHER_PRICE_LEVEL = 0.25  # of the design year's price
+_TELLING_REBOUND = 0.001  # of the policy's peak
 
 
 def rivals(league: League) -> Iterator[str]:
     """The best menu against the other policies."""
-    others = league.challengers.drop(menus(league))
+    others, share = league.challengers.drop(menus(league)), league.table["share_of_gain"]
     if not (menu := best_menu(league)) or others.empty:
         return
     if better := [policy for policy in others if league.surely_beats(policy, menu)]:
-        beaten = (f"{named(policy)}, by {monthly(league.saving(policy, menu))}" for policy in better)
-        yield f"The menu is beaten by {', and by '.join(beaten)}."
+        for policy in better:
+            if policy != leader(league):  # The summary gives its lead.
+                yield f"{named(policy)} beats {named(menu)} by {monthly(league, league.saving(policy, menu))}."
     elif league.beats(menu, league.reference):
         if level := [policy for policy in others if not league.surely_beats(menu, policy)]:
-            yield f"The menu cannot be told from {listed(level)}."
+            yield f"Compared with {listed(level)}, any lead of {named(menu)} is within the uncertainty."
         yield (
-            f"The menu wins {percent(league.table['share_of_gain'][menu])} of the ideal's gain. The best of the other "
-            f"policies is {named(others[0])}, with {percent(league.table['share_of_gain'][others[0]])}."
+            f"{named(menu)} achieves {percent(share[menu])} of the most that could be saved. The best policy that is "
+            f"not a menu is {named(others[0])}, with {percent(share[others[0]])}."
         )
 
 
@@ -41,8 +45,8 @@ def design_year(results: Results, league: League) -> Iterator[str]:
     if designed := as_designed(results, league):
         yield (
             f"In the year that it was designed on, {named(designed.menu)} saves "
-            f"{euros_within(designed.saving_eur_month, league.saving(designed.menu).width)} a month, "
-            f"{percent(designed.share_of_gain)} of the ideal's gain."
+            f"{savings_unit(league)(designed.saving_eur_month, league.saving(designed.menu).width)} a month, "
+            f"or {percent(designed.share_of_gain)} of the most that could be saved in that year."
         )
 
 
@@ -54,28 +58,35 @@ def price_level(results: Results) -> Iterator[str]:
     if abs(unseen - designed) > _OTHER_PRICE_LEVEL * abs(designed):
         yield (
             f"Energy costs {figure(unseen, 3)} € a kWh in {unseen_years(results)}, against {figure(designed, 3)} € in "
-            "the design's year. A fixed price stays as given, so part of a saving may come only from following the "
-            "market's level."
+            "the design year. A fixed price stays as given, so part of a saving may come only from following the "
+            "market's price level."
         )
 
 
 def tuning(results: Results, league: League) -> Iterator[str]:
     tuned = league.table["tuned"][league.challengers]
     if tuned.any():
-        yield f"Designed or tuned for this study: {listed(tuned.index[tuned])}."
+        yield f"This study designed or tuned {listed(tuned.index[tuned])}."
     if not tuned.all():
-        yield f"Not tuned, and so perhaps not at their best: {listed(tuned.index[~tuned])}."
+        yield f"This study took {listed(tuned.index[~tuned])} as given, so other settings might do better."
     study = results.study
     if "tlou" in tuned and not (study.tlou.base_price or study.compared_tariffs[0].takes_system_prices):
-        yield f"Without tlou.base_price, tlou takes the price of {named(league.reference)}."
+        yield f"Without tlou.base_price, {named('tlou')} takes the price of {named(league.reference)}."
 
 
 def losers(league: League) -> Iterator[str]:
-    if (policy := leader(league)) != league.reference:
-        row = league.table.loc[policy]
+    if (policy := leader(league)) == league.reference:
+        return
+    row = league.table.loc[policy]
+    yield (
+        f"Under {named(policy)}, {percent(row['winners_share'])} of homes are better off, and the median home "
+        f"{gains(row['median_gain_eur_month'])} a month."
+    )
+    for at, group in enumerate(worst_groups(league, policy).itertuples()):
+        which = f"By {group.by}, the group" if at else "The group"
         yield (
-            f"Under {named(policy)}, {percent(row['winners_share'])} of homes are better off, and the median home "
-            f"{gains(row['median_gain_eur_month'])} a month."
+            f'{which} that fares worst is "{group.group}", whose average home {gains(group.mean_gain_eur_month)} '
+            "a month."
         )
 
 
@@ -84,10 +95,10 @@ def shift(results: Results, league: League) -> Iterator[str]:
     if (typical := count @ moved[policy].abs() / count.sum()) >= HALF_A_CENT:
         own, before = paid_eur_kwh(results, league)[[policy, league.reference]]
         yield (
-            f"A kWh costs {figure(own, 3)} € on average, against {figure(before, 3)} € "
-            f"under {named(league.reference)}. "
-            f"That shift between energy and fixed charges saves nothing, but moves a home's gain by {euros(typical)} "
-            f"a month on average, towards the {'larger' if own < before else 'smaller'} homes. Without it, "
+            f"A kWh costs {figure(own, 3)} € on average, against {figure(before, 3)} € under "
+            f"{named(league.reference)}, and the fixed charge makes up the difference. That shift saves nothing, but "
+            f"moves a home's gain by {euros(typical)} a month on average, in favour of homes that use "
+            f"{'more' if own < before else 'less'}. Without it, "
             f"{percent(winners_share(league.gains - moved, league.homes)[policy])} of homes would be better off."
         )
 
@@ -95,88 +106,91 @@ def shift(results: Results, league: League) -> Iterator[str]:
 def durations(league: League) -> Iterator[str]:
     if {*STRIP_SCHEMES} <= {*league.policies}:
         if league.beats("mdsp", "psp"):
-            doubt = "" if league.surely_beats("mdsp", "psp") else ", which cannot be told from nothing"
-            yield f"Durations add {monthly(league.saving('mdsp', 'psp'))} to priority service{doubt}."
+            doubt = "" if league.surely_beats("mdsp", "psp") else ", which is within the uncertainty"
+            added = monthly(league, league.saving("mdsp", "psp"))
+            yield f"Duration options add {added} to the saving of priority service{doubt}."
         else:
-            yield "Durations add nothing to priority service in these years."
+            yield "Duration options add nothing to the saving of priority service in these years."
 
 
 def values(results: Results, league: League) -> Iterator[str]:
     if len(results.read(calibration.ValuedUses)) == 1:
         yield (
-            "All load has one value, so a home has no cheap use to drop, and limiting it is worth no more than "
-            "blacking it out in turn. Give households.uses."
+            "All load has the same value, so a home has no cheap use to drop, and limiting it is no better than a "
+            "rotating blackout. Give households.uses to value its uses apart."
         )
-    if moved := under_other_values(results, league):
-        yield f"The values of what is lost are an assumption. {moved}"
-    savings, policy = sensitivity(results, league), leader(league)
-    lost = league.table["shortage_cost_eur_month"]
-    falls = moved and savings["doubled_eur_month"][policy] < savings["halved_eur_month"][policy]
+    if (policy := leader(league)) == league.reference:
+        return
+    savings, lost = sensitivity(results, league), league.table["shortage_cost_eur_month"]
+    yield f"The value of lost load is an assumption. {under_other_values(results, league)}"
+    if "dearest_tenfold_eur_month" in savings:
+        tenfold = saves(league, savings["dearest_tenfold_eur_month"], policy)
+        yield f"If only the most valuable use is worth ten times as much, {named(policy)} {tenfold}."
+    falls = savings["doubled_eur_month"][policy] < savings["halved_eur_month"][policy]
     if falls and lost[policy] > lost[league.reference]:
-        yield f"Higher values lower the saving, as homes go without more than under {named(league.reference)}."
-    if "cold_halved_eur_month" in savings and policy != league.reference:
+        yield f"Higher values lower the saving, because more load is curtailed than under {named(league.reference)}."
+    if "cold_halved_eur_month" in savings:
         cold = savings[["cold_halved_eur_month", "as_given_eur_month", "cold_doubled_eur_month"]]
         if len({saves(league, own, policy) for _, own in cold.items()}) == 1:
-            yield "Halving or doubling cold_eur_k_h alone hardly moves the saving."
+            yield "Halving or doubling the cost of a cold home (cold_eur_k_h) hardly moves the saving."
         else:
-            yield f"With cold_eur_k_h alone {_halved_and_doubled(league, savings, 'cold_')}"
+            yield f"If only the cost of a cold home (cold_eur_k_h) is {_halved_and_doubled(league, savings, 'cold_')}"
 
 
 def under_other_values(results: Results, league: League) -> str:
     if leader(league) == league.reference:
         return ""
-    savings = sensitivity(results, league)
-    said = f"With all values {_halved_and_doubled(league, savings)}"
-    if "dearest_tenfold_eur_month" in savings:
-        tenfold = saves(league, savings["dearest_tenfold_eur_month"], leader(league))
-        said += f" With the dearest use alone at ten times its value, it {tenfold}."
-    return said
+    return f"If all values are {_halved_and_doubled(league, sensitivity(results, league))}"
 
 
 def _halved_and_doubled(league: League, savings: pd.DataFrame, prefix: str = "") -> str:
     policy = leader(league)
     halved, doubled = (saves(league, savings[f"{prefix}{word}_eur_month"], policy) for word in ("halved", "doubled"))
-    return f"halved, {named(policy)} {halved}; doubled, it {doubled}."
+    return f"halved, {named(policy)} {halved}; if doubled, it {doubled}."
 
 
 def saves(league: League, saving: pd.Series, policy: str) -> str:
-    """Another policy is named where it leads by more than the two can be told apart by."""
+    """Another policy is named where its lead is beyond the uncertainty."""
     own, first = saving[policy], saving.idxmax()
     lead, as_given = saving[first] - max(own, 0), league.saving(first, policy)
     is_beaten = lead > max(as_given.width / 2, league.noticeable_eur_month) and not {first, policy} <= {*STRIP_SCHEMES}
-    amount = euros_within(abs(own), league.saving(policy).width)
-    return f"{'saves' if own >= 0 else 'costs'} {amount} a month" + f" and is beaten by {named(first)}" * bool(
-        is_beaten
-    )
+    amount = savings_unit(league)(abs(own), league.saving(policy).width)
+    said = f"saves {amount} a month" if own >= 0 else f"costs {amount} a month more"
+    return said + (f" and is beaten by {named(first)}" if is_beaten else "")
 
 
 def cuts(results: Results, league: League) -> Iterator[str]:
-    if not (menu := best_strips(league)):
-        return
-    first, row = results.read(simulation.SimulatedCuts, menu).iloc[0], league.table.loc[menu]
-    if first["hours_limited_per_year"]:
-        own, before = league.table["blackout_hours_per_year"][[menu, league.reference]]
-        dark = f" and blacked out for {figure(own)}, against {figure(before)} under {named(league.reference)}"
-        rebound_mw = results.read(simulation.SystemCosts, menu)["rebound_mw"][0]
-        rebound = f"rebounds by up to {figure(rebound_mw)} MW" if rebound_mw >= 0.5 else "does not rebound"
-        yield (
-            f"Under {named(menu)} a home is limited for {counted(first['hours_limited_per_year'], 'hour')} a year"
-            f"{dark if own or before else ''}. The longest cut lasts {counted(first['longest_cut_h'], 'hour', 2)}, and "
-            f"load {rebound}."
-        )
-    if pd.notna(row["unannounced_share"]):
-        yield f"{percent(row['unannounced_share'], 1)} of the system's cuts come unannounced under {named(menu)}."
+    """For the verdict's policy and the best menu."""
+    limited, unit = cuts_at_home(results, league)["limited_hours_year"], load_unit(league)
+    for policy in dict.fromkeys(filter(None, (leader(league), best_menu(league)))):
+        row = league.table.loc[policy]
+        if limited[policy] > 0:
+            said = [f"the average home is limited for {hours(limited[policy])} a year"]
+            if dark_h := row["blackout_hours_per_year"]:
+                said.append(f"has no power at all for {hours(dark_h)} of those")
+            yield f"Under {named(policy)}, {joined(said)}.{_rebound(row, unit)}"
+        if pd.notna(share := row["unannounced_share"]):
+            part = percent(share, 1) if share else "none"
+            yield f"Under {named(policy)}, {part} of the system's cuts come unannounced."
+
+
+def _rebound(row: pd.Series, unit: Unit) -> str:
+    if pd.isna(rebound_mw := row["rebound_mw"]):
+        return ""
+    if rebound_mw <= _TELLING_REBOUND * abs(row["peak_mw"]):
+        return " Load does not rebound after a cut."
+    return f" In the two hours after a cut, homes draw up to {unit(rebound_mw)} more than their usual load."
 
 
 def optimality(results: Results) -> Iterator[str]:
     if any(summary["status"][0] == "feasible" for summary in results.by_scheme(design.Summary, MENU_SCHEMES).values()):
-        yield "The menus come from a search and are not proven optimal. The ideal bounds what any policy could gain."
+        yield "The menus come from a search and are not proven optimal. No policy could save more than the ideal."
 
 
 def new_peaks(league: League) -> Iterator[str]:
-    table, before = league.table.drop("ideal"), league.table.loc[league.reference]
+    table, before, unit = league.table.drop("ideal"), league.table.loc[league.reference], load_unit(league)
     if (row := table.loc[table["peak_mw"].idxmax()])["peak_mw"] > _NEW_PEAK * abs(before["peak_mw"]):
         yield (
-            f"{named(row.name)} makes a new peak of {figure(row['peak_mw'])} MW at {clock(row['peak_hour'])}, where "
-            f"{named(league.reference)} has {figure(before['peak_mw'])} MW at {clock(before['peak_hour'])}."
+            f"{named(row.name)} creates a new peak of {unit(row['peak_mw'])} at {clock(row['peak_hour'])}. Under "
+            f"{named(league.reference)}, the peak is {unit(before['peak_mw'])} at {clock(before['peak_hour'])}."
         )

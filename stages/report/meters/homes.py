@@ -16,7 +16,11 @@ from stages.report.meters.words import day_of, named
 def winners(league: League, table: Tabulator) -> Section | None:
     if (policy := leader(league)) == league.reference:
         return None
-    section = Section("Who gains and who loses", f"Under {named(policy)}, at the profit of {named(league.reference)}.")
+    lead = (
+        f"The charts compare {named(policy)} with {named(league.reference)}. A home's gain is the fall in its bill and "
+        "in the value of its lost load, after a rebate that hands the saving back to all homes in equal shares."
+    )
+    section = Section("Who gains and who loses", lead)
     groups = pd.concat(by_group(league, labels).assign(by=key) for key, labels in groupings(league.homes).items())
     for key, rows in groups[groups["policy"] == policy].groupby("by", sort=False):
         if len(rows) == 1:
@@ -26,7 +30,7 @@ def winners(league: League, table: Tabulator) -> Section | None:
             section,
             f'By {key}, "{short(rows["group"].iloc[rows["mean_gain_eur_month"].argmin()])}" gains least',
             "Gain (€ a month)",
-            caption="With the share of homes that are better off.",
+            caption="Beside each bar is the share of the group's homes that are better off.",
             bars=len(rows) + 2,
         ) as axes:
             stacked_bars(axes, list(rows["group"]), {"_": (rows["mean_gain_eur_month"], PAID)})
@@ -42,17 +46,20 @@ def tightest_week(results: Results, league: League, table: Tabulator) -> Section
     home = week["household"][0]
     held = results.read(choice.Subscriptions, scheme).query("household == @home and kw >= 0.005")
     held = held.merge(results.read(design.Menu, scheme), on=["level", "duration_h"])
-    bought = ", ".join(f"{figure(row.kw, 2)} kW of {row.colour} for {row.duration_h:g} h" for row in held.itertuples())
+    bought = ", ".join(
+        f"{figure(row.kw, 2)} kW of {row.colour} for {row.duration_h:g} h a day" for row in held.itertuples()
+    )
     if not results.study.report.meter_names:
         week = week.assign(household=(home := "This home"))
     section = Section(
         "One home through the tightest week",
-        f"{home} holds {bought or 'nothing'}. The week begins on {day_of(week.iloc[0], results.study.timezone)}.",
+        f"{home} subscribes to {bought or 'nothing'} under {named(scheme)}. The week begins on "
+        f"{day_of(week.iloc[0], results.study.timezone)}.",
     )
     step_h = results.study.step_h
     with chart(
         section,
-        f"It goes without {percent(week['lost_kw'].sum() / week['load_kw'].sum())} of its uses",
+        f"{percent(week['lost_kw'].sum() / week['load_kw'].sum(), 1)} of its load is curtailed that week",
         "Day",
         "Power (kW)",
     ) as axes:
@@ -63,7 +70,7 @@ def tightest_week(results: Results, league: League, table: Tabulator) -> Section
             step_h,
             baseline=week["drawn_kw"].to_numpy(),
             fill=True,
-            label="uses dropped",
+            label="curtailed",
             color="#d9730d",
         )
         if week["car_kw"].any():
@@ -73,7 +80,7 @@ def tightest_week(results: Results, league: League, table: Tabulator) -> Section
         f"Some level is off for {percent((week['levels_off'] > 0).mean())} of the week",
         "Day",
         "Levels off",
-        "A fraction is a level that is off in rotation.",
+        "A fraction means that the level is off for only some homes, in rotation.",
     ) as axes:
         for at, colour in enumerate(results.level_names(scheme)):
             week_steps(

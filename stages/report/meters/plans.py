@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stages.core.figures import counted
+from stages.core.figures import counted, percent
 from stages.core.league.ranking.gap import plans_eur_month
 from stages.core.league.ranking.standings import League
 from stages.core.league.ranking.verdict import best_strips
@@ -26,10 +26,10 @@ def findings(results: Results, league: League) -> Iterator[str]:
         at_stake = (summary["bound_eur_h"] - summary["reference_eur_h"]) * HOURS_PER_MONTH
         loss = "nothing"
         if given_up > league.noticeable_eur_month:
-            loss = f"{counted(100 * given_up / at_stake, 'point', 1)} of the ideal's gain"
+            loss = f"{percent(given_up / at_stake, 1)} of the ideal's saving"
         yield (
-            f"Sold as {counted(plans, 'plan')}, {named(menu)} gives up {loss} against free choice, "
-            "in the design's year."
+            f"Sold as {counted(plans, 'plan')}, {named(menu)} gives up {loss} in the design year, compared with "
+            "letting each home choose its own kW."
         )
 
 
@@ -48,7 +48,9 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
     shares = 100 * taken["share"].groupby([taken["plan"], kinds]).sum().unstack().reindex(plans.index).fillna(0)
     shares = shares.head(MOST_BARS)
     title = f"Plan {plans['homes_share'].idxmax()} is taken most"
-    with chart(section, title, "Homes (%)", caption="By equipment.", bars=len(shares) + 2) as axes:
+    with chart(
+        section, title, "Homes (%)", caption="Homes are split by their equipment.", bars=len(shares) + 2
+    ) as axes:
         parts = {f" {short(kind)}": (shares[kind], other_fill(at)) for at, kind in enumerate(shares)}
         stacked_bars(axes, [f"plan {plan}" for plan in shares.index], parts)
     section.tables.append(table("The plans, as a customer sees them", plans.reset_index()))

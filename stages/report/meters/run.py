@@ -6,12 +6,24 @@ from stages.core.league.results import Results
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design, reporting
-from stages.report.findings import promise
-from stages.report.meters import colours, findings, gap, heating, homes, plans, response, standings, streets, typical
+from stages.report.findings import promise, twin_of_psp
+from stages.report.meters import (
+    colours,
+    findings,
+    gap,
+    heating,
+    homes,
+    plans,
+    response,
+    standings,
+    streets,
+    summary,
+    typical,
+)
 from stages.report.meters.front import first_screen
 from stages.report.meters.network import capacities, voltages
 from stages.report.meters.verdict import doubts
-from stages.report.publishing import Told, publish, tabulator
+from stages.report.publishing import Told, publish, tabulator, without_twin
 from stages.report.sections import menus, reliability, system
 from stages.report.tlou.section import tariff
 
@@ -19,7 +31,6 @@ _TERMS = (
     "scheme",
     "tariff",
     "energy_eur_kwh",
-    "street_hours_year",
     "fixed_eur_month",
     "firm_kw",
     "share_of_gain",
@@ -31,13 +42,16 @@ def run(context: Context) -> None:
     results = Results(context)
     league, table = rank(results), tabulator(results)
     write_tables(results, league)
-    context.write(reporting.TypicalHomes, typical_homes := typical.typical_homes(results, league))
+    context.write(reporting.TypicalHomes, typical.typical_homes(results, league))
+    if (results := without_twin(results)).hidden:
+        league = rank(results)
     for doubt in doubts(results, league):
         context.warn(doubt, decisive=True)
     topics = {
+        "summary": summary.findings(results, league),
         "league": findings.rivals(league),
         "years": [*findings.design_year(results, league), *findings.price_level(results)],
-        "durations": findings.durations(league),
+        "durations": [*findings.durations(league), *twin_of_psp(results)],
         "tuning": findings.tuning(results, league),
         "homes": findings.losers(league),
         "shift": findings.shift(results, league),
@@ -54,10 +68,11 @@ def run(context: Context) -> None:
         "promise": promise(results),
         "optimality": findings.optimality(results),
     }
-    shown: list[Told] = [
-        (standings.standings(league, table), "league", "years", "durations", "tuning"),
-        (homes.winners(league, table), "homes", "shift"),
-        (typical.section(typical_homes, table),),
+    shown: list[Told] = [(summary.section(results, league, table), "summary", "homes", "durations")]
+    folded: list[Told] = [
+        (standings.standings(league, table), "league", "years", "tuning"),
+        (homes.winners(league, table), "shift"),
+        (typical.section(typical.typical_homes(results, league), table), "cuts"),
         (colours.section(results, league, table), "colours"),
         (streets.section(results, league, table), "streets"),
         (voltages.section(results, league, table), "voltages"),
@@ -65,12 +80,13 @@ def run(context: Context) -> None:
         (plans.section(results, league, table), "plans"),
         (response.section(results, league, table), "response"),
         (gap.section(results, league, table), "gap"),
-        (reliability.promise(results, table, "The promise is what the design's year delivered."), "promise"),
-        (homes.tightest_week(results, league, table), "cuts"),
+        (
+            reliability.promise(results, table, "Each level is promised what it delivered in the design year."),
+            "promise",
+        ),
+        (homes.tightest_week(results, league, table),),
         (standings.peaks(results, league, table), "peak"),
         (standings.values(results, league, table), "values"),
-    ]
-    folded: list[Told] = [
         (_menus(results, table), "optimality"),
         (_tuned(results, table),),
         (reliability.interruptions(results, table),),
@@ -91,7 +107,7 @@ def _menus(results: Results, table: Tabulator) -> Section | None:
         )
         section.tables.append(
             table(
-                "The menus' other terms, and their gain in the design's year",
+                "The menus' other terms, and their share of gain in the design year",
                 results.stacked(design.Summary),
                 design.Summary,
                 _TERMS,
@@ -101,7 +117,7 @@ def _menus(results: Results, table: Tabulator) -> Section | None:
 
 
 def _tuned(results: Results, table: Tabulator) -> Section | None:
-    if (tuned := results.get(design.Tuned)) is None:
+    if (tuned := results.get(design.Tuned)) is None or tuned.empty:
         return None
-    lead = "Each key is set for the least system cost that was found in the design's year."
+    lead = "Each key is set to the value with the lowest system cost that was found in the design year."
     return Section("Tuned tariffs", lead, tables=[table("Tuned keys", tuned, design.Tuned)])

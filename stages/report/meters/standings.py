@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.figures import percent
+from stages.core.figures import euros
 from stages.core.league.ranking.assumptions import sensitivity
 from stages.core.league.ranking.gap import COSTS
 from stages.core.league.ranking.standings import League, of_every_policy
@@ -26,15 +26,15 @@ from stages.core.pages.drawing import (
 )
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import calibration, reporting, simulation, valuation
-from stages.report.findings import euros
-from stages.report.meters.words import supported_decimals
+from stages.report.meters.verdict import COST_NAMES
+from stages.report.meters.words import label, load_unit, named, savings_unit, supported_decimals
 
 _MOST_LINES = 4
 _CONTROL = {"color": "#c9b6d4", "hatch": "////"}
 _SHOWN_ELSEWHERE = ("peak_mw", "network_cost_eur_month", "control_cost_eur_month", "cold_k_h_year")
 _OUTCOMES = (
     *("policy", *COSTS.values(), "payment_eur_month", "peak_mw", "peak_hour"),
-    *("blackout_hours_per_year", "limited_hours_per_year", "unannounced_share", "rebound_mw"),
+    *("blackout_hours_per_year", "unannounced_share", "rebound_mw"),
 )
 
 
@@ -42,13 +42,12 @@ def standings(league: League, table: Tabulator) -> Section:
     rows = league.table
     section = Section(
         "League",
-        "Every policy on the same homes and weather. "
-        f'Each has a rebate that leaves it the profit of "{league.reference}". '
-        "The ideal pools homes and foresees the year, so no policy can beat it.",
+        "Every policy is simulated on the same homes and weather. Each has a rebate, equal for all homes, that keeps "
+        f"the supplier's profit as it is under {named(league.reference)}.",
     )
     _costs(section, league)
     if len(spread := rows.loc[league.challengers]):
-        caption = "A bar holds the middle eight tenths of homes."
+        caption = "A bar runs from the 10th to the 90th percentile of homes."
         with chart(
             section,
             f"Most homes gain under {sum(spread['winners_share'] > 0.5)} of the {len(spread)} other policies",
@@ -57,7 +56,11 @@ def standings(league: League, table: Tabulator) -> Section:
             bars=len(rows) + 1,
         ) as axes:
             low, high, at = spread["low_gain_eur_month"], spread["high_gain_eur_month"], np.arange(len(spread))
-            stacked_bars(axes, list(spread.index), {"_": (low, {"alpha": 0}), "__": (high - low, {"color": "#b9cfe8"})})
+            stacked_bars(
+                axes,
+                list(map(label, spread.index)),
+                {"_": (low, {"alpha": 0}), "__": (high - low, {"color": "#b9cfe8"})},
+            )
             axes.plot(spread["median_gain_eur_month"], at, "o", color=INK, label="median home")
             axes.plot(-spread["worst_loss_eur_month"], at, "x", color=INK, label="largest loss")
             axes.axvline(0, color=INK, linewidth=0.8)
@@ -65,7 +68,11 @@ def standings(league: League, table: Tabulator) -> Section:
     rows, behind = rows.reset_index()[list(reporting.Standings.model_fields)], margins(league)
     columns = [name for name in rows if not name.endswith("_gain_eur_month") and name not in _SHOWN_ELSEWHERE]
     section.tables.append(table("League", rows, reporting.Standings, columns, supported_decimals(league, rows)))
-    section.tables.append(table("Behind the best", behind, reporting.Margins, (), supported_decimals(league, behind)))
+    section.tables.append(
+        table(
+            "How far each policy is behind the best", behind, reporting.Margins, (), supported_decimals(league, behind)
+        )
+    )
     return section
 
 
@@ -75,33 +82,36 @@ def _costs(section: Section, league: League) -> None:
     scale, unit = money_axis(rows["system_cost_eur_month"])
     with chart(section, "What each policy costs the system", f"Cost ({unit} a month)", bars=len(rows) + 1) as axes:
         parts = {
-            label: (rows[column] / scale, style)
-            for (label, column), style in zip(COSTS.items(), (PAID, PALE, LOST, _CONTROL), strict=True)
+            COST_NAMES[cost].removeprefix("the "): (rows[column] / scale, style)
+            for (cost, column), style in zip(COSTS.items(), (PAID, PALE, LOST, _CONTROL), strict=True)
             if rows[column].any()
         }
-        stacked_bars(axes, list(rows.index), parts)
+        stacked_bars(axes, list(map(label, rows.index)), parts)
         axes.axvline(rows["system_cost_eur_month"][league.reference] / scale, color=INK, linewidth=0.8, linestyle="--")
 
 
 def peaks(results: Results, league: League, table: Tabulator) -> Section:
     section = Section(
         "Load through the day",
-        f"{percent(results.responsive_share)} of homes answer to prices. Where they all move to the same cheap hour, "
-        "they make a new peak.",
+        "Responsive homes move their load to the cheapest hours. If they all pick the same hour, they create a "
+        "new peak.",
     )
+    unit = load_unit(league)
     days, others = of_every_policy(results, simulation.DayShape), league.table.loc[league.challengers, "peak_mw"]
     shown = list(dict.fromkeys([league.reference, leader(league), *others.nlargest(_MOST_LINES).index]))[:_MOST_LINES]
     for column, what in (("peak_mw", "The highest load"), ("mean_mw", "The highest mean load")):
         own = days[
             days["tariff"] == (highest := days.iloc[days[column].where(days["tariff"].isin(shown)).argmax()]["tariff"])
         ]
-        title = f"{what} comes at {peak_time(own[column])}, under {short(highest)}"
-        caption = "The reference, the verdict's policy and those with the highest peaks."
-        with chart(section, title, "Hour of the day", "Homes' net load (MW)", caption) as axes:
+        title = f"{what} comes at {peak_time(own[column])}, under {label(highest)}"
+        caption = "The lines are the reference, the verdict's policy and the policies with the highest peaks."
+        with chart(section, title, "Hour of the day", f"Homes' net load ({unit.name})", caption) as axes:
             for at, policy in enumerate(shown):
                 style = policy_line(policy, at)
                 # A label that begins with an underscore would be left out.
-                day_steps(axes, days.loc[days["tariff"] == policy, column], label=f" {short(policy)}", **style)
+                day_steps(
+                    axes, days.loc[days["tariff"] == policy, column] / unit.size, label=f" {label(policy)}", **style
+                )
     outcomes = league.table[[name for name in simulation.Outcome.model_fields if name != "tariff"]].reset_index()
     section.tables.append(
         table(
@@ -113,34 +123,34 @@ def peaks(results: Results, league: League, table: Tabulator) -> Section:
 
 def values(results: Results, league: League, table: Tabulator) -> Section:
     section = Section(
-        "What the verdict rests on",
-        "All values of what homes lose are halved and doubled together, with the cost of shedding other load. "
-        "Menus are designed, and tariffs tuned, again for each.",
+        "If lost load is worth more or less",
+        "Every value of lost load is halved and doubled together, as is the cost of shedding other load. "
+        "For each case, the menus are designed again and the tariffs are tuned again.",
     )
     if len(savings := sensitivity(results, league)):
         shown = savings[["halved_eur_month", "as_given_eur_month", "doubled_eur_month"]].head(MOST_BARS)
-        scale, unit = money_axis(shown)
+        unit = savings_unit(league)
         with chart(
             section,
             "The best policy is the same under all three values"
             if shown.idxmax().replace("mdsp", "psp").nunique() == 1
             else "The best policy depends on the values",
-            f"Saving over {short(league.reference)} ({unit} a month)",
+            f"Saving over {short(league.reference)} ({unit.name} a month)",
             bars=2 * len(shown),
         ) as axes:
             styles = {"halved": PALE, "as given": PAID, "doubled": {"color": "#1d3f66"}}
-            groups = {label: (shown[name] / scale, styles[label]) for label, name in zip(styles, shown, strict=True)}
-            grouped_bars(axes, list(shown.index), groups)
+            groups = {case: (shown[name] / unit.size, styles[case]) for case, name in zip(styles, shown, strict=True)}
+            grouped_bars(axes, list(map(label, shown.index)), groups)
     curve = results.read(valuation.FuseCurve)
     limit_kw, loss = curve.iloc[len(curve) // 2][["fuse_kw", "shortage_eur_month"]]
     with chart(
         section,
-        f"Held all year, a limit of {limit_kw:g} kW would cost a home {euros(loss)} a month",
+        f"A permanent limit of {limit_kw:g} kW would cost the average home {euros(loss)} a month",
         "Limit (kW)",
-        "Loss (€ a month)",
+        "Value of lost load (€ a month)",
     ) as axes:
         axes.plot(curve["fuse_kw"], curve["shortage_eur_month"], **line_style(0, marker=True))
-    section.tables.append(table("The uses", results.read(calibration.ValuedUses), calibration.ValuedUses))
+    section.tables.append(table("Uses and their values", results.read(calibration.ValuedUses), calibration.ValuedUses))
     section.tables.append(
         table(
             "Savings under other values",
@@ -149,5 +159,5 @@ def values(results: Results, league: League, table: Tabulator) -> Section:
             decimals=supported_decimals(league, savings),
         )
     )
-    section.tables.append(table("The population under a limit", curve, valuation.FuseCurve))
+    section.tables.append(table("All homes under a permanent limit", curve, valuation.FuseCurve))
     return section

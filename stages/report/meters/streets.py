@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from stages.core.figures import counted, figure, span
+from stages.core.figures import counted, figure
+from stages.core.league.ranking.per_home import cuts_at_home
 from stages.core.league.ranking.standings import League, of_every_policy
-from stages.core.league.ranking.verdict import best_menu, leader
+from stages.core.league.ranking.verdict import leader
 from stages.core.league.results import MENU_SCHEMES, Results
 from stages.core.pages.drawing import (
     GREY,
@@ -24,7 +25,7 @@ from stages.core.pages.drawing import (
 from stages.core.pages.page import Section, Tabulator
 from stages.core.runtime.tables import design, simulation
 from stages.report.meters.network.capacities import draw_peaks, shown_policies, with_capacities
-from stages.report.meters.words import day_of, named
+from stages.report.meters.words import day_of, label, named
 
 _COLUMNS = (
     "tariff",
@@ -54,17 +55,10 @@ def findings(results: Results, league: League) -> Iterator[str]:
     if policy != league.reference:
         rises = int((own["peak_kw"] > before["peak_kw"] * 1.005).sum())
         yield (
-            f"Streets peak at {figure(peak_kw[policy], 2)} kW a home under {named(policy)}, against "
-            f"{figure(peak_kw[league.reference], 2)} under {named(league.reference)} and "
-            f"{figure(peak_kw['ideal'], 2)} at the ideal. "
+            f"The streets' peak per home is {figure(peak_kw[policy], 2)} kW under {named(policy)}, against "
+            f"{figure(peak_kw[league.reference], 2)} kW under {named(league.reference)} and "
+            f"{figure(peak_kw['ideal'], 2)} kW in the ideal. "
             + (f"The peak rises on {rises} of {counted(len(own), 'street')}." if rises else "No street's peak rises.")
-        )
-    if (menu := best_menu(league)) and (promised := results.read(design.Summary, menu)["street_hours_year"][0]):
-        hours = streets.loc[menu, "limited_hours"]
-        yield (
-            f"Under {named(menu)}, a street's limit is set to hold a home for at most {counted(promised, 'hour')} in "
-            f"the design's year. As replayed, and for any cause, streets' homes are limited for "
-            f"{span(hours.min(), hours.max())} hours a year."
         )
 
 
@@ -80,12 +74,12 @@ def section(results: Results, league: League, table: Tabulator) -> Section | Non
     if not draw_peaks(section, results, league):
         _peaks_a_home(section, streets, shown)
     _tightest_week(section, results, shown)
-    hours = league.table["limited_hours_per_year"][league.policies].astype(float)
+    hours = cuts_at_home(results, league)["limited_hours_year"]
     if len(hours := hours[hours > 0].head(MOST_BARS)):
-        title = f"A home is limited longest under {short(hours.idxmax())}"
-        caption = "For any cause. Other policies limit no home."
+        title = f"The average home is limited longest under {label(hours.idxmax())}"
+        caption = "Every cause counts, including blackouts. Policies that limit no home are left out."
         with chart(section, title, "Hours a year", caption=caption, bars=len(hours) + 1) as axes:
-            stacked_bars(axes, list(hours.index), {"_": (hours, PAID)})
+            stacked_bars(axes, list(map(label, hours.index)), {"_": (hours, PAID)})
     section.tables.append(
         table("Each street in each year", with_capacities(results), simulation.StreetOutcomes, _COLUMNS)
     )
@@ -101,13 +95,13 @@ def _peaks_a_home(section: Section, streets: pd.DataFrame, shown: list[str]) -> 
     title = f"Each street's peak under {' and '.join(map(short, shown))}"
     peaks = {f" {short(policy)}": streets.loc[policy, "home_kw"][highest] for policy in shown}
     if len(highest) <= MOST_BARS:
-        with chart(section, title, "Peak (kW a home)", bars=max(len(highest) * 3 // 2, 5)) as axes:
+        with chart(section, title, "Peak per home (kW)", bars=max(len(highest) * 3 // 2, 5)) as axes:
             styled = zip(peaks.items(), (PALE, PAID), strict=False)
-            grouped_bars(axes, list(highest), {label: (kw, style) for (label, kw), style in styled})
+            grouped_bars(axes, list(highest), {name: (kw, style) for (name, kw), style in styled})
     else:
-        with chart(section, title, "Streets, from the highest peak", "Peak (kW a home)") as axes:
-            for (label, kw), marker, colour in zip(peaks.items(), "xo", (GREY, INK), strict=False):
-                axes.plot(np.arange(len(kw)) + 1, kw, marker, color=colour, markersize=4, label=label)
+        with chart(section, title, "Streets, from the highest peak", "Peak per home (kW)") as axes:
+            for (name, kw), marker, colour in zip(peaks.items(), "xo", (GREY, INK), strict=False):
+                axes.plot(np.arange(len(kw)) + 1, kw, marker, color=colour, markersize=4, label=name)
 
 
 def _tightest_week(section: Section, results: Results, shown: list[str]) -> None:
@@ -119,7 +113,8 @@ def _tightest_week(section: Section, results: Results, shown: list[str]) -> None
         f"{short(first['street'])} through its tightest week",
         "Day",
         "Net draw (kW)",
-        f"The fullest street, or that with the highest peak, from {day_of(first, results.study.timezone)}.",
+        "This is the fullest street, or the one with the highest peak. "
+        f"The week begins on {day_of(first, results.study.timezone)}.",
     ) as axes:
         week_steps(axes, before["net_kw"], step_h, fill=True, color="#c9d1d9", label=f" {short(shown[0])}")
         if len(shown) > 1:

@@ -38,8 +38,8 @@ def typical_homes(results: Results, league: League) -> pd.DataFrame:
 def section(rows: pd.DataFrame, table: Tabulator) -> Section:
     section = Section(
         "Bills and cuts",
-        "Bills are at the reference's profit. A cut is a run of periods in which a home is limited or dark, once the "
-        "rotation is dealt out as whole turns.",
+        "Bills include the rebate that hands the saving back in equal shares. A cut is an unbroken spell in which a "
+        "home is limited or blacked out. Where only some homes need to be limited, they take turns.",
     )
     is_all = ~rows["policy"].duplicated()
     rows, columns = rows.round({"count": 0}), [name for name in rows if name not in ("group", "count")]

@@ -1,10 +1,10 @@
-"""The verdict in words, and the warnings that stand beside it."""
+"""The verdict in words, with what it costs people, and the warnings that stand beside it."""
 
 from collections.abc import Iterator
 
-from stages.core.figures import counted, euros, euros_within, figure, percent
-from stages.core.league.ranking.assumptions import as_designed, like_london
-from stages.core.league.ranking.groups import worst_groups
+from stages.core.figures import HALF_A_CENT, counted, euros, figure, joined, percent
+from stages.core.league.ranking.assumptions import as_designed
+from stages.core.league.ranking.per_home import cuts_at_home, saving_eur_home_year
 from stages.core.league.ranking.shift import shifts
 from stages.core.league.ranking.standings import League, losers_share
 from stages.core.league.ranking.verdict import (
@@ -14,83 +14,91 @@ from stages.core.league.ranking.verdict import (
     leader,
     level_with,
     menus,
-    simpler_rival,
 )
 from stages.core.league.results import Results
-from stages.core.runtime.tables import calibration, design
+from stages.core.runtime.tables import calibration
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.study.unit_slips import tariff_slips
-from stages.report.findings import gains
-from stages.report.meters.findings import saves
-from stages.report.meters.words import listed, monthly, named, unseen_years
+from stages.report.meters.words import hours, listed, monthly, named, savings_unit, unseen_years
 
-_RISE = 1.005
+COST_NAMES = {"energy": "energy", "street peaks": "the network", "control": "control", "value lost": "lost load"}
 _DARKER = 1.5  # times the reference's blackouts
 _TELLING_SHIFT = 0.05  # of homes
+_WHOLE_FROM_EUR = 20
 
 
 def verdict(results: Results, league: League) -> str:
     policy, reference, menu = leader(league), named(league.reference), best_menu(league)
     if policy == league.reference:
         never_short = not (league.table["blackout_hours_per_year"][policy] or results.study.network)
-        why = "the system is never short, so a menu has nothing to gain"
-        return f"Keep {reference}: {why if never_short else 'no other policy costs the system less'}."
+        why = "power is never short, so a menu has nothing to gain"
+        return f"Keep {reference}: {why if never_short else 'no other policy saves anything'}."
     beaten = menu and policy not in menus(league) and league.surely_beats(policy, menu)
     said = (
-        f"{named(policy)}{' beats the menu, and' if beaten else ''} saves {monthly(league.saving(policy), True)} "
-        f"over {reference}, {percent(league.table['share_of_gain'][policy])} of the most that could be saved"
+        f"{named(policy)}{' beats the menu, and' if beaten else ''} saves {monthly(league, league.saving(policy))} "
+        f"compared with {reference}, or {percent(league.table['share_of_gain'][policy])} of the most that could "
+        "be saved"
     )
     if not league.surely_beats(policy, league.reference):
-        return f"{said}, but that cannot be told from no saving: on this evidence, keep {reference}."
+        return f"{said}, but the saving is within the uncertainty: on this evidence, keep {reference}."
     if other := level_with(league, policy):
-        return f"{said}; it cannot be told from {named(other)}, and is simpler."
+        return f"{said}; the difference from {named(other)} is within the uncertainty, and it is the simpler policy."
     return f"{said}."
 
 
 def particulars(results: Results, league: League) -> Iterator[str]:
-    """What whoever acts on the verdict must know too."""
-    if (policy := leader(league)) == league.reference:
-        return
-    row, before = league.table.loc[policy], league.table.loc[league.reference]
-    if league.surely_beats(policy, league.reference):
-        if (other := level_with(league, policy)) and league.beats(other, policy):
-            yield f"{named(other)} saves {monthly(league.saving(other, policy))} more."
-        elif (menu := best_menu(league)) and policy not in menus(league) and league.surely_beats(policy, menu):
-            yield f"It saves {monthly(league.saving(policy, menu))} more than {named(menu)}."
-        elif rival := simpler_rival(league, policy):
-            untuned = "" if league.table["tuned"][rival] else ", which is not tuned"
-            lead = monthly(league.saving(policy, rival))
-            yield f"It saves {lead} more than the best simpler policy, {named(rival)}{untuned}."
-    if (tuned := results.get(design.Tuned)) is not None and len(own := tuned[tuned["tariff"] == policy]):
-        keys = ", ".join(f"{each.key} = {each.value:g}" for each in own.itertuples())
-        yield f"{named(policy)} is tuned to {keys}."
-    if (london := like_london(results, league)) and london[0] != results.responsive_share:
+    """What the verdict means for a home: its saving, its cuts, and whether it may lose."""
+    if (policy := leader(league)) != league.reference:
+        yield _saving_a_home(league, policy)
+    yield from _cuts(results, league, policy)
+    if policy != league.reference:
+        yield _losers(league, policy)
+        without_shift = losers_share(league.gains - shifts(results, league), league.homes)[policy]
+        if abs(without_shift - losers_share(league.gains, league.homes)[policy]) >= _TELLING_SHIFT:
+            yield f"Without the shift between energy and fixed charges, {percent(without_shift)} of homes would lose."
+
+
+def home_year_decimals(league: League) -> int:
+    """The verdict and the summary round a home's yearly saving alike."""
+    return 0 if abs(saving_eur_home_year(league).loc[leader(league)].sum()) >= _WHOLE_FROM_EUR else 2
+
+
+def _saving_a_home(league: League, policy: str) -> str:
+    parts, decimals = saving_eur_home_year(league).loc[policy], home_year_decimals(league)
+    changes = [
+        f"{name} costs {figure(abs(parts[cost]), decimals)} € {'less' if parts[cost] > 0 else 'more'}"
+        for cost, name in COST_NAMES.items()
+        if round(parts[cost], decimals)
+    ]
+    if parts.sum() < HALF_A_CENT or not changes:
+        return "That is less than 0.01 € a home a year."
+    return f"That is {figure(parts.sum(), decimals)} € a home a year: {joined(changes)}."
+
+
+def _cuts(results: Results, league: League, policy: str) -> Iterator[str]:
+    cuts = cuts_at_home(results, league)
+    (own, longest_h), before = cuts.loc[policy], cuts["limited_hours_year"][league.reference]
+    against = f", against {hours(before) if before else 'none'} under {named(league.reference)}"
+    if own > 0:
         yield (
-            f"If {percent(london[0])} of homes respond, which matches the Low Carbon London trial, "
-            f"{named(policy)} {saves(league, london[1], policy)}."
+            f"The average home is limited for {hours(own)} a year{against if policy != league.reference else ''}"
+            + (f", and the longest cut lasts {counted(longest_h, 'hour', 2)}." if longest_h > 0 else ".")
         )
-    yield _losers(league, policy)
-    without_shift = losers_share(league.gains - shifts(results, league), league.homes)[policy]
-    if abs(without_shift - losers_share(league.gains, league.homes)[policy]) >= _TELLING_SHIFT:
-        yield f"Without the shift between energy and fixed charges, {percent(without_shift)} would lose."
-    if row["peak_mw"] > _RISE * abs(before["peak_mw"]):
-        yield f"The homes' peak rises from {figure(before['peak_mw'])} to {figure(row['peak_mw'])} MW."
-    if (row["street_peak_kw"] or 0) > _RISE * abs(before["street_peak_kw"] or 0):
-        low, high = (figure(each["street_peak_kw"], 2) for each in (before, row))
-        yield f"Streets' peaks rise from {low} to {high} kW a home."
-    if (row["unannounced_share"] or 0) > 0:
-        yield f"{percent(row['unannounced_share'], 1)} of the system's cuts come unannounced."
+    elif own == 0 and policy != league.reference:
+        yield f"No home is ever limited{f'{against} in an average year' if before else ''}."
 
 
 def _losers(league: League, policy: str) -> str:
-    share = losers_share(league.gains, league.homes)[policy]
+    handed_back = "the saving is handed back to all homes in equal shares"
+    if not (share := losers_share(league.gains, league.homes)[policy]):
+        return f"No home loses, but only if {handed_back}."
     worst_loss = euros(league.table["worst_loss_eur_month"][policy])
-    said = f"{percent(max(share, 0.01))} of homes lose, up to {worst_loss} a month" if share else "No home loses"
-    if (groups := worst_groups(league, policy)).empty:
-        return f"{said}."
-    first, *others = groups.itertuples()
-    worse = "".join(f' By {each.by} it is "{each.group}", which {gains(each.mean_gain_eur_month)}.' for each in others)
-    return f'{said}; the group that fares worst, "{first.group}", {gains(first.mean_gain_eur_month)} a home.{worse}'
+    return f"Even if {handed_back}, {losing(share)} of homes lose, by up to {worst_loss} a month."
+
+
+def losing(share: float) -> str:
+    """A few losers must not read as none."""
+    return "under 1%" if 0 < share < 0.005 else percent(share)
 
 
 def doubts(results: Results, league: League) -> Iterator[str]:
@@ -102,22 +110,25 @@ def doubts(results: Results, league: League) -> Iterator[str]:
     if is_too_small(league):
         saving = league.samples.saving(leader(league), league.reference, with_years=False)
         margin = saving.value - saving.low
-        why = f": other meters could take {euros_within(margin, margin)} a month off the saving" if margin > 0 else ""
+        less = savings_unit(league)(margin, margin)
+        why = f": with other meters, the saving could be {less} a month lower" if margin > 0 else ""
         yield (
             f"A population of {counted(meters, 'meter')} is too small for a verdict{why}. "
-            "Give more meters, as copies of one count once"
+            "Give more meters: copies of one meter add no evidence"
         )
     elif 0 < (vehicles := cars["vehicle"].nunique()) < min(FEWEST_SAMPLED, cars["car"].nunique()):
         yield (
             f"All cars follow the sessions of {counted(vehicles, 'vehicle')}, so the intervals are too narrow. "
-            "Give more in households.ev"
+            "Give more vehicles in households.ev"
         )
     if (designed := as_designed(results, league)) and designed.belies_intervals:
         replayed = league.saving(designed.menu)
-        own, there = (euros_within(each, replayed.width) for each in (designed.saving_eur_month, replayed.value))
+        own, there = (
+            savings_unit(league)(each, replayed.width) for each in (designed.saving_eur_month, replayed.value)
+        )
         yield (
             f"Years differ by more than the intervals show: {named(designed.menu)} saves {own} a month in the "
-            f"design's year, and {there} in {unseen_years(results)}. Replay more years, if there are any"
+            f"design year, and {there} in {unseen_years(results)}. Replay more years, if there are any"
         )
 
 
@@ -131,7 +142,7 @@ def _unequal_energy(results: Results, league: League) -> Iterator[str]:
         sold = f'the tariff "{own.name}"' if study.menu_tariff else "one price"
         yield (
             f"The menus sell energy at {sold}, and {listed(each.name for each in rivals)} at other prices, so part of "
-            "any lead comes from that. For equal terms, set menu.tariff or give a rival the menus' prices"
+            "any lead comes from those prices. For a fair comparison, set menu.tariff or give a rival the menus' prices"
         )
 
 
@@ -148,8 +159,8 @@ def _blackouts_from_shifting(results: Results, league: League) -> Iterator[str]:
         darker = [each for each in league.challengers if dark_h[each] > _DARKER * dark_h[league.reference] + 1]
         if darker := [each for each in darker if each not in league.schemes]:
             yield (
-                f"Homes are blacked out for up to {counted(dark_h[darker].max(), 'hour')} a year under "
-                f"{listed(darker)}, against {figure(dark_h[league.reference])} under {named(league.reference)}. In any "
-                "period of system.shortfall, however little is shed, supply cannot pass what homes would draw "
-                "unprompted. So load that a tariff shifts into such a period is blacked out"
+                f"Homes are blacked out for up to {hours(dark_h[darker].max())} a year under {listed(darker)}, "
+                f"against {hours(dark_h[league.reference])} under {named(league.reference)}. In any period of "
+                "system.shortfall, however little is shed, supply is capped at what homes would draw without "
+                "responding. So load that a tariff shifts into such a period is blacked out"
             )

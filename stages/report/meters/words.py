@@ -5,23 +5,40 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from stages.core.figures import CONFIDENCE, counted, decimals_within, euros_within, interval, percent
+from stages.core.figures import (
+    CONFIDENCE,
+    Unit,
+    counted,
+    decimals_within,
+    joined,
+    money_unit,
+    percent,
+    power_unit,
+    span,
+)
 from stages.core.league.ranking.intervals import Interval
 from stages.core.league.ranking.standings import League
 from stages.core.league.results import ALL_SCHEMES, SCHEME_NAMES, Results
+from stages.core.pages.drawing import short
 from stages.core.runtime.tables import calibration
 
 _OF_A_HOME = ("gain_eur_month", "loss_eur_month", "rebate_eur_month")
-_FIRST_DATED_YEAR = 1000  # resampled ones count from 1
+_FIRST_DATED_YEAR = 1000  # Resampled years count from 1.
 
 
 def named(policy: str) -> str:
     return SCHEME_NAMES[policy] if policy in ALL_SCHEMES else f'the tariff "{policy}"'
 
 
+def label(policy: str) -> str:
+    """Its name in a chart or a table that must stand alone."""
+    if policy == "ideal":
+        return "ideal (perfect foresight)"
+    return SCHEME_NAMES[policy].removeprefix("the ") if policy in ALL_SCHEMES else short(policy)
+
+
 def listed(policies: Iterable[str]) -> str:
-    *others, last = (policy if policy in ALL_SCHEMES else f'"{policy}"' for policy in policies)
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined(SCHEME_NAMES[policy] if policy in ALL_SCHEMES else f'"{policy}"' for policy in policies)
 
 
 def day_of(row: pd.Series, zone: str) -> str:
@@ -38,10 +55,33 @@ def unseen_years(results: Results) -> str:
     return " and ".join(map(str, sorted(years["year"])))
 
 
-def monthly(saving: Interval, labelled: bool = False) -> str:
-    label = f"{percent(CONFIDENCE)} interval: " if labelled else ""
-    ends = f" ({label}{interval(saving.low, saving.high)})" if saving.width else ""
-    return f"{euros_within(saving.value, saving.width)} a month{ends}"
+def savings_unit(league: League) -> Unit:
+    """The most that could be saved sets one unit for every saving of the report."""
+    return money_unit(league.table["saving_eur_month"]["ideal"])
+
+
+def load_unit(league: League) -> Unit:
+    """The highest peak sets one unit for every load of all homes together."""
+    return power_unit(*league.table["peak_mw"])
+
+
+def ends(league: League, saving: Interval) -> str:
+    """Such as "10.9 to 13.8", in the unit of savings."""
+    return span(saving.low, saving.high, lambda end: savings_unit(league).number(end, saving.width))
+
+
+def monthly(league: League, saving: Interval) -> str:
+    interval = f" ({percent(CONFIDENCE)} interval: {ends(league, saving)})" if saving.width else ""
+    return f"{savings_unit(league)(saving.value, saving.width)} a month{interval}"
+
+
+def hours(count: float) -> str:
+    """A short time keeps its decimals, so that it does not read as none."""
+    return counted(count, "hour", hour_decimals(count))
+
+
+def hour_decimals(count: float) -> int:
+    return 0 if count >= 10 else 1 if count >= 1 else 2
 
 
 def supported_decimals(league: League, rows: pd.DataFrame) -> dict[str, int]:

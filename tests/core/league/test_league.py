@@ -41,20 +41,18 @@ def test_groups_share_out_all_that_is_saved(case_run):
     assert totals.tolist() == pytest.approx(league["saving_eur_month"][totals.index].tolist(), abs=1)
     assert 0 < league["saving_low_eur_month"]["psp"] < totals["psp"] < league["saving_high_eur_month"]["psp"]
     worst = groups.loc["psp"].sort_values("mean_gain_eur_month")["group"].iloc[0]
-    assert f'the group that fares worst, "{worst}"' in said(case_run("streets"))
+    assert f'The group that fares worst is "{worst}"' in said(case_run("streets"))
 
 
-def test_a_tariff_as_good_as_the_menu_is_named_and_a_small_panel_is_warned_of(case_run, cpw):
+def test_a_tariff_as_good_as_the_menu_is_named_and_a_small_population_is_warned_of(case_run, cpw):
     out = case_run("tuned-tariff")
     text = cpw("run", "--config", CASES / "tuned-tariff", "--out", out).text
-    assert (
-        'Verdict: The tariff "tuned" saves' in text and "cannot be told from priority service, and is simpler" in text
-    )
-    assert 'The tariff "tuned" is tuned to ' in text
+    assert 'Verdict: The tariff "tuned" saves' in text and "from priority service is within the uncertainty" in text
+    assert 'The tariff "tuned" is tuned to ' in said(out)
     assert "warning: A population of 5 meters is too small for a verdict" in text
     assert "too small for a verdict" in (out / "report/report.html").read_text().partition('class="front"')[0]
     assert load_table(out, "league").set_index("policy")["tuned"][["tuned", "given", "tlou"]].tolist() == [1, 0, 0]
-    assert 'tlou takes the price of the tariff "flat"' in said(out)
+    assert 'time-and-level-of-use takes the price of the tariff "flat"' in said(out)
 
 
 def test_dearer_losses_raise_what_a_menu_saves_on_a_short_fleet(case_run):
@@ -76,7 +74,8 @@ def test_the_verdict_says_who_would_lose_without_the_shift(case, cpw):
     study = case("beats-flat") / "study.toml"
     study.write_text(study.read_text() + '\n[[tariffs]]\nname = "flat"\nenergy_eur_kwh = 0.05\n')
     text = cpw("run", "--scheme", "psp", "--out", "out", "--set", "menu.energy_eur_kwh=0.01").text
-    assert "No home loses" in text and "Without the shift between energy and fixed charges" in text
+    assert "No home loses, but only if the saving is handed back to all homes in equal shares" in text
+    assert "Without the shift between energy and fixed charges" in text
     assert "A kWh costs 0.010 € on average, against 0.050 €" in said("out")
 
 
@@ -84,7 +83,9 @@ def test_batteries_that_prepare_for_cuts_bring_few_unannounced_ones(case, cpw):
     (case("beats-flat") / "batteries.csv").write_text("equipment,share,battery_kwh,battery_kw\nbattery,1,5,3\n")
     cpw("run", "--scheme", "psp", "--out", "out", "--set", "households.equipment=batteries.csv")
     share = load_table("out", "psp/outcome")["unannounced_share"].item()
-    assert share <= 0.1 and f"{share:.1%} of the system's cuts come unannounced" in said("out")
+    assert share <= 0.1 and f"{f'{share:.1%}' if share else 'none'} of the system's cuts come unannounced" in said(
+        "out"
+    )
 
 
 def test_plans_read_as_a_customer_would_see_them(case, cpw):

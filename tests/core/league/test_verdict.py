@@ -38,27 +38,27 @@ def league_of(meters=200, common_noise=5.0, **savings):
     ("savings", "named", "words"),
     [
         ({"psp": (100, 0), "fuse": (97, 0.1)}, "psp", "50% of the most that could be saved."),
-        ({"psp": (100, 0), "fuse": (97, 5)}, "fuse", "it cannot be told from priority service, and is simpler"),
-        ({"mdsp": (101, 3), "psp": (100, 0), "fuse": (60, 1)}, "psp", "cannot be told from multilevel demand"),
+        ({"psp": (100, 0), "fuse": (97, 5)}, "fuse", "from priority service is within the uncertainty"),
+        ({"mdsp": (101, 3), "psp": (100, 0), "fuse": (60, 1)}, "psp", "the difference from multilevel demand"),
         ({"mdsp": (110, 1), "psp": (100, 0)}, "mdsp", "55% of the most that could be saved."),
         ({"mdsp": (100, 0), "psp": (100, 0)}, "psp", "50% of the most that could be saved."),
-        ({"psp": (100, 4), "fuse": (99, 4), "night": (98, 4)}, "night", "and is simpler"),
+        ({"psp": (100, 4), "fuse": (99, 4), "night": (98, 4)}, "night", "it is the simpler policy"),
         ({"fuse": (100, 0), "psp": (80, 1)}, "fuse", '"fuse" beats the menu'),
-        ({"psp": (100, 0), "colours": (98, 5)}, "colours", "cannot be told from priority service, and is simpler"),
-        ({"colours": (100, 0), "fuse": (98, 5)}, "fuse", "cannot be told from the colours menu, and is simpler"),
+        ({"psp": (100, 0), "colours": (98, 5)}, "colours", "from priority service is within the uncertainty"),
+        ({"colours": (100, 0), "fuse": (98, 5)}, "fuse", "from the colours menu is within the uncertainty"),
         ({"colours": (100, 0), "psp": (80, 1), "fuse": (70, 1)}, "colours", "50% of the most that could be saved."),
         ({"psp": (100, 0), "night": (-10, 200)}, "psp", "50% of the most that could be saved."),
         ({"psp": (100, 200), "night": (20, 0)}, "psp", 'on this evidence, keep the tariff "flat"'),
-        ({"psp": (0, 0), "night": (-20, 0)}, "flat", "no other policy costs the system less"),
+        ({"psp": (0, 0), "night": (-20, 0)}, "flat", "no other policy saves anything"),
     ],
 )
-def test_the_verdict_names_the_simplest_that_cannot_be_told_from_the_best(savings, named, words):
+def test_the_verdict_names_the_simplest_within_the_uncertainty_of_the_best(savings, named, words):
     league = league_of(**savings)
     assert leader(league) == named
     assert words in verdict(ON_STREETS, league)
 
 
-def test_a_panel_is_too_small_by_its_count_or_by_its_margin():
+def test_a_population_is_too_small_by_its_count_or_by_its_margin():
     leagues = (league_of(meters, noise, psp=(100, 0)) for meters, noise in ((200, 5), (9, 5), (200, 50)))
     assert list(map(is_too_small, leagues)) == [False, True, True]
 

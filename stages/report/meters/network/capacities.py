@@ -58,7 +58,7 @@ def overloads(results: Results, league: League) -> Iterator[str]:
             yield f"Under {named(policy)}, {count} overloaded for part of the year: {streets}."
             is_any_named = True
         elif is_any_named:
-            yield f"Under {named(policy)}, none is."
+            yield f"Under {named(policy)}, no street is overloaded."
 
 
 def draw_peaks(section: Section, results: Results, league: League) -> bool:
@@ -78,17 +78,21 @@ def _against_capacity(section: Section, means: pd.DataFrame, shown: list[str], p
     loading = peak_kw.div(capacity_kw.clip(lower=1e-9), axis=0)
     fullest = loading.max(axis=1).sort_values(ascending=False, kind="stable").index
     passing = (loading > 1 + 1e-6).sum()
-    title = f"The highest {way} passes the capacity on {passing.iloc[0]:,} of {counted(len(fullest), 'street')} under "
+    title = f"The highest {way} exceeds the capacity on {passing.iloc[0]:,} of {counted(len(fullest), 'street')} under "
     title += short(shown[0]) + (f", and on {passing.iloc[1]:,} under {short(shown[1])}" if len(shown) > 1 else "")
     names, axis = fullest[:MOST_BARS], f"Highest net {way} (kW)"
-    caption = "The fullest first." if len(names) == len(fullest) else f"The {len(names)} fullest."
+    caption = (
+        "The fullest street comes first."
+        if len(names) == len(fullest)
+        else f"These are the {len(names)} fullest streets."
+    )
     with chart(section, title, axis, caption=caption, bars=max(len(names) * 3 // 2, 5)) as axes:
         styled = zip(shown, (PALE, PAID), strict=False)
         grouped_bars(axes, list(names), {f" {short(each)}": (peak_kw[each][names], style) for each, style in styled})
         at = np.arange(len(names))
         axes.vlines(capacity_kw[names], at - 0.46, at + 0.46, color=INK, linewidth=2, label="capacity")
     if len(names) < len(fullest):
-        caption = "A street above the line passes its capacity."
+        caption = "A street above the line exceeds its capacity."
         with chart(section, f"Every street's highest {way}", "Capacity (kW)", axis, caption) as axes:
             for policy, marker, colour in zip(shown, "xo", (GREY, INK), strict=False):
                 label = f" {short(policy)}"

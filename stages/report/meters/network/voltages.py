@@ -42,13 +42,15 @@ def findings(results: Results, league: League) -> Iterator[str]:
     by_policy = rows[rows["street"] == street].set_index("tariff")[column][shown_policies(league)].dropna()
     reached = ", and to ".join(f"{figure(pu, 3)} pu under {named(policy)}" for policy, pu in by_policy.items())
     moves = "falls" if column == _LOWEST else "rises"
-    yield f"On {street}, the voltage at homes {moves} to {reached}. Its band is {low:g} to {high:g} pu."
+    yield f"On {street}, the voltage at homes {moves} to {reached}. The allowed band is {low:g} to {high:g} pu."
 
 
 def section(results: Results, league: League, table: Tabulator) -> Section | None:
     if (rows := of_every_policy(results, simulation.GridOutcomes)).empty:
         return None
-    section = Section("Voltages and cables", "Each policy's replay goes through the power flow, home by home.")
+    section = Section(
+        "Voltages and cables", "A power flow is solved with each home's simulated load under each policy."
+    )
     if worst := _worst(results, league):
         street, column, band = worst
         feeders = dict(iter(of_every_policy(results, simulation.Feeders).groupby("tariff")))
@@ -74,7 +76,9 @@ def _along_feeders(
     in_metres = any(buses["distance_m"].notna().any() for buses in by_policy.values())
     distance, unit = ("distance_m", "m") if in_metres else ("distance_ohm", "Ω")
     title = f"The voltage along the feeders of {short(street)}"
-    caption = f"In the period of each policy's {column.split('_')[0]} voltage, on the worst phase. Marks are homes."
+    caption = (
+        f"Each line is the worst phase in the period of that policy's {column.split('_')[0]} voltage. Marks are homes."
+    )
     with chart(section, title, f"From the transformer ({unit})", "Voltage (pu)", caption) as axes:
         for (policy, buses), style in zip(by_policy.items(), _STYLES, strict=False):
             colour, dashes, marker = style
@@ -96,7 +100,7 @@ def _map(section: Section, policy: str, buses: pd.DataFrame, column: str, band: 
         section.charts.append(replace(first, caption=f"{first.caption} Under {short(policy)}, no home is outside."))
         return
     title = f"Where the voltage {'falls below' if column == _LOWEST else 'rises above'} the band under {short(policy)}"
-    caption = f"Each street in the period of its {column.split('_')[0]} voltage."
+    caption = f"Each street is shown in the period of its {column.split('_')[0]} voltage."
     with chart(section, title, caption=caption + ("" if is_outside.any() else " No home is outside.")) as axes:
         _cables(axes, buses, "x", "y", color=GREY, linewidth=0.6)
         marks: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
