@@ -1,10 +1,12 @@
 """The one screen that ends `cpw run` and `cpw reinforce`: the main table, the weighty warnings, and the verdict."""
 
+import math
+
 from colorpower_cli import layout
 from colorpower_cli.results import RunResult, StepResult
 from colorpower_cli.tables import model_of
 from colorpower_cli.terminal import new_console, print_close, say
-from stages.core.figures import counted
+from stages.core.figures import SAME_RESULT, counted
 from stages.core.runtime.artifacts.manifest import kind_of_warning
 from stages.core.runtime.artifacts.signs import showing
 from stages.core.runtime.steps.stage import CALIBRATION
@@ -17,10 +19,10 @@ _MOST_INPUT_WARNINGS = 3
 def print_ending(result: RunResult) -> None:
     console = new_console()
     if name := next((name for end in _MAIN_TABLES for name in result.tables if name.endswith(end)), None):
-        rows = result.tables[name]
+        rows = _without_twin(result.tables[name])
         say(console, name + (f", the first {_MOST_ROWS} of {len(rows)} rows" if len(rows) > _MOST_ROWS else ""), "bold")
         with showing(result.currency):
-            console.print(layout.at_a_glance(model_of(name), rows[:_MOST_ROWS], console.width), "")
+            console.print(layout.at_a_glance(model_of(name), rows[:_MOST_ROWS], console.width))
     shown = _weighty_warnings(result.steps)
     for warning in shown:
         say(console, f"warning: {warning}", "yellow")
@@ -28,6 +30,14 @@ def print_ending(result: RunResult) -> None:
     more = f"{counted(others, 'more warning' if shown else 'warning')} and " if others else ""
     say(console, f"{_work_done(result.steps)}. --verbose adds {more}the findings, and `cpw show` the tables.", "dim")
     print_close(console, result, with_verdict=True)
+
+
+def _without_twin(rows: layout.Rows) -> layout.Rows:
+    """An mdsp that equals psp would only repeat its row."""
+    cost = {row.get("policy"): row.get("system_cost_eur_month") for row in rows}
+    psp, mdsp = cost.get("psp"), cost.get("mdsp")
+    is_twin = psp is not None and mdsp is not None and math.isclose(psp, mdsp, rel_tol=SAME_RESULT)
+    return [row for row in rows if not (is_twin and row["policy"] == "mdsp")]
 
 
 def _weighty_warnings(steps: list[StepResult]) -> list[str]:

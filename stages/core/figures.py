@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from stages.core.units import KW_PER_MW
 
 HALF_A_CENT = 0.005  # less reads as nothing
+SAME_RESULT = 1e-6  # Two results that differ by a smaller share are shown once.
 CONFIDENCE = 0.9  # of every interval
 _MILLION, _LEAST_IN_MW, _MOST_DECIMALS = 1e6, 10, 5
 

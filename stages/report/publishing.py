@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from stages.core.figures import SAME_RESULT
 from stages.core.league.results import STRIP_SCHEMES, Results
 from stages.core.pages.page import Front, Section, Tabulator, chart_files, render
 from stages.core.runtime.artifacts.manifest import Manifest, kind_of_warning
@@ -16,7 +17,6 @@ from stages.core.runtime.steps.stage import CALIBRATION
 from stages.core.runtime.tables import calibration, design, simulation
 from stages.core.runtime.tables import reporting as tables
 
-_SAME_RESULT = 1e-6
 _REPORT = tables.ReportRow.stage_name
 Told = tuple[Section | None, *tuple[str, ...]]  # a section, and the topics whose findings open it
 
@@ -32,7 +32,7 @@ def without_twin(results: Results) -> Results:
         for table, column in figures
         if len(found := results.by_scheme(table)) == len(STRIP_SCHEMES)
     ]
-    is_twin = pairs and all(math.isclose(*pair, rel_tol=_SAME_RESULT) for pair in pairs)
+    is_twin = pairs and all(math.isclose(*pair, rel_tol=SAME_RESULT) for pair in pairs)
     return replace(results, hidden=("mdsp",)) if is_twin else results
 
 

@@ -55,7 +55,8 @@ def particulars(results: Results, league: League) -> Iterator[str]:
         yield _losers(league, policy)
         without_shift = losers_share(league.gains - shifts(results, league), league.homes)[policy]
         if abs(without_shift - losers_share(league.gains, league.homes)[policy]) >= _TELLING_SHIFT:
-            yield f"Without the shift between energy and fixed charges, {percent(without_shift)} of homes would lose."
+            who = f"{losing(without_shift)} of homes" if without_shift else "no home"
+            yield f"Without the shift between energy and fixed charges, {who} would lose."
 
 
 def home_year_decimals(league: League) -> int:
