@@ -73,7 +73,7 @@ NOT_RUN = (*ONLY_BILLED, "grid-phases")  # Its grid is real, and not in the repo
 @pytest.mark.parametrize("name", [path.name for path in sorted(CASES.iterdir()) if path.name not in NOT_RUN])
 def test_every_case_runs_to_a_report(cpw, case_run, name, tmp_path):
     shutil.copytree(case_run(name), tmp_path / "out")
-    assert "Findings" in (tmp_path / "out/report/report.html").read_text()
+    assert "What the verdict rests on" in (tmp_path / "out/report/report.html").read_text()
     assert ran(cpw, "run", "--config", CASES / name, "--out", "out") == []
 
 

@@ -136,7 +136,7 @@ def test_an_mdsp_menu_that_is_the_psp_menu_is_not_designed_again(case, solve, mo
 def test_without_uses_the_report_says_why_a_menu_gains_little(case, cpw):
     study = case("beats-flat") / "study.toml"
     study.write_text(study.read_text().replace('uses = "uses.csv"', ""))
-    assert "All load has one value" in cpw("report", "--scheme", "psp").text
+    assert "All load has the same value" in cpw("report", "--scheme", "psp").text
 
 
 def test_the_league_comes_first_and_says_when_a_tariff_beats_the_menu(cpw):

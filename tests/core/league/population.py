@@ -102,10 +102,12 @@ class Region:
         rows = [
             self.random.choice(np.flatnonzero(own), round(meters * own.mean()), False) for own in (has_car, ~has_car)
         ]
+        street = np.arange(meters) // (STREET_HOMES if everyone.network else meters)
         population = replace(
             everyone.take(self.random.permutation(np.concatenate(rows))),
             count=np.full(meters, everyone.count.sum() / meters),
-            street=np.arange(meters) // (STREET_HOMES if everyone.network else meters),
+            street=street,
+            network=everyone.network and everyone.network.take(np.unique(street)),
         )
         cost, policies, markets = self._replay(population)
         costs = replicate(setting.threads, population, [setting.design], policies, markets, self.random)

@@ -47,7 +47,7 @@ def test_groups_share_out_all_that_is_saved(case_run):
 def test_a_tariff_as_good_as_the_menu_is_named_and_a_small_population_is_warned_of(case_run, cpw):
     out = case_run("tuned-tariff")
     text = cpw("run", "--config", CASES / "tuned-tariff", "--out", out).text
-    assert 'Verdict: The tariff "tuned" saves' in text and "from priority service is within the uncertainty" in text
+    assert 'Verdict: The tariff "tuned" saves' in text and "from the colours menu is within the uncertainty" in text
     assert 'The tariff "tuned" is tuned to ' in said(out)
     assert "warning: A population of 5 meters is too small for a verdict" in text
     assert "too small for a verdict" in (out / "report/report.html").read_text().partition('class="front"')[0]
@@ -56,7 +56,8 @@ def test_a_tariff_as_good_as_the_menu_is_named_and_a_small_population_is_warned_
 
 
 def test_dearer_losses_raise_what_a_menu_saves_on_a_short_fleet(case_run):
-    halved, given, doubled = load_table(case_run("beats-flat"), "sensitivity").set_index("policy").loc["psp"].dropna()
+    savings = load_table(case_run("beats-flat"), "sensitivity").set_index("policy").loc["psp"]
+    halved, given, doubled = savings[["halved_eur_month", "as_given_eur_month", "doubled_eur_month"]]
     assert 0 < halved < given < doubled
 
 
