@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from stages.core.errors import InputError
+from stages.core.inputs.readers.log import some
 from stages.core.model.homes.population import Population
 from stages.core.model.setting import Setting
 from stages.core.runtime.steps.context import Context
@@ -27,6 +29,11 @@ def run(
 ) -> None:
     setting, growth = Setting.load(context, system, households), context.read(calibration.Growth)
     streets, horizon = context.read(calibration.StreetCapacities), Horizon.of(growth)
+    if len(unrated := streets["street"][streets["bound_by"].isna() & (streets["capacity_kw"] == 0)]):
+        raise InputError(
+            f'{network.streets}, column "rating_kva": {some(unrated)} must have a capacity for a plan to say when it '
+            "is passed. Fill it in, or give network.grid or network.built_kw"
+        )
     offers = list(offers_of(context, setting))
     prospects = _prospects(context, setting.population, streets, horizon, offers, reinforcement)
     plans = [

@@ -116,6 +116,11 @@ def test_a_study_without_the_section_is_refused(case, cpw):
     assert "no [reinforcement] section" in cpw("reinforce", status=2).text
 
 
+def test_a_street_without_a_capacity_is_refused(small, cpw):
+    rewrite("streets.csv", rating_kva=[20, None, 30])
+    assert '"rating_kva": birch must have a capacity' in cpw("reinforce", "--scheme", "tariffs", status=2).text
+
+
 @pytest.mark.slow
 def test_results_are_the_same_on_workers(small, cpw, monkeypatch):
     monkeypatch.setattr("stages.core.model.homes.population.Population.is_light", False)
