@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Population
 from stages.core.model.loading import load_colours, load_menu
 from stages.core.model.policies.colours import Colours
@@ -40,7 +41,7 @@ class Offer(ABC):
         """With what these homes choose, and with no limit on their street."""
 
     def carried_over(self, policy: Policy, chosen_by: Population, homes: Population, expected: CutSchedule) -> Policy:
-        """For homes much like those that chose `policy`. It may be rough, where choosing takes long."""
+        """For the same homes with other devices. It may be rough, where choosing takes long."""
         return self.policy(homes, expected)
 
     def take(self, rows: Ints) -> "Offer":
@@ -93,7 +94,8 @@ class StripsOffer(Offer):
         parts, share = len(self.response.shares), homes.size_kw / max(chosen_by.size_kw.sum(), 1e-9)
 
         def by_size(held: Floats) -> Floats:
-            return np.kron(share[:, None], held.reshape(len(chosen_by), parts, -1).sum(axis=0))
+            scaled = np.kron(share[:, None], held.reshape(len(chosen_by), parts, -1).sum(axis=0))
+            return np.where(held < NO_LIMIT, scaled, held)  # A free level has no limit for any home.
 
         contracts = policy.contracts
         credits_kwh = by_size(contracts.credits_kwh) if contracts.credits_kwh.size else contracts.credits_kwh
