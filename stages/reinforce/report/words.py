@@ -10,6 +10,7 @@ from stages.core.figures import counted, euros, joined, percent
 from stages.core.inputs.readers.log import some
 from stages.core.league.results import ALL_SCHEMES
 from stages.core.study.reinforcement import ReinforcementKeys
+from stages.reinforce.choice import break_even_eur_year
 from stages.reinforce.plans import PolicyPlan, best_without_control, ranked
 
 _MOST_NAMED_STREETS = 8
@@ -92,6 +93,9 @@ def particulars(outcome: Outcome) -> Iterator[str]:
             f"Control is assumed to cost {_a_home(best.control_eur_year or 0)}. At that cost, {named(best)} saves "
             f"{euros(rival.cost_eur - best.cost_eur)} more than {named(rival)}, which reinforces {reinforced}."
         )
+        # The break-even is that of the last street to gain from control, so it says little of the others.
+        if halved := break_even_eur_year(best.alternatives, (rival.cost_eur + best.cost_eur) / 2):
+            yield f"Half of that lead is gone if control costs {_a_home(halved)}."
 
 
 def _dated(plan: PolicyPlan, column: str, word: str) -> str:

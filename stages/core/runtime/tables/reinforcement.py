@@ -19,8 +19,8 @@ class _PresentCosts(Row):
 
 class _PolicyTotals(Row):
     policy: str = column("", "A tariff or a scheme.")
-    streets_reinforced: int = column("streets", "The streets that are reinforced within the horizon.", ge=0)
-    streets_limited: int = column("streets", "The streets whose homes are limited in some year of the plan.", ge=0)
+    streets_reinforced: int = column("", "The streets that are reinforced within the horizon.", ge=0)
+    streets_limited: int = column("", "The streets whose homes are limited in some year of the plan.", ge=0)
     saving_eur: float = column("€", "The reference's present cost minus its own.")
     break_even_eur_year: float | None = column(
         "€/year",
