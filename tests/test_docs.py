@@ -46,7 +46,8 @@ def test_the_tutorial_from_an_empty_folder(cpw):
                     said = cpw(*args, status=int(options.get("status", 0))).text
     assert len(Path("bills.csv").read_text().splitlines()) == 1 + 3 * (30 * 12 + 1)
     share_of_gain = load_table("runs/first", "league").set_index("policy")["share_of_gain"]
-    assert share_of_gain["psp"] > 0.6 > share_of_gain["day-ahead"]
+    assert share_of_gain["colours"] > share_of_gain["psp"] > 0.6 > share_of_gain["day-ahead"]
+    assert len(Path("plan.csv").read_text().splitlines()) == 1 + 4 * 3
 
 
 @pytest.mark.slow
