@@ -109,7 +109,7 @@ def test_parquet_gives_the_bills_that_csv_does(billed, shape, clock):
 
 def test_totals_say_which_tariff_is_cheapest_for_how_many(case, cpw):
     case("bills")
-    assert "cheapest for" in cpw("bill", "--out", "out").text
+    assert "Cheapest for" in cpw("bill", "--out", "out").text
     months, totals = load_table("out", "months"), load_table("out", "totals").set_index("tariff")
     assert totals["total_eur"].to_dict() == pytest.approx(months.groupby("tariff")["total_eur"].sum().to_dict())
     assert totals["cheapest_for"][totals["cheapest_for"] > 0].to_dict() == {"three-band": 2}
