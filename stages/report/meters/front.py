@@ -37,7 +37,7 @@ def first_screen(results: Results, league: League) -> Front:
         front,
         "No policy saves anything" if best(league) == league.reference else f"{first[0].upper()}{first[1:]} saves most",
         f"Saving ({unit.name} a month)",
-        caption=f"{whiskers}On the right is each saving as a share of the ideal's.",
+        caption=f"Savings are against {named(league.reference)}. {whiskers}Percentages are shares of the ideal's.",
         bars=len(rows),
     ) as axes:
         is_ideal = rows.index == "ideal"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stages.core.figures import euros
+from stages.core.figures import decimals_within, euros
 from stages.core.league.ranking.assumptions import sensitivity
 from stages.core.league.ranking.gap import COSTS
 from stages.core.league.ranking.standings import League, of_every_policy
@@ -68,11 +68,10 @@ def standings(league: League, table: Tabulator) -> Section:
     rows, behind = rows.reset_index()[list(reporting.Standings.model_fields)], margins(league)
     columns = [name for name in rows if not name.endswith("_gain_eur_month") and name not in _SHOWN_ELSEWHERE]
     section.tables.append(table("League", rows, reporting.Standings, columns, supported_decimals(league, rows)))
-    section.tables.append(
-        table(
-            "How far each policy is behind the best", behind, reporting.Margins, (), supported_decimals(league, behind)
-        )
-    )
+    # Paired differences are surer than savings, so the narrowest interval sets their digits.
+    widths = behind["behind_high_eur_month"] - behind["behind_low_eur_month"]
+    decimals = dict.fromkeys(behind.columns[1:], decimals_within(widths[widths > 0].min()))
+    section.tables.append(table("How far each policy is behind the best", behind, reporting.Margins, (), decimals))
     return section
 
 

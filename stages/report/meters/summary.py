@@ -13,7 +13,7 @@ from stages.core.league.results import Results
 from stages.core.pages.page import Section, Table, Tabulator
 from stages.core.runtime.tables import design
 from stages.report.meters.verdict import COST_NAMES, home_year_decimals, losing
-from stages.report.meters.words import hour_decimals, label, load_unit, monthly, named
+from stages.report.meters.words import hour_decimals, label, listed, load_unit, monthly, named
 
 _Columns = Mapping[str, tuple[pd.Series, Callable[[float], str]]]  # By heading: its values, and how they read.
 _MOST_POLICIES = 10  # They must fit the page.
@@ -98,7 +98,7 @@ def section(results: Results, league: League, table: Tabulator) -> Section:
             _savings(league, rows.drop(league.reference), table),
             _burdens(results, league, rows.drop("ideal"), table),
         ],
-        remarks=list(_terms(league)),
+        remarks=list(_terms(results, league)),
         remarks_title="How to read these pages",
     )
 
@@ -134,7 +134,7 @@ def _plain(count: float, decimals: int) -> str:
     return counted(count, "hour", decimals).partition(" ")[0]
 
 
-def _terms(league: League) -> Iterator[str]:
+def _terms(results: Results, league: League) -> Iterator[str]:
     yield (
         "A saving is a fall in the cost to the whole system: energy, the network, control equipment, and the value of "
         "the load that homes lose. A negative saving is a higher cost."
@@ -149,6 +149,8 @@ def _terms(league: League) -> Iterator[str]:
         "or charge "
         "for all homes keeps the supplier's profit as it is today."
     )
+    if controlling := [each.name for each in results.study.compared_tariffs if each.control]:
+        yield f"Under {listed(controlling)}, the operator limits homes or their devices directly."
     yield from (_SCHEMES[scheme] for scheme in league.schemes)
     if league.table["saving_low_eur_month"].notna().any():
         yield f"A {percent(CONFIDENCE)} interval covers the sampling of meters and years, but not the assumptions."

@@ -9,6 +9,7 @@ HEADINGS = {
     "behind_low_eur_month": "Lower end of interval",
     "blackout_hours_per_year": "Blacked out",
     "bound_by": "Capacity set by",
+    "break_even_eur_year": "Break-even control cost",
     "cold_doubled_eur_month": "Cost of cold doubled",
     "cold_halved_eur_month": "Cost of cold halved",
     "coldest_k": "Most below set point",

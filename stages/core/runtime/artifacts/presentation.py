@@ -38,7 +38,7 @@ _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 def heading(column: Column) -> str:
     words = HEADINGS.get(name := column.name.removesuffix("_stderr")) or _UNIT_WORDS.sub("", name).replace("_", " ")
     words = words[0].upper() + words[1:] + " s.e." * (name != column.name)
-    return f"{words} ({signed(column.unit)})" if column.unit and column.unit != words.lower() else words
+    return f"{words} ({signed(column.unit)})" if column.unit and column.unit not in words.lower().split() else words
 
 
 def at_own_scale(
