@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from colorpower_cli.api import load_table
 from tests.helpers import HOMES, assert_same_tables, history_study
 
 PARTS = ["energy_eur", "lost_eur", "control_eur", "network_eur"]
@@ -107,6 +108,12 @@ def test_the_report_leads_with_the_verdict_and_a_chart_for_each_policy(small, cp
     page = Path(re.search(r"Report: (\S+)", said)[1]).read_text(encoding="utf-8")
     front = page[: page.index("What the verdict rests on")]
     assert re.findall("<figcaption>(.*)<", front) == ["fuse: 1 street reinforced", "flat: 2 streets reinforced"]
+    out = re.search(r"Tables: (\S+)", said)[1]
+    streets, years = (load_table(out, f"reinforce/{name}").query("policy == 'fuse'") for name in ("streets", "years"))
+    ends = years["street"].map(streets.set_index("street")["reinforce_year"]).fillna(9999)
+    hours = float(re.search(r"at ([\d.,]+) hours? for the average home", front)[1].replace(",", ""))
+    assert hours == pytest.approx(years["limited_hours"][years["year"] < ends].max(), abs=0.5)
+    assert "The network as built has 3 streets" in page
     assert "£ a home a year" in front and "€" not in page + said
     assert "Nothing had changed" in cpw("reinforce", "--scheme", "tariffs").text
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from stages.core.figures import counted, euros, joined, percent
+from stages.core.figures import counted, euros, joined, percent, span
 from stages.core.inputs.readers.log import some
 from stages.core.league.results import ALL_SCHEMES
 from stages.core.study.reinforcement import ReinforcementKeys
@@ -87,6 +87,7 @@ def particulars(outcome: Outcome) -> Iterator[str]:
         yield f"Reinforce {dated}."
     if dated := _dated(best, "limited_from_year", "from"):
         yield f"Limit {dated}."
+        yield _most_limited(best)
     if rival and best is not rival:
         reinforced = counted(rival.streets["reinforce_year"].count(), "street")
         yield (
@@ -96,6 +97,15 @@ def particulars(outcome: Outcome) -> Iterator[str]:
         # The break-even is that of the last street to gain from control, so it says little of the others.
         if halved := break_even_eur_year(best.alternatives, (rival.cost_eur + best.cost_eur) / 2):
             yield f"Half of that lead is gone if control costs {_a_home(halved)}."
+
+
+def _most_limited(plan: PolicyPlan) -> str:
+    """Years after a street's reinforcement are no part of the plan."""
+    rows = plan.years.merge(plan.streets[["street", "reinforce_year"]], on="street")
+    as_built = rows[(rows["year"] < rows["reinforce_year"]).fillna(True)]
+    worst = as_built.loc[as_built["limited_hours"].idxmax()]
+    hours = counted(worst["limited_hours"], "hour", 2 * int(worst["limited_hours"] < 10))
+    return f"The limits are longest on {worst['street']} in {worst['year']}, at {hours} for the average home."
 
 
 def _dated(plan: PolicyPlan, column: str, word: str) -> str:
@@ -118,7 +128,9 @@ def on_dates(outcome: Outcome) -> Iterator[str]:
 
 
 def assumptions(outcome: Outcome, keys: ReinforcementKeys, growth: pd.DataFrame) -> Iterator[str]:
-    first, last = growth.iloc[0], growth.iloc[-1]
+    first, last, capacity_kw = growth.iloc[0], growth.iloc[-1], outcome.reference.streets["capacity_kw"]
+    kw = span(capacity_kw.min(), capacity_kw.max())
+    yield f"The network as built has {counted(len(capacity_kw), 'street')} with a capacity of {kw} kW."
     devices = {"ev": "a car", "heat_pump": "a heat pump", "pv": "solar panels", "battery": "a battery"}
     if shares := [
         f"{percent(last[name])} of homes have {word}" for name, word in devices.items() if pd.notna(last[name])
