@@ -1,4 +1,4 @@
-"""Tune each tariff on the design's year, for the study's share of homes that answer."""
+"""Tune each tariff on the design's year, for the study's share of responsive homes."""
 
 import pandas as pd
 

@@ -19,7 +19,7 @@ from stages.core.model.homes.inputs import NO_LIMIT, ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_inline
 
 _FIELDS = len(FLOWS)
-_ALL_BUT_FREE = 1e-6  # € a kWh, as a home that is left alone takes energy to be
+_ALL_BUT_FREE = 1e-6  # € a kWh, as a home that does not respond takes energy to be
 
 
 @compiled_inline

@@ -63,12 +63,12 @@ class Contracts(NamedTuple):
     """
 
     home: Ints  # [contract]
-    responsive: Bools  # to prices and announcements; otherwise it behaves as when left alone
+    responsive: Bools  # to prices and announcements; otherwise it does not plan
     limit_kw: Floats  # [contract, levels off] the last is 0
     device_kw: Floats  # [contract, levels off, circuit]
     extra_eur_kwh: Floats  # [contract, levels off] on the price of energy
     credits_kwh: Floats  # [contract, level] a day; no columns where none can run out
-    surcharge_eur_kwh: Floats  # [contract] on the price that it answers to
+    surcharge_eur_kwh: Floats  # [contract] on the price that it responds to
     reserve: Floats  # [contract] the share of its storage that it keeps in any case, while it has a kW target
     # [contract, period, 3] kW, the €/kWh added to all energy if it is passed, and that added in any case
     booking: Floats  # no periods where there is none

@@ -62,7 +62,7 @@ class CutSchedule(NamedTuple):
 
 
 class Response(NamedTuple):
-    """The parts of each home's count: that which answers, and that which does not. Each has its own contract."""
+    """The parts of each home's count: that which responds, and that which does not. Each has its own contract."""
 
     responsive: Bools  # [part]
     shares: Floats

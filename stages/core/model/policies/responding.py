@@ -1,4 +1,4 @@
-"""A tariff as a policy: how the homes that answer to it behave, and how its control holds all of them."""
+"""A tariff as a policy: how the homes that respond to it behave, and how its control holds all of them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -55,7 +55,7 @@ def learn_habits(executor: Executor, population: Population, design: Year, rates
         return _none(population)
     tasks = [(chunk, rates, design.day_ahead(rates)) for _, chunk in population.chunks()]
     return np.concatenate(
-        executor.map(_habits, tasks, f"homes answer to {rates.tariff.name}", light=population.is_light)
+        executor.map(_habits, tasks, f"homes respond to {rates.tariff.name}", light=population.is_light)
     )
 
 

@@ -58,7 +58,7 @@ def _each_part(
         return np.asarray(plans_kw[(eur_month + plans_kw @ menu.price_eur_kw_month).argmin(axis=1)])
     told, parts = day_ahead.announcing(schedule.announced), []
     for responsive in response.responsive:
-        # To a home that does not answer, all its load is one use.
+        # To a home that does not respond, all its load is one use.
         own = (
             population
             if responsive

@@ -102,7 +102,7 @@ def supply_for(population: Population, year: Year) -> Supply:
 
 
 def left_alone_mw(population: Population, year: Year) -> Floats:
-    """[slot] what homes would draw, net, with nothing to answer to and no cut."""
+    """[slot] what homes would draw, net, with nothing to respond to and no cut."""
     population = population.in_year(year.at)
     if (key := ("left alone", year.at)) not in population.memo:
         inputs = population.replay_inputs(year.day_ahead(0.0), unlimited(population, responsive=False))

@@ -33,7 +33,7 @@ class Supply(Protocol):
         """Whether it needs `serving`."""
 
     def serving(self, left_alone_mw: Floats) -> "Supply":
-        """For homes that would draw that much when left alone."""
+        """For homes that would draw that much unprompted."""
 
     def revalued(self, factor: float) -> "Supply":
         """With other load that is lost worth so many times as much."""
@@ -111,7 +111,7 @@ class FleetSupply:
 
 @dataclass(frozen=True)
 class Bought:
-    """Homes' net load is bought, or sold, at a price. In a shortfall they get that share less than when left alone."""
+    """Homes' net load is bought, or sold, at a price. In a shortfall they get that share less than unprompted."""
 
     price_eur_mwh: Floats  # [slot]
     shortfall_share: Floats

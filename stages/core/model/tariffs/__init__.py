@@ -9,7 +9,7 @@ A tariff is laid on a clock once, and then bills any number of homes:
 are [home, interval], and `bills` has each charge by [home, month]. `mean_month_eur(rates, drawn_kwh, injected_kwh)`
 is the league's figure: [home], with what goes by the kWh for 720 hours and the rest for a calendar month.
 
-`outlook_of(rates)` in outlook.py is what an answering home reckons with beside prices: the weight of peaks by
+`outlook_of(rates)` in outlook.py is what a responsive home reckons with beside prices: the weight of peaks by
 interval, and the surcharges and kW that are worth trying.
 
 Each kind of charge has a function in charges.py or capacity.py, and a line in `bill`.

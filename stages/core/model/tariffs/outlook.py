@@ -1,4 +1,4 @@
-"""What a home that answers to a tariff reckons with.
+"""What a home that responds to a tariff reckons with.
 
 Prices by interval are exact. A charge on a month's sum has a price at the margin that depends on where the home ends
 the month, so the home is given candidates to try, and keeps the one that gives it the least true cost.

@@ -15,7 +15,7 @@ from stages.core.model.homes.experience import Cuts
 from stages.core.model.homes.inputs import ReplayInputs
 from stages.core.runtime.solver.compiled import compiled_chain
 
-# In the order in which they take what is left over, and are served in a home that does not answer. A store
+# In the order in which they take what is left over, and are served in a home that does not respond. A store
 # comes last, as it settles what it gave the others.
 DEVICES = (
     USES,

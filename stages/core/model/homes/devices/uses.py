@@ -24,7 +24,7 @@ def _take(spare: Spare, inputs: ReplayInputs, state: State, now: Now) -> Spare:
         flows.lost_kw += unmet_kw
         dropped_eur_h += unmet_kw * uses.eur_kwh[use]
         mean_eur_kwh += uses.share[use] * uses.eur_kwh[use]
-    # A home that does not answer does not pick what it goes without.
+    # A home that does not respond does not pick what it goes without.
     flows.lost_eur_h += dropped_eur_h if inputs.contracts.responsive[now.contract] else flows.lost_kw * mean_eur_kwh
     return take_spare(spare, len(uses.share), 0.0, 0.0)[0]
 
