@@ -9,6 +9,7 @@ import numpy as np
 from stages.core.model.homes.inputs import NO_LIMIT
 from stages.core.model.homes.population import Population
 from stages.core.model.loading import load_colours, load_menu
+from stages.core.model.policies.booked import book, booked_policy
 from stages.core.model.policies.colours import Colours
 from stages.core.model.policies.menu import StripMenu
 from stages.core.model.policies.policy import CutSchedule, Policy, Response
@@ -23,7 +24,6 @@ from stages.core.runtime.parallel import SerialExecutor
 from stages.core.runtime.steps.context import Context
 from stages.core.runtime.tables import design
 from stages.core.units import Floats, Ints
-from stages.reinforce.replays.booked import book, booked_policy
 
 
 @dataclass(frozen=True)
