@@ -128,7 +128,7 @@ def test_an_mdsp_menu_that_is_the_psp_menu_is_not_designed_again(case, solve, mo
     factors, design_again = [], replaying.design_again
     monkeypatch.setattr(replaying, "design_again", lambda *args: factors.append(args[2]) or design_again(*args))
     table = solve("simulate-rolling", menu__duration_hours=[24])
-    assert factors == [0.5, 2.0]
+    assert factors == [0.5, 2.0, 1.0]
     psp, mdsp = (table(f"{each}/other_values")["system_cost_eur_month"].tolist() for each in ("psp", "mdsp"))
     assert psp == mdsp
 

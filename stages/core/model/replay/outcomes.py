@@ -48,6 +48,7 @@ def replay(executor: Executor, population: Population, years: list[Year], polici
             year.at,
             year.day_ahead(policy.rates[year.at]).announcing(market.schedule.announced),
             market.schedule.system_off,
+            None if population.network else market.schedule.warm_up_off,
         )
         for (policy, year), market in zip(cases, markets, strict=True)
     ]
@@ -69,11 +70,14 @@ def replay(executor: Executor, population: Population, years: list[Year], polici
 
 
 def _chunk_outcomes(
-    chunk: Population, policies: list[Policy], told: list[tuple[int, DayAhead, Floats]]
+    chunk: Population, policies: list[Policy], told: list[tuple[int, DayAhead, Floats, Floats | None]]
 ) -> list[tuple[pd.DataFrame, pd.DataFrame, GridOutcome | None]]:
     found = []
-    for policy, (at, day_ahead, system_off) in zip(policies, told, strict=True):
-        population, schedule = chunk.in_year(at), CutSchedule.of_system(system_off, day_ahead.announced)
+    for policy, (at, day_ahead, system_off, warm_up_off) in zip(policies, told, strict=True):
+        population, schedule = (
+            chunk.in_year(at),
+            CutSchedule(system_off[None], system_off, day_ahead.announced, warm_up_off),
+        )
         streets, grid = pd.DataFrame(), None
         if population.network:
             cleared = clear_streets(population, policy, day_ahead, system_off)
