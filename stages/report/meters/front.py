@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from stages.core.figures import CONFIDENCE, counted, euros, percent, power, span
-from stages.core.league.ranking.assumptions import like_london
 from stages.core.league.ranking.standings import SAVING, League
-from stages.core.league.ranking.verdict import best, best_menu, leader
+from stages.core.league.ranking.verdict import best, best_menu
 from stages.core.league.results import Results
 from stages.core.pages.drawing import INK, PAID, PALE, chart, stacked_bars
 from stages.core.pages.page import Front
@@ -13,7 +12,7 @@ from stages.core.runtime.tables import calibration, design
 from stages.core.study import Scheme
 from stages.report.front import add_offer
 from stages.report.meters.colours import add_colours
-from stages.report.meters.findings import saves, under_other_values
+from stages.report.meters.findings import under_other_values
 from stages.report.meters.summary import shown_rows
 from stages.report.meters.verdict import particulars, verdict
 from stages.report.meters.words import hours, label, named, savings_unit, unseen_years
@@ -25,7 +24,7 @@ _TELLING_EUR_MONTH = 1.0
 def first_screen(results: Results, league: League) -> Front:
     front = Front(
         verdict(results, league),
-        [_values(results, league), _response(results, league), *_built(results, league), _evidence(results, league)],
+        [_values(results, league), _response(results), *_built(results, league), _evidence(results, league)],
         particulars=list(particulars(results, league)),
         warnings=decisive_warnings(results.context),
     )
@@ -82,14 +81,9 @@ def _values(results: Results, league: League) -> str:
     )
 
 
-def _response(results: Results, league: League) -> str:
-    share, policy = results.responsive_share, leader(league)
+def _response(results: Results) -> str:
+    share = results.responsive_share
     said = "All homes respond" if share == 1 else f"{percent(share)} of homes respond" if share else "No home responds"
-    if policy != league.reference and (london := like_london(results, league)) and london[0] != share:
-        return (
-            f"{said} to prices. If {percent(london[0])} do, which matches the Low Carbon London trial, "
-            f"{named(policy)} {saves(league, london[1], policy)}."
-        )
     return f"{said} to prices, under menus and tariffs alike."
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stages.core.figures import HALF_A_CENT, counted, euros, figure, joined, percent
-from stages.core.league.ranking.assumptions import as_designed
+from stages.core.league.ranking.assumptions import as_designed, like_london
 from stages.core.league.ranking.per_home import cuts_at_home, saving_eur_home_year
 from stages.core.league.ranking.shift import shifts
 from stages.core.league.ranking.standings import League, losers_share
@@ -19,6 +19,7 @@ from stages.core.league.results import Results
 from stages.core.runtime.tables import calibration
 from stages.core.study.tariffs.tariff import Tariff
 from stages.core.study.unit_slips import tariff_slips
+from stages.report.meters.findings import saves
 from stages.report.meters.words import hours, listed, monthly, named, savings_unit, unseen_years
 
 COST_NAMES = {"energy": "energy", "street peaks": "the network", "control": "control", "value lost": "lost load"}
@@ -57,6 +58,9 @@ def particulars(results: Results, league: League) -> Iterator[str]:
         if abs(without_shift - losers_share(league.gains, league.homes)[policy]) >= _TELLING_SHIFT:
             who = f"{losing(without_shift)} of homes" if without_shift else "no home"
             yield f"Without the shift between energy and fixed charges, {who} would lose."
+        if (london := like_london(results, league)) and london[0] != results.responsive_share:
+            saved = saves(league, london[1], policy)
+            yield f"If {percent(london[0])} of homes respond, as in the London trial, {named(policy)} {saved}."
 
 
 def home_year_decimals(league: League) -> int:
