@@ -18,8 +18,8 @@ from tests.helpers import ROOT
 pytestmark = pytest.mark.packaging
 LOWEST_TESTS = (
     "test_cases.py",
-    "core/test_solver.py",
-    "core/test_pool.py",
+    "core/runtime/test_solver.py",
+    "core/runtime/test_pool.py",
     "core/readers",
     "cli/test_cluster.py::test_a_worker_with_other_code_is_refused",
 )
