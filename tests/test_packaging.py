@@ -20,7 +20,7 @@ LOWEST_TESTS = (
     "test_cases.py",
     "core/runtime/test_solver.py",
     "core/runtime/test_pool.py",
-    "core/readers",
+    "core/inputs",
     "cli/test_cluster.py::test_a_worker_with_other_code_is_refused",
 )
 
