@@ -111,6 +111,10 @@ def whole_days(files: InputFiles, key: str, timeline: Timeline, log: Log) -> Day
 def _check_cover(files: InputFiles, history: History) -> None:
     covered = {DAY_TYPES[at] for at in history.day_types}
     if lacking := [name for name in DAY_TYPES if name not in covered]:
+        partly = {name.partition("-")[0] for name in covered}
+        lacking = list(
+            dict.fromkeys(name if (season := name.partition("-")[0]) in partly else season for name in lacking)
+        )
         files.context.warn(f"history.load has no {some(lacking, 8)}. The study stands for the other day types alone")
     seasons = {SEASONS[at // 2] for at in history.day_types}
     for name, days in history.days.items():

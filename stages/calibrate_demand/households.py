@@ -107,7 +107,8 @@ def cluster_meters(
                 f"households.profile_shares: the meters make only {counted(len(names), 'profile')}. "
                 "Lower households.profiles"
             )
-        context.warn(f"The usable meters make {counted(len(names), 'profile')}, not {keys.profiles}")
+        tell = context.warn if "profiles" in keys.model_fields_set else context.note
+        tell(f"The usable meters make {counted(len(names), 'profile')}, not {keys.profiles}")
     belongs = member == np.arange(len(names))[:, None, None]  # [profile, meter, day type]
     usual = (belongs @ CALENDAR_SHARES).argmax(axis=0)
     of_meter = pd.Series([names[at] for at in usual], [meter.name for meter in used])
