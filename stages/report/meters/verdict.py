@@ -51,6 +51,9 @@ def particulars(results: Results, league: League) -> Iterator[str]:
     """What the verdict means for a home: its saving, its cuts, and whether it may lose."""
     if (policy := leader(league)) != league.reference:
         yield _saving_a_home(league, policy)
+        if (london := like_london(results, league)) and london[0] != results.responsive_share:
+            saved = saves(league, london[1], policy)
+            yield f"If {percent(london[0])} of homes respond, as in London's trial, it {saved}."
     yield from _cuts(results, league, policy)
     if policy != league.reference:
         yield _losers(league, policy)
@@ -58,9 +61,6 @@ def particulars(results: Results, league: League) -> Iterator[str]:
         if abs(without_shift - losers_share(league.gains, league.homes)[policy]) >= _TELLING_SHIFT:
             who = f"{losing(without_shift)} of homes" if without_shift else "no home"
             yield f"Without the shift between energy and fixed charges, {who} would lose."
-        if (london := like_london(results, league)) and london[0] != results.responsive_share:
-            saved = saves(league, london[1], policy)
-            yield f"If {percent(london[0])} of homes respond, as in the London trial, {named(policy)} {saved}."
 
 
 def home_year_decimals(league: League) -> int:
