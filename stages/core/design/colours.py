@@ -27,11 +27,13 @@ _Point = tuple[Extras, float]  # with a factor on the streets' limits as the rou
 
 def colours_policy(loop: Loop, colours: Colours, tolerance: float = ROUGH, near: Policy | None = None) -> Policy:
     """With the streets' limits that keep its promise. Their search starts from those of `near`."""
-    policy = _with_limits(loop, colours, near.street_limit_kw if near else np.full(len(loop.population), NO_LIMIT))
+    policy = colours_with_limits(
+        loop, colours, near.street_limit_kw if near else np.full(len(loop.population), NO_LIMIT)
+    )
     return limit_streets(loop.executor, loop.population, loop.year, policy, colours.street_hours_year, tolerance)
 
 
-def _with_limits(loop: Loop, colours: Colours, limit_kw: Floats) -> Policy:
+def colours_with_limits(loop: Loop, colours: Colours, limit_kw: Floats) -> Policy:
     policy = colours.policy(loop.population, loop.rates, loop.response)
     return replace(policy, street_limit_kw=limit_kw, control_eur_year=loop.control_eur_year)
 
@@ -53,7 +55,9 @@ def design_colours(loop: Loop, count: int, given: Extras | None = None, near: Co
 
     def tried(point: _Point) -> Policy:
         limit_kw = policy.street_limit_kw
-        return _with_limits(loop, Colours(point[0]), np.where(limit_kw < NO_LIMIT, limit_kw * point[1], NO_LIMIT))
+        return colours_with_limits(
+            loop, Colours(point[0]), np.where(limit_kw < NO_LIMIT, limit_kw * point[1], NO_LIMIT)
+        )
 
     def cost_eur_h(point: _Point) -> float:
         return run_market(loop.population, loop.year, tried(point), announced).cost_eur_h

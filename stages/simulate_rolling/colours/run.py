@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stages.core.design.closed_loop import Loop
-from stages.core.design.colours import colours_policy, design_colours
+from stages.core.design.colours import colours_policy, colours_with_limits, design_colours
 from stages.core.league.replays.outcomes import enter_league
 from stages.core.league.replays.variations import Entrant
 from stages.core.league.replays.weeks import highest_week
@@ -29,11 +29,7 @@ from stages.simulate_rolling.promise_check import write_reliability
 def run(context: Context, system: System, households: Households) -> None:
     setting, colours, energy = Setting.load(context, system, households), load_colours(context), menu_tariff(context)
     loop, is_given = Loop.of(setting, energy), bool(context.study.menu.extras_eur_kwh)
-    policy = replace(
-        colours.policy(setting.population, loop.rates, loop.response),
-        street_limit_kw=load_street_limits(context, context.scheme, setting.population),
-        control_eur_year=loop.control_eur_year,
-    )
+    policy = colours_with_limits(loop, colours, load_street_limits(context, context.scheme, setting.population))
     held, again = partial(_with_prices_held, colours, energy), partial(_designed_again, colours, energy, is_given)
     (years,) = enter_league(
         context, tables.Outcome, setting, [Entrant("colours", policy, not is_given, held, again)]
